@@ -1,0 +1,3 @@
+from dutypoint.cli.main import main
+
+main()

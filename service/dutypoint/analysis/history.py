@@ -1,0 +1,132 @@
+"""Runs the analysis over a station's days. Files and the database both come through here."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from dutypoint.analysis.baseline import design_baseline, fit_curves
+from dutypoint.analysis.examination import Examination
+from dutypoint.analysis.memory import Memory
+from dutypoint.analysis.observation import Observation, observe
+from dutypoint.analysis.reference import Baseline, Reference
+from dutypoint.analysis.states import key_of
+from dutypoint.analysis.statistics import median, spread, trend
+from dutypoint.analysis.verdict import judge
+from dutypoint.analysis.window import Extent, Window, stamps_needed
+from dutypoint.results import NO_DATA, History, Verdict
+from dutypoint.samples import Batch
+from dutypoint.station import Period, Station
+from dutypoint.station.units import DAY, HOUR
+
+VERSION = 1
+"""Raise it when results, `Baseline` or `Memory` change: stored ones are then computed again from the samples."""
+
+CURRENT_HOURS = (3, 6, 12, 24)  # the shortest that holds enough points
+_ENOUGH_POINTS = 5
+_DRIFT = 0.02  # of capacity, over a baseline period
+
+Fetch = Callable[[int, int], Batch]
+"""Gives at least the samples stamped between two times, in microseconds."""
+
+
+def analyze(station: Station, batch: Batch) -> History:
+    spans = {tag: (int(series.time[0]), int(series.time[-1])) for tag, series in batch.items() if len(series)}
+    if not (extent := Extent.of(station, spans)):
+        return History(station=station.id, current=NO_DATA, days=[])
+    analysis, days, memory = Analysis(station, extent, lambda start, end: batch), [], Memory()
+    baselines = [analysis.fit(period) for period in periods(station)]
+    for verdict, memory in analysis.days(baselines, extent.first_day, Memory()):  # noqa: B007  # the last one is used
+        days.append(verdict)
+    reports = [baseline.report for baseline in baselines]
+    return History(station=station.id, current=analysis.current(baselines, memory), days=days, baselines=reports)
+
+
+def periods(station: Station) -> Sequence[Period | None]:
+    """One for each baseline; None stands for the design."""
+    return station.baseline or [None]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    station: Station
+    extent: Extent
+    fetch: Fetch
+
+    def fit(self, period: Period | None) -> Baseline:
+        if period is None:
+            return design_baseline(self.station)
+        days = [self._observe(window) for _, window in self.extent.days(self.station, period.start, period.end)]
+        baseline = fit_curves(self.station, period, days)
+        if not baseline.empty:
+            _learn_scatter(Reference(self.station, baseline), days)
+        return baseline
+
+    def days(self, baselines: Sequence[Baseline], first: date, memory: Memory) -> Iterator[tuple[Verdict, Memory]]:
+        """From `first` to the last day. `memory` is that of the day before it."""
+        references = [Reference(self.station, baseline) for baseline in baselines]
+        for day, window in self.extent.days(self.station, first, self.extent.last_day):
+            in_force = max(sum(period.start <= day for period in self.station.baseline) - 1, 0)
+            if in_force != memory.baseline:
+                memory = Memory(baseline=in_force, seen=memory.seen)
+            verdict, examination = judge(references[in_force], self._observe(window), memory)
+            verdict.date, memory = day, examination.memory
+            yield verdict, memory
+
+    def current(self, baselines: Sequence[Baseline], memory: Memory) -> Verdict:
+        """Over the last hours of data. `memory` is that of the last day."""
+        reference, end = Reference(self.station, baselines[memory.baseline]), self.extent.end
+        for hours in CURRENT_HOURS:
+            seen = self._observe(Window(end - hours * HOUR, end))
+            # Looking further back is for pumps that seldom run. Past a broken signal it would give old news as new.
+            broken = set(seen.unusable) & set(memory.seen) or seen.coverage < 0.5
+            points = len(seen.metered) + len(seen.rough) * reference.baseline.uses_rough_points or len(seen.draw_downs)
+            if points >= _ENOUGH_POINTS or (
+                broken and (points >= 2 or not seen.frame.standing[seen.seconds > 0].all())
+            ):
+                break
+        verdict = judge(reference, seen, memory, brief=True)[0]
+        verdict.date = self.extent.last_day
+        return verdict
+
+    def _observe(self, window: Window) -> Observation:
+        return observe(self.station, self.fetch(*stamps_needed(self.station, window)), window)
+
+
+def _learn_scatter(reference: Reference, days: Sequence[Observation]) -> None:
+    """Judge the baseline's own days: how much healthy days differ is the floor under every uncertainty."""
+    figures: dict[str, list[float]] = defaultdict(list)
+    capacity = []
+    for seen in days:
+        if seen.coverage * seen.window.length < DAY / 4:
+            continue
+        verdict, examination = judge(reference, seen, Memory())
+        for key, value in _figures(verdict, examination):
+            figures[key].append(value)
+        if examination.capacity:
+            capacity.append((seen.window.start / DAY, examination.capacity.value))
+    baseline = reference.baseline
+    baseline.shape = median(np.array(shapes)) if len(shapes := figures.pop("shape", [])) >= 3 else 0.0
+    baseline.scatter = {key: spread(np.array(values)) for key, values in figures.items() if len(values) >= 3}
+    if len(capacity) >= 5:
+        day, share = np.array(capacity).T
+        change = trend(day, share)[0].scaled(day[-1] - day[0])
+        if abs(change.value) > max(_DRIFT, change.margin):
+            baseline.report.warnings.append(
+                f"Capacity {'rose' if change.value > 0 else 'fell'} by {abs(change.value):.0%} within the period, so "
+                "the station was not in one state. Choose a period in which it is steady."
+            )
+
+
+def _figures(verdict: Verdict, examination: Examination) -> Iterator[tuple[str, float]]:
+    for indicator in verdict.indicators:
+        if indicator.pi is not None:
+            yield key_of(indicator.name, indicator.pump), indicator.pi / 100
+    main, seen = examination.main, examination.seen
+    estimates = {"standstill": seen.standstill, "balance": seen.balance}
+    estimates |= {"main": main.change, "shape": main.shape()} if main else {}
+    for name, pump in examination.pumps.items():
+        estimates |= {f"strength {name}": pump.strength, f"power {name}": pump.power}
+    yield from ((key, estimate.value) for key, estimate in estimates.items() if estimate)

@@ -1,0 +1,27 @@
+"""Root finding for many small problems at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dutypoint.hydraulics import Floats, Values
+
+_STEPS = np.linspace(0, 1, 17)[:, None]
+
+
+def falling_root(function: Callable[[Floats], Floats], low: Values, high: Values, passes: int = 2) -> Floats:
+    """Where a falling function crosses zero, for N problems; the nearer bound if it does not.
+
+    `function` maps trial values of shape (17, N) to that shape. Each pass narrows the bracket sixteenfold, and the
+    last one interpolates. That takes far fewer calls than bisection, and calls are what small arrays cost.
+    """
+    low, high = np.broadcast_arrays(np.atleast_1d(low), np.atleast_1d(high))
+    columns = np.arange(low.size)
+    for _ in range(passes):
+        trial = low + (high - low) * _STEPS
+        value = function(trial)
+        index = np.clip((value > 0).sum(axis=0), 1, len(_STEPS) - 1)
+        low, high = trial[index - 1, columns], trial[index, columns]
+    above, below = value[index - 1, columns], value[index, columns]
+    share = np.divide(above, above - below, out=(above > 0).astype(float), where=above > below)
+    return np.asarray(low + (high - low) * np.clip(share, 0, 1))

@@ -1,0 +1,259 @@
+"""Finding a table's header and what each column holds, from its first rows and the station's tags."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from dutypoint.errors import InputError
+from dutypoint.ingest.files import profiles
+from dutypoint.ingest.files.grid import Grid
+from dutypoint.ingest.files.names import bare_unit, lookup, split_unit
+from dutypoint.ingest.files.numbers import is_number
+from dutypoint.ingest.files.profiles import Profile, word
+from dutypoint.ingest.files.quality import from_word
+from dutypoint.ingest.files.times import kind_of
+from dutypoint.station import ReadOptions, name_key
+from dutypoint.station.units import parse_unit
+
+Row = list[str]
+Names = Mapping[str, object]
+_OWN_VALUE = re.compile(r"(.+?)[ ._]valuey?", re.IGNORECASE)
+_SAMPLE_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The columns that give a row's time."""
+
+    columns: tuple[int, ...]  # one, or a date and a time of day
+    title: str
+    milliseconds: int | None = None
+    serial: int | None = None
+
+
+@dataclass(frozen=True)
+class Channel:
+    """Where one stream of values is. A long table has one, whose `tags` column says whose each row is."""
+
+    clock: Clock
+    values: tuple[int, ...]  # the first that is filled counts
+    name: str | None = None
+    tags: int | None = None
+    quality: int | None = None
+    unit: str | None = None
+    units: int | None = None
+
+
+@dataclass
+class Layout:
+    profile: Profile
+    header: int | None
+    start: int  # the first row of data
+    width: int
+    channels: list[Channel]
+    unrecognised: list[str] = field(default_factory=list)
+
+
+def evidence(grid: Grid, names: Names) -> tuple[int, int]:
+    """How much this split looks like a table of these signals."""
+    titles = {*profiles.TAG_WORDS, *profiles.VALUE_WORDS}
+    known = max((len(_named(row, names)) + len(titles & set(map(word, row))) for row in grid.head), default=0)
+    timed = sum(len(row) > 1 and any(map(kind_of, row[:10])) for row in grid.head[-_SAMPLE_ROWS:])
+    return known, timed
+
+
+def find_layout(grid: Grid, names: Names, options: ReadOptions) -> Layout | None:
+    """None if no row names one of the signals."""
+    head, profile = grid.head, profiles.recognise(grid.head)
+    if profile.name_rows:
+        head = _with_joint_names(head, profile, names)
+    for index, row in enumerate(head):
+        words = set(map(word, row))
+        if words & set(profiles.TAG_WORDS) and words & set(profiles.VALUE_WORDS) and len(_named(row, names)) < 2:
+            return _long(head, index, _first(row, profiles.TAG_WORDS), profile, options)
+    counts = [0 if _is_data(row) else len(_named(row, names)) for row in head]
+    if any(counts):
+        # Of rows that name equally many, a title comes before the header.
+        start = _data_start(head, counts.index(max(counts)))
+        header = max(range(start), key=lambda i: (counts[i], len(head[i]) if counts[i] else 0, i))
+        return _wide(head, header, names, profile, options)
+    tagged = Counter(column for row in head for column in _named(row, names))
+    if not tagged:
+        return None
+    start = _data_start(head, -1)
+    above = [i for i in range(start) if sum(map(bool, head[i])) >= 3]
+    return _long(head, above[-1] if above else None, tagged.most_common(1)[0][0], profile, options)
+
+
+def header_rows(grid: Grid) -> list[Row]:
+    """The rows of text just above the data, for a table whose tags are not known."""
+    start = next(
+        (i for i, row in enumerate(grid.head) if all(map(_is_data, _filled(grid.head[i:])[:3])) and any(row)), 0
+    )
+    width = max((i for i, cell in enumerate(grid.head[start]) if cell), default=0) if grid.head else 0
+    return [row for row in _filled(grid.head[:start])[-5:] if len(row) >= width and sum(map(bool, row)) > 1]
+
+
+def _filled(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if any(row)]
+
+
+def _named(row: Row, names: Names) -> dict[int, tuple[str, str | None]]:
+    found = {}
+    for column, cell in enumerate(row):
+        name, unit = split_unit(cell)
+        own = _OWN_VALUE.fullmatch(name)
+        if match := lookup(cell, names) or (own and lookup(f"{own[1]} [{unit or ''}]", names)):
+            found[column] = match
+    return found
+
+
+def _with_joint_names(head: list[Row], profile: Profile, names: Names) -> list[Row]:
+    """Add `location.parameter` names, where the station file uses them."""
+    top = next(i for i, row in enumerate(head) if profile.marks & set(map(word, row)))
+    if top + 1 >= len(head):
+        return head
+    pairs = [(first, second, f"{first}.{second}") for first, second in zip(head[top], head[top + 1], strict=False)]
+    row = [next((name for name in (joint, a, b) if lookup(name, names)), joint) for a, b, joint in pairs[1:]]
+    return [*([[]] * (top + 1)), [head[top + 1][0], *row], *head[top + 2 :]]
+
+
+def _is_data(row: Row) -> bool:
+    cells = [cell for cell in row if cell]
+    return len(cells) > 1 and any(map(kind_of, cells[:10])) and not all(kind_of(c) == "number" for c in cells[1:])
+
+
+def _data_start(head: list[Row], header: int) -> int:
+    for index in range(header + 1, len(head)):
+        if any(kind_of(cell) for cell in head[index]):
+            return index
+    rows = _filled(head[header + 1 :])
+    if not any(re.search(r"\d\d", "".join(row)) for row in rows):
+        raise InputError("has a header but no rows of data")
+    example = ", ".join(rows[-1][:3])[:80]
+    raise InputError(
+        f"has no column of times that can be read, in rows like '{example}'; write them as 2025-03-31 14:05"
+    )
+
+
+def _cell(row: Row, column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def _first(row: Row, words: tuple[str, ...]) -> int | None:
+    return next(iter(_all(row, words)), None)
+
+
+def _all(row: Row, words: tuple[str, ...]) -> list[int]:
+    found = [word(split_unit(cell)[0]) for cell in row]
+    return [found.index(name) for name in words if name in found]
+
+
+def _numeric(sample: list[Row], column: int) -> bool:
+    cells = [cell for row in sample if (cell := _cell(row, column))]
+    return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+def _clock(titles: list[Row], sample: list[Row], taken: set[int], profile: Profile, options: ReadOptions) -> Clock:
+    """`titles` are the header and the rows under it."""
+    width = max(map(len, sample))
+    title = [" ".join(filter(None, (_cell(row, column) for row in titles))) for column in range(width)]
+    kinds = {}
+    for column in sorted(set(range(width)) - taken):
+        seen = Counter(kind_of(cell) for row in sample if (cell := _cell(row, column)))
+        if seen["stamp"]:
+            seen["stamp"] += seen.pop("date", 0)  # midnight is often written as a bare date
+        kind = max(seen, key=lambda kind: (seen[kind], kind is not None), default=None)
+        if kind and (kind != "number" or column == 0 or profiles.TIME_WORDS.search(word(title[column]))):
+            kinds[column] = kind
+    if options.time_column:
+        wanted = [c for c in kinds for row in titles if name_key(_cell(row, c)) == name_key(options.time_column)]
+        if not wanted:
+            raise InputError(f"has no column of times called '{options.time_column}'")
+        kinds = {column: kind for column, kind in kinds.items() if column == wanted[0] or kind in ("date", "clock")}
+    first = {kind: column for column, kind in reversed(kinds.items())}
+    dated = first.get("date", first.get("number") if "clock" in first else None)
+    if dated is not None and "clock" in first and first.get("stamp", width) > min(dated, first["clock"]):
+        columns: tuple[int, ...] = (dated, first["clock"])
+    elif first:
+        columns = (next(first[kind] for kind in ("stamp", "number", "date", "clock") if kind in first),)
+    else:
+        raise InputError("has no column of times that can be read; write them as 2025-03-31 14:05")
+    serial = _first(title, profile.serial_time[:1]) if profile.serial_time else None
+    named = " and ".join(title[column] or f"column {column + 1}" for column in columns)
+    return Clock(columns, named, _first(title, profiles.MILLISECOND_WORDS), serial)
+
+
+def _long(head: list[Row], header: int | None, tags: int | None, profile: Profile, options: ReadOptions) -> Layout:
+    titles = [] if header is None else head[header]
+    start = _data_start(head, -1 if header is None else header)
+    sample = _filled(head[start:])[:_SAMPLE_ROWS]
+    values, quality = _all(titles, profiles.VALUE_WORDS), _first(titles, profiles.QUALITY_WORDS)
+    units = _first(titles, profiles.UNIT_WORDS)
+    taken = {column for column in (tags, quality, units, *values) if column is not None}
+    clock = _clock([titles], sample, taken, profile, options)
+    taken |= {column for column in (*clock.columns, clock.milliseconds, clock.serial) if column is not None}
+    rest = [c for c in range(max(map(len, sample))) if c not in taken and any(_cell(row, c) for row in sample)]
+    if quality is None:
+        quality = next((c for c in reversed(rest) if (values or len(rest) > 1) and _holds_quality(sample, c)), None)
+        rest = [column for column in rest if column != quality]
+    if not values:
+        values = [column for column in rest if _numeric(sample, column)] if len(rest) > 1 else rest
+        if len(values) != 1:
+            raise InputError("does not say which column holds the values; add a header row such as time,tag,value")
+    unit = split_unit(_cell(titles, values[0]))[1]
+    channel = Channel(clock, tuple(values), tags=tags, quality=quality, unit=unit, units=units)
+    unused = [_cell(titles, column) or f"column {column + 1}" for column in rest if column not in values]
+    return Layout(profile, header, start, len(titles) or max(map(len, sample)), [channel], unused)
+
+
+def _holds_quality(sample: list[Row], column: int) -> bool:
+    cells = [cell for row in sample if (cell := _cell(row, column))]
+    return 2 * sum(cell == "192" or from_word(cell) is not None for cell in cells) > len(cells)
+
+
+def _wide(head: list[Row], header: int, names: Names, profile: Profile, options: ReadOptions) -> Layout:
+    titles, start = head[header], _data_start(head, header)
+    under, sample = _filled(head[header + 1 : start]), _filled(head[start:])[:_SAMPLE_ROWS]
+    named = _named(titles, names)
+    for name, count in Counter(id(names[name]) for name, _ in named.values()).items():
+        if count > 1:
+            twins = " and ".join(f"'{titles[c]}'" for c, (key, _) in named.items() if id(names[key]) == name)
+            raise InputError(f"has more than one column for the same signal ({twins}); remove or rename one")
+    shared = _clock([titles, *under], sample, set(named), profile, options)
+    unit_row = _unit_row([*under, *reversed(_filled(head[:header])[-2:])], list(named))
+    by_title = {word(title): column for column, title in enumerate(titles)}
+    qualities = [c for c, title in enumerate(titles) if word(title) in profiles.QUALITY_WORDS[:-2] and c not in named]
+    channels, used = [], set(named)
+    for column, (name, unit) in named.items():
+        stem, following = word(name), _cell(titles, column + 1)
+        own_time = by_title.get(f"{stem}time", by_title.get(f"{stem}timestamp"))
+        if own_time is None and titles.count(_cell(titles, column - 1)) > 1 and kind_of(_cell(sample[0], column - 1)):
+            own_time = column - 1 if profiles.TIME_WORDS.search(word(titles[column - 1])) else None
+        clock = shared if own_time is None else Clock((own_time,), titles[own_time])
+        quality = next((by_title[stem + w] for w in profiles.QUALITY_WORDS if stem + w in by_title), None)
+        if quality is None and column + 1 not in named and word(following) in profiles.QUALITY_WORDS:
+            quality = column + 1
+        elif quality is None and len(qualities) == 1:
+            quality = qualities[0]  # one for the whole row
+        if quality in named:
+            quality = None
+        # Some reports put the tag over a flag, and nothing over the value beside it.
+        flagged = not following and not _numeric(sample, column) and _numeric(sample, column + 1)
+        flagged = flagged and any(_cell(row, column + 1) for row in under)
+        units = column + 1 if word(following) in profiles.UNIT_WORDS else None
+        stated = unit or bare_unit(_cell(unit_row, column)) or None
+        channels.append(Channel(clock, (column + flagged,), name, quality=quality, unit=stated, units=units))
+        used |= {c for c in (*clock.columns, clock.milliseconds, quality, units) if c is not None}
+    width = max(len(row) for row in (titles, *under))
+    unused = [title for column, title in enumerate(titles) if title and column not in used]
+    return Layout(profile, header, start, width, channels, list(dict.fromkeys(unused)))
+
+
+def _unit_row(candidates: list[Row], columns: list[int]) -> Row:
+    for row in candidates:
+        cells = [bare_unit(cell) for column in columns if (cell := _cell(row, column))]
+        if cells and 2 * sum(parse_unit(cell) is not None for cell in cells) >= len(cells):
+            return row
+    return []

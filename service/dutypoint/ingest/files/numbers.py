@@ -1,0 +1,107 @@
+"""Cells as numbers, with the decimal mark settled over the whole table."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from dutypoint.errors import InputError
+from dutypoint.ingest.files.grid import Cells, filled, flags, matches
+
+_EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"  # 1,234 or 1.234
+_FROM_WORKBOOK = r"e0$"
+_FORMS = {
+    "point": r"^[+-]?((\d+|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?|\.\d+)(e[+-]?\d+)?$",
+    "comma": r"^[+-]?((\d+|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?|,\d+)(e[+-]?\d+)?$",
+}
+_ON = ["true", "on", "yes", "run", "running", "active", "waar", "aan", "ja", "wahr", "ein", "in bedrijf"]
+_OFF = ["false", "off", "no", "stop", "stopped", "inactive", "onwaar", "uit", "nee", "falsch", "aus", "nein"]
+_LOOKALIKES = {"[\u00a0\u202f\u2009]": " ", "[\u2212\u2013]": "-", "\u2019": "'", "^'": ""}
+
+
+@dataclass(frozen=True)
+class Numbers:
+    value: NDArray[np.float64]  # NaN for all but a finite number
+    present: NDArray[np.bool_]  # the cell is not empty
+    garbled: NDArray[np.bool_]  # it starts like a number but is none; other text is a status word
+
+
+def is_number(cell: str) -> bool:
+    return bool(np.isfinite(to_numbers(pa.array([cell]), "point", "comma").value[0]))
+
+
+def decimal_marks(columns: Iterable[Cells], enough: int = 2000) -> set[str]:
+    """The marks that some cell proves. The first cells of a column usually do."""
+    marks: set[str] = set()
+    for cells in columns:
+        marks |= _proven(cells[:enough]) or _proven(cells)
+    return marks
+
+
+def settle_decimal(
+    cells: Cells, proven: Callable[[], set[str]], separator: str | None, where: Callable[[int], str]
+) -> str:
+    """The mark for one column. `proven` gives the marks that the rest of the table proves."""
+    own = decimal_marks([cells])
+    if len(own) == 1:
+        return own.pop()
+    doubtful = matches(cells, _EITHER)
+    if not doubtful.any():
+        return "point"
+    if not own and len(others := proven()) == 1:
+        return next(iter(others))
+    # Thousands in points, as in 987 and 1.234, come with whole numbers and never with commas between the cells.
+    has_comma, has_hundreds = matches(cells, ",").any(), matches(cells, r"^[+-]?\d{3}$").any()
+    if not own and not has_comma and (separator == "comma" or not has_hundreds):
+        return "point"
+    first = int(doubtful.argmax())
+    raise InputError(
+        f"{where(first)}: the mark in '{cells[first]}' could be for decimals or for thousands, and nothing else in "
+        "the file settles it; give --decimal comma or --decimal point"
+    )
+
+
+def to_numbers(cells: Cells, *marks: str, switch: bool = False) -> Numbers:
+    """Read cells with the first of `marks` that fits. With `switch`, words such as On and Off are 1 and 0."""
+    present = filled(cells)
+    if (value := _quickly(cells, present, marks[0])) is not None:
+        return Numbers(np.where(np.isfinite(value), value, np.nan), present, np.zeros(len(cells), bool))
+    encoded = cells.dictionary_encode()
+    distinct, index = _normalised(encoded.dictionary), encoded.indices.to_numpy()
+    value = np.full(len(distinct), np.nan)
+    for mark in (*marks, "workbook"):
+        fits = np.isnan(value) & matches(distinct, _FORMS.get(mark, r"^-?\d+\.\d+e0$"))
+        plain = pc.replace_substring_regex(
+            distinct.filter(pa.array(fits)), "[. '+]" if mark == "comma" else "[, '+]", ""
+        )
+        value[fits] = pc.cast(pc.replace_substring(plain, ",", "."), pa.float64()).to_numpy()
+    for words, number in ((_ON, 1.0), (_OFF, 0.0)) if switch else ():
+        value[flags(pc.is_in(pc.utf8_lower(distinct), pa.array(words)))] = number
+    garbled = np.isnan(value) & matches(distinct, r"^[+(=\"-]*[.,]?\d") & ~matches(distinct, "#")
+    return Numbers(np.where(np.isfinite(value), value, np.nan)[index], present, garbled[index])
+
+
+def _quickly(cells: Cells, present: NDArray[np.bool_], mark: str) -> NDArray[np.float64] | None:
+    if mark != "point":
+        return None
+    try:
+        numbers = pc.cast(cells if present.all() else pc.if_else(pa.array(present), cells, None), pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    return np.asarray(numbers.to_numpy(zero_copy_only=False))
+
+
+def _normalised(cells: Cells) -> Cells:
+    for pattern, plain in _LOOKALIKES.items():
+        cells = pc.replace_substring_regex(cells, pattern, plain)
+    return pc.replace_substring_regex(cells, r"^(\d[\d.,]*)-$", r"-\1")
+
+
+def _proven(cells: Cells) -> set[str]:
+    distinct = _normalised(cells.unique())
+    point, comma = (matches(distinct, form) for form in _FORMS.values())
+    typed = ~matches(distinct, _FROM_WORKBOOK)
+    return {mark for mark, only in (("point", point & ~comma), ("comma", comma & ~point)) if (only & typed).any()}

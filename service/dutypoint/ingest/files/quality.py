@@ -1,0 +1,65 @@
+"""Quality codes and words as good, uncertain or bad."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dutypoint.errors import InputError
+from dutypoint.ingest.files.grid import Cells
+from dutypoint.samples import Quality
+
+GOOD, UNCERTAIN, BAD = Quality.GOOD, Quality.UNCERTAIN, Quality.BAD
+
+SCHEMES: dict[str, Callable[[int], Quality]] = {
+    # OPC DA keeps vendor bits above the low byte; Ignition's codes from 256 up are errors, and fall out as bad.
+    "opc": lambda code: {3: GOOD, 1: UNCERTAIN}.get(code >> 6 & 3, BAD) if 0 <= code < 1 << 16 else BAD,
+    "opcua": lambda code: {0: GOOD, 1: UNCERTAIN}.get(code >> 30 & 3, BAD),
+    "zero_good": lambda code: GOOD if code == 0 else BAD,
+    "one_good": lambda code: GOOD if code == 1 else BAD,
+    "fews": lambda code: GOOD if 0 <= code <= 2 else UNCERTAIN if 3 <= code <= 5 else BAD,
+}
+_WORDS = (
+    (
+        BAD,
+        r"bad|invalid|unreliable|missing|not good|no good|ongeldig|slecht|schlecht|error|fail|fault|timeout|shutdown",
+    ),
+    (UNCERTAIN, r"uncertain|doubtful|questionable|suspect|onzeker|stale"),
+    (GOOD, r"^$|^good|^ok$|^valid$|reliable|^goed$|^geldig$|^gut$|^normal$"),
+)
+
+
+def from_word(text: str) -> Quality | None:
+    return next((quality for quality, pattern in _WORDS if re.search(pattern, text.casefold())), None)
+
+
+def to_quality(cells: Cells, scheme: str | None, where: Callable[[int], str]) -> tuple[NDArray[np.int16], str]:
+    """The quality of each cell, and the scheme that was used."""
+    if scheme == "ignore":
+        return np.zeros(len(cells), np.int16), "ignored"
+    encoded = cells.dictionary_encode()
+    texts, index = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+    codes = [_code(text) for text in texts]
+    if scheme is None and 192 in codes:
+        scheme = "opc"
+    qualities = [
+        from_word(text) if code is None else SCHEMES[scheme](code) if scheme else None
+        for text, code in zip(texts, codes, strict=True)
+    ]
+    if None not in qualities:
+        return np.array(qualities, np.int16)[index], scheme or "words"
+    if GOOD in qualities and all(code is None for code, q in zip(codes, qualities, strict=True) if q is None):
+        # Beside "Good", any other word is a complaint.
+        return np.array([BAD if q is None else q for q in qualities], np.int16)[index], scheme or "words"
+    unknown = qualities.index(None)
+    raise InputError(
+        f"{where(int((index == unknown).argmax()))}: cannot tell whether quality '{texts[unknown]}' is good or bad; "
+        f"give --quality with one of {', '.join(SCHEMES)} or ignore"
+    )
+
+
+def _code(text: str) -> int | None:
+    if match := re.fullmatch(r"(-?[0-9]{1,12})([.,]0*)?", text):
+        return int(match[1])
+    return int(text, 16) if re.fullmatch(r"0[xX][0-9a-fA-F]{1,8}", text) else None

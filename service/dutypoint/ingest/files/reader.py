@@ -1,0 +1,84 @@
+"""From a path to an intake."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from dutypoint.errors import InputError
+from dutypoint.ingest.files import pixml, workbook
+from dutypoint.ingest.files.decoding import decode, read_bytes
+from dutypoint.ingest.files.grid import Grid, split, trial_splits
+from dutypoint.ingest.files.layout import Names, evidence, find_layout, header_rows
+from dutypoint.ingest.files.table import Table
+from dutypoint.ingest.intake import Intake
+from dutypoint.station import ReadOptions, Station, name_key
+
+
+def read_file(path: Path, station: Station, now: datetime, options: ReadOptions | None = None) -> Intake:
+    """`options` override those that the station file saves for files of this name."""
+    intake = Intake(now)
+    try:
+        _read(path, station, _with_saved(options or ReadOptions(), station, path), intake)
+    except InputError as error:
+        raise about(path, error) from None
+    return intake
+
+
+def about(path: Path, error: InputError) -> InputError:
+    return InputError(f"{path}{',' if str(error).startswith(('line ', 'sheet ')) else ':'} {error}")
+
+
+def grids(path: Path, names: Names, options: ReadOptions, understood: dict[str, str]) -> Iterator[Grid]:
+    data = read_bytes(path)
+    if workbook.is_workbook(data):
+        understood["format"] = "workbook"
+        yield from workbook.sheets(data, options.sheet)
+    elif pixml.is_xml(data):
+        understood["format"] = "Delft-FEWS PI-XML"
+        yield pixml.as_table(data, names)
+    else:
+        text, encoding = decode(data, options.encoding, names)
+        del data
+        best = max(trial_splits(text, options.separator), key=lambda grid: evidence(grid, names), default=None)
+        if best is None or best.separator is None:
+            raise InputError("has no columns; it needs a time and at least one value on each line")
+        understood |= {"format": "text", "encoding": encoding, "separator": best.separator}
+        yield split(text, best.separator)
+
+
+def _with_saved(options: ReadOptions, station: Station, path: Path) -> ReadOptions:
+    saved = next((s for s in station.sources if fnmatchcase(path.name.casefold(), s.files.casefold())), ReadOptions())
+    return saved.model_copy(update=options.model_dump(exclude_none=True))
+
+
+def _read(path: Path, station: Station, options: ReadOptions, intake: Intake) -> None:
+    strangers: list[str] = []
+    for grid in grids(path, station.by_name, options, intake.understood):
+        if not (layout := find_layout(grid, station.by_name, options)):
+            strangers += [cell for row in header_rows(grid)[:1] or grid.head[:1] for cell in row if cell]
+            if grid.sheet and len(grid.rows):
+                intake.warn(f"sheet '{grid.sheet}' names none of the station's tags and was left out")
+            continue
+        shape = "wide" if layout.channels[0].tags is None else "long"
+        header = "no header" if layout.header is None else f"header on {grid.place(layout.header)}"
+        intake.understood["layout"] = f"{layout.profile.name}, {shape}, {header}"
+        Table(grid, layout, station, options, intake).read()
+    intake.rejections.pop("a repeated header", None)
+    intake.unrecognised = list(dict.fromkeys(intake.unrecognised))
+    if intake.rejected > intake.accepted + intake.repeated:
+        raise InputError(f"most of its samples cannot be used: {intake.why_rejected()}")
+    if not intake.batch:
+        raise InputError(_no_match(station, strangers + intake.unrecognised))
+
+
+def _no_match(station: Station, found: list[str]) -> str:
+    tags = ", ".join(signal.tag for signal in station.signals[:4]) + (", ..." if len(station.signals) > 4 else "")
+    message = f"has no values for any tag of station {station.id} ({tags})"
+    if found:
+        message += f"; it names {', '.join(name[:40] for name in found[:6])}{', ...' if len(found) > 6 else ''}"
+    for name in found[:200]:
+        if near := get_close_matches(name_key(name[:200]), list(station.by_name), n=1, cutoff=0.9):
+            return f"{message}. If '{name}' is {station.by_name[near[0]].tag}, add it to that signal's `aliases`"
+    return f"{message}. Check the station, or add the file's names to the signals' `aliases`"

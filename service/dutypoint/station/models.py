@@ -1,0 +1,293 @@
+"""The keys of a station file. Fields are in the file's units; properties give SI."""
+
+import re
+import unicodedata
+from datetime import date
+from functools import cached_property
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PositiveFloat, field_validator
+
+from dutypoint.hydraulics.friction import kinematic_viscosity
+from dutypoint.hydraulics.main import Pipeline
+from dutypoint.hydraulics.pump import PumpCurve
+from dutypoint.station.units import DAY, HOUR, Unit, parse_duration, unit_for
+
+Quantity = Literal[
+    "flow",
+    "discharge_pressure",
+    "suction_pressure",
+    "level",
+    "outlet_level",
+    "speed",
+    "power",
+    "current",
+    "energy",
+    "running",
+    "side_inflow",
+    "temperature",
+]
+IndicatorName = Literal[
+    "capacity",
+    "specific_energy",
+    "system_curve",
+    "roughness",
+    "pump_curve",
+    "efficiency",
+    "run_hours",
+    "run_hours_per_volume",
+    "speed_for_design_flow",
+]
+
+
+def name_key(name: str) -> str:
+    """The form in which tags are compared: letter case and stray spaces do not matter."""
+    return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()
+
+
+def _one_line(text: str) -> str:
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+        raise ValueError("must be one line without control characters")
+    return text
+
+
+def _station_id(text: str) -> str:
+    if not re.fullmatch(r"\w[\w.-]*", text):
+        raise ValueError(f"'{text}' cannot be an id; use letters, digits, '.', '_' and '-', and put the rest in `name`")
+    return text
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"'{name}' is not a time zone; use a name like Europe/Amsterdam or UTC") from None
+    return name
+
+
+def _plain_date(text: Any) -> Any:
+    if isinstance(text, str) and not re.fullmatch(r"(19|20)\d\d-\d\d-\d\d", text):
+        raise ValueError(f"'{text}' is not a date like 2025-03-31")
+    return text
+
+
+Text = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_one_line)]
+Zone = Annotated[Text, AfterValidator(_known_zone)]
+Date = Annotated[date, BeforeValidator(_plain_date)]
+Seconds = Annotated[float, BeforeValidator(parse_duration)]
+Elevation = Annotated[float, Field(ge=-1000, le=9000)]
+Amount = Annotated[float, Field(ge=0, le=1e7)]
+Size = Annotated[float, Field(gt=0, le=1e7)]
+Percent = Annotated[float, Field(ge=0, le=100)]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
+
+
+class WetWell(Part):
+    area_m2: Size | None = None
+    stop_level_m: Elevation | None = None
+    start_level_m: Elevation | None = None
+    high_level_m: Elevation | None = None
+    overflow_level_m: Elevation | None = None
+
+
+class Curve(Part):
+    flow_m3h: Annotated[list[Amount], Field(min_length=2)]
+    head_m: list[Amount]
+    power_kw: list[Size] | None = None
+
+
+class PipeworkLoss(Part):
+    head_m: Amount
+    at_flow_m3h: Size
+
+
+class Pump(Part):
+    id: Text
+    rated_speed_rpm: PositiveFloat | None = None
+    rated_frequency_hz: PositiveFloat | None = None
+    voltage_v: PositiveFloat = 400
+    power_factor: Annotated[float, Field(gt=0, le=1)] = 0.85
+    pipework_loss: PipeworkLoss | None = None
+    curve: Curve | None = None
+
+    @property
+    def pipework(self) -> float:
+        loss = self.pipework_loss
+        return loss.head_m / (loss.at_flow_m3h / HOUR) ** 2 if loss else 0.0
+
+    @cached_property
+    def factory_curve(self) -> PumpCurve | None:
+        if not (curve := self.curve):
+            return None
+        powers = [power * 1e3 for power in curve.power_kw] if curve.power_kw else None
+        return PumpCurve.through([flow / HOUR for flow in curve.flow_m3h], curve.head_m, powers, self.pipework)
+
+
+class Section(Part):
+    length_m: Size
+    inner_diameter_mm: Annotated[float, Field(ge=10, le=10_000)]
+
+
+class ProfilePoint(Part):
+    chainage_m: Amount
+    elevation_m: Elevation
+
+
+class Main(Part):
+    outlet_level_m: Elevation | None = None
+    design_roughness_mm: Annotated[float, Field(ge=0, le=50)] | None = None
+    sections: list[Section] = []
+    profile: list[ProfilePoint] = []
+    settling_time: Seconds | None = None
+
+
+class Logging(Part):
+    mode: Literal["instant", "average", "on_change"] = "instant"
+    interval: Seconds | None = None
+    stamped: Literal["start", "end"] | None = None
+    max_gap: Seconds | None = None
+
+    @field_validator("interval", "max_gap")
+    @classmethod
+    def _at_most_a_week(cls, seconds: float | None) -> float | None:
+        if seconds and seconds > 7 * DAY:
+            raise ValueError("must be 7d or less")
+        return seconds
+
+    @property
+    def hold(self) -> float:
+        """The longest time for which one sample can speak."""
+        return (self.max_gap if self.mode == "on_change" else self.interval) or HOUR
+
+    @property
+    def lag(self) -> float:
+        """How long after the start of the time it speaks for a sample is stamped."""
+        return self.hold if self.mode == "average" and self.stamped == "end" else 0.0
+
+
+class Signal(Part):
+    tag: Text
+    aliases: list[Text] = []
+    quantity: Quantity
+    unit: Text | None = None
+    pump: Text | None = None
+    elevation_m: Elevation | None = None
+    chainage_m: Amount | None = None
+    logging: Logging | None = None
+    valid_range: tuple[float, float] | None = None
+
+    @cached_property
+    def si(self) -> Unit:
+        return unit_for(self.quantity, self.unit)
+
+
+class Period(Part):
+    start: Date
+    end: Date
+
+
+class ReadOptions(Part):
+    """What settles how a file is read, where the file itself does not."""
+
+    encoding: Text | None = None
+    separator: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    timezone: Zone | None = None
+    date: Date | None = None
+    time_column: Text | None = None
+    quality: Literal["opc", "opcua", "zero_good", "one_good", "fews", "ignore"] | None = None
+    missing: list[float] | None = None
+    sheet: Text | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _a_text_encoding(cls, name: str) -> str:
+        try:
+            "a".encode(name)
+        except (LookupError, ValueError):
+            raise ValueError(f"'{name}' is not an encoding; use a name like utf-8 or cp1252") from None
+        return name
+
+
+class Source(ReadOptions):
+    """Options saved for the files whose name matches a pattern."""
+
+    files: Text
+
+
+class Threshold(Part):
+    """PIs in per cent, under which an indicator turns orange or red."""
+
+    orange: Percent | None = None
+    red: Percent | None = None
+
+
+class Station(Part):
+    id: Annotated[Text, Field(max_length=64), AfterValidator(_station_id)]
+    name: Text | None = None
+    region: Text | None = None
+    timezone: Zone
+    water_temperature_c: Annotated[float, Field(ge=0, le=60)] = 12
+    duty_pumps: Annotated[int, Field(ge=1)] = 1
+    design_flow_m3h: Size | None = None
+    required_capacity_m3h: Size | None = None
+    energy_price_per_kwh: Amount | None = None
+    currency: Text = "EUR"
+    stale_after: Seconds | None = None
+    wet_well: WetWell = WetWell()
+    pumps: Annotated[list[Pump], Field(max_length=32)] = []
+    main: Main = Main()
+    logging: Logging = Logging()
+    signals: Annotated[list[Signal], Field(min_length=1, max_length=500)]
+    sources: list[Source] = []
+    baseline: list[Period] = []
+    thresholds: dict[IndicatorName, Threshold] = {}
+
+    @field_validator("baseline", mode="before")
+    @classmethod
+    def _one_period_or_many(cls, value: Any) -> Any:
+        return [value] if isinstance(value, dict) else value
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @cached_property
+    def by_name(self) -> dict[str, Signal]:
+        """Signals by the `name_key` of their tag and of each alias."""
+        return {name_key(name): signal for signal in self.signals for name in (signal.tag, *signal.aliases)}
+
+    @cached_property
+    def side_inflows(self) -> list[Signal]:
+        return [signal for signal in self.signals if signal.quantity == "side_inflow"]
+
+    @cached_property
+    def _by_role(self) -> dict[tuple[str, str | None], Signal]:
+        return {(signal.quantity, signal.pump): signal for signal in self.signals}
+
+    def signal(self, quantity: str, pump: str | None = None) -> Signal | None:
+        return self._by_role.get((quantity, pump))
+
+    def logging_of(self, signal: Signal) -> Logging:
+        return signal.logging or self.logging
+
+    @property
+    def stale_seconds(self) -> float:
+        """Data older than this no longer says how the station is doing."""
+        logs = [self.logging_of(signal) for signal in self.signals]
+        return self.stale_after or max(HOUR, 3 * min(log.hold for log in logs))
+
+    @cached_property
+    def pipeline(self) -> Pipeline | None:
+        if not self.main.sections:
+            return None
+        return Pipeline.of(
+            [(section.length_m, section.inner_diameter_mm / 1e3) for section in self.main.sections],
+            [signal.chainage_m or 0.0 for signal in self.side_inflows],
+            kinematic_viscosity(self.water_temperature_c),
+        )
