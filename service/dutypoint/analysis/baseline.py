@@ -17,6 +17,8 @@ from dutypoint.station import Period, Pump, Station
 from dutypoint.station.units import DAY, HOUR
 
 _FEW_POINTS_A_DAY = 12
+_AS_DELIVERED = 0.03
+_LEAST_DAYS = 3
 _SHORT_PERIOD = 5  # days
 _UNDER_DESIGN = 0.9
 _VARYING_SPEED = 0.005
@@ -85,8 +87,13 @@ def fit_curves(station: Station, period: Period, days: Sequence[Observation]) ->
     for i, pump in enumerate(station.pumps):
         own = fitting.own_points(points, i, flows, lifts)
         seen = flows[i, own], lifts[own], points.speed[i, own], points.pump_power[i, own]
-        enough = own.sum() >= fitting.LEAST_POINTS
-        reference = fitting.fit_pump(pump, *seen) if enough else fitting.factory_reference(pump, "factory_curve")
+        # One run may have been a good or a bad one.
+        enough = own.sum() >= fitting.LEAST_POINTS and _days_in(points.time[own]) >= min(
+            _LEAST_DAYS, _days_in(points.time) // 2
+        )
+        reference = (
+            fitting.fit_pump(pump, *seen, measured) if enough else fitting.factory_reference(pump, "factory_curve")
+        )
         if reference:
             reference.daily_seconds = _daily_seconds(days, i)
         baseline.pumps.append(reference)
@@ -94,6 +101,7 @@ def fit_curves(station: Station, period: Period, days: Sequence[Observation]) ->
             _pump_fit(pump, reference, *seen, head_is_measured=measured and bool(level_signal(station)))
         )
     model = Reference(station, baseline).model or main
+    baseline.factory_tolerance = _factory_tolerance(station, model, points, flows)
     baseline.margins = margins_of(model)
     drawn = Points.joined([day.draw_downs for day in days])
     if len(drawn := drawn[np.isfinite(drawn.level)]) >= fitting.LEAST_POINTS:
@@ -122,6 +130,22 @@ def _choose_points(days: Sequence[Observation]) -> tuple[Points, bool]:
         points, rough = Points.joined([day.draw_downs for day in days]), False
     points = points[(points.flow > 0) & np.isfinite(points.side).all(axis=0)]
     return points[np.isfinite(points.level)], bool(rough)
+
+
+def _factory_tolerance(station: Station, model: Model, points: Points, flows: Floats) -> float:
+    """A pump that was not seen may be as far off its data sheet as the others are."""
+    offs = [_AS_DELIVERED]
+    for i, (pump, curve) in enumerate(zip(station.pumps, model.pumps, strict=True)):
+        if (factory := pump.factory_curve) and curve and (own := points.on[i] & (flows[i] > 0)).any():
+            at = flows[i, own], points.speed[i, own]
+            head = median(curve.head(*at) / np.maximum(factory.head(*at), 0.01))
+            power = np.nan_to_num(median(curve.power(*at) / factory.power(*at)), nan=1.0)
+            offs.append(abs(head / power - 1) / 2)
+    return float(max(offs))
+
+
+def _days_in(times: Floats) -> int:
+    return len(np.unique(times // DAY))
 
 
 def _start_level(station: Station, otherwise: float) -> float:
@@ -180,7 +204,7 @@ def _warnings(station: Station, baseline: Baseline) -> list[str]:
     for fit in report.pumps:
         if fit.basis != "baseline":
             instead = "is held against its factory curve" if fit.basis else "has no curve, so it cannot be judged"
-            found.append(f"Pump {fit.pump} has {fit.points} steady point(s) in the period and {instead}.")
+            found.append(f"Pump {fit.pump} ran too little in the period ({fit.points} steady points) and {instead}.")
         elif fit.head_vs_factory_pct and abs(fit.head_vs_factory_pct - 100) > 10:
             found.append(
                 f"Pump {fit.pump} gives {fit.head_vs_factory_pct:.0f} % of its factory head in the period. "

@@ -17,8 +17,8 @@ from dutypoint.hydraulics.roots import falling_root
 from dutypoint.station.units import HOUR
 
 LEAST_POINTS = 2
-FACTORY_TOLERANCE = 0.015  # a standard deviation of strength; about ±6 % of head and power, as pumps are delivered
 POWER_TOLERANCE = 0.03
+_EXTRAPOLATION = {True: 0.02, False: 0.15}  # of the friction outside the baseline; less with a known pipe and head
 _SHAPE_BLOCK = 6 * HOUR  # within it the main's own state hardly changes
 
 
@@ -119,6 +119,13 @@ def main_condition(reference: Reference, evidence: Evidence, memory: Memory) -> 
         return None
     points, friction, extra = points[kept], friction[kept], extra[kept]
     change = mean(extra, points.seconds, points.time).widened(reference.scatter("main"))
+    if covered := reference.baseline.report.flow_range_m3h:
+        within = model.friction(points.flow.clip(covered[0] / HOUR, covered[1] / HOUR), points.side)
+        doubt = _EXTRAPOLATION[model.pipeline is not None and evidence.has_head]
+        change = change.widened(doubt * abs(average(friction - within, points.seconds)))
+    margins = reference.baseline.margins
+    if margins and average(friction, points.seconds) < 0.05 * margins.friction and not change.exceeds(margins.head[0]):
+        return None  # too little flows to learn anything of the main
     return MainCondition(points, friction, extra, change, evidence.has_head, located)
 
 
@@ -133,7 +140,7 @@ def pump_conditions(reference: Reference, points: Points, lifts: Floats, memory:
             found[pump.id] = condition
             strength[i] = condition.strength.value if condition.strength else strength[i]
     # Pumps that never ran alone get what the others leave of the metered flow.
-    unseen = np.array([pump.id not in found for pump in pumps])
+    unseen = np.array([pump.id not in found for pump in pumps], bool)
     if (points.on & unseen[:, None]).any():
         flows = apportion(reference, points, lifts, strength, unseen)
         for i in np.flatnonzero(unseen):
@@ -170,8 +177,7 @@ def _pump(
         return None
     points, flow, lift, strengths = points[kept], flow[kept], lift[kept], strengths[kept]
     strength = mean(strengths, points.seconds, points.time).widened(reference.scatter(f"strength {name}"))
-    if fitted.basis != reference.baseline.report.basis == "baseline":
-        strength = strength.widened(FACTORY_TOLERANCE)
+    strength = strength.widened(reference.tolerance(index) / 2)
     head_change = mean(lift - curve.lift(flow, points.speed[index]), points.seconds, points.time)
     return PumpCondition(
         index, points, flow, lift, shared, strength, head_change, _power(reference, index, points, flow)
@@ -183,7 +189,8 @@ def _power(reference: Reference, index: int, points: Points, flow: Floats) -> Es
     known = np.isfinite(drawn * expected)
     known[known] = inliers(drawn[known] / expected[known], 0.03)
     found = ratio(drawn[known], expected[known], points.seconds[known], points.time[known])
-    return found and found.widened(reference.scatter(f"power {reference.station.pumps[index].id}"))
+    scatter = reference.scatter(f"power {reference.station.pumps[index].id}")
+    return found and found.widened(scatter).widened(reference.tolerance(index))
 
 
 def _head_from_pumps(reference: Reference, model: Model, points: Points, memory: Memory) -> tuple[Floats, bool]:

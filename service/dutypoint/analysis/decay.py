@@ -6,12 +6,13 @@ from dutypoint.analysis.examination import Examination
 from dutypoint.analysis.memory import Run
 from dutypoint.analysis.statistics import starts
 from dutypoint.analysis.window import local
-from dutypoint.hydraulics import Floats
+from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
 from dutypoint.results import Finding
 from dutypoint.station.units import HOUR, KWH
 
-SHORTEST_RUN = 3 * HOUR
+SHORTEST_RUN = 4 * HOUR
 LEAST_LOSS = 0.05
+_TIME, _SECONDS, _POWER, _EFFICIENCIES = 0, 1, 2, slice(3, 6)
 
 
 def follow_runs(examination: Examination, remembered: dict[str, Run]) -> tuple[list[Finding], dict[str, Run]]:
@@ -33,7 +34,7 @@ def follow_runs(examination: Examination, remembered: dict[str, Run]) -> tuple[l
                 run = None
             if on[begin] and (run or stop == len(known) or end - start >= SHORTEST_RUN):
                 run = run or Run(start=float(start), end=float(end))
-                _extend(run, float(end), *_relative_efficiency(examination, i, start, end))
+                _extend(run, float(end), _rows(examination, i, start, end))
         if run and window.end - run.end > max(HOUR, frame.step):
             findings += report(examination, pump.id, run)
         elif run:
@@ -42,53 +43,59 @@ def follow_runs(examination: Examination, remembered: dict[str, Run]) -> tuple[l
 
 
 def report(examination: Examination, pump: str, run: Run, ongoing: bool = False) -> list[Finding]:
-    if run.end - run.start < SHORTEST_RUN or not run.first_hour or not run.last_hour or not _first(run):
+    if run.end - run.start < SHORTEST_RUN or not run.last_hour:
         return []
-    _, seconds, efficiency = np.array(run.last_hour).T
-    loss = 1 - float(seconds @ efficiency / seconds.sum()) / _first(run)
-    if loss < LEAST_LOSS:
+    losses = 1 - _efficiencies(run.last_hour) / _efficiencies(run.first_hour)
+    if (loss := float(losses[:2].min())) < LEAST_LOSS or losses[2] < loss / 4:
         return []
-    station, hours, energy = examination.reference.station, (run.end - run.start) / HOUR, run.energy_lost / KWH
-    start, end = local(station, run.start), local(station, run.end)
+    station, hours = examination.reference.station, (run.end - run.start) / HOUR
+    start, energy = local(station, run.start), max(run.energy_lost, 0) / KWH
     message = (
         f"Pump {pump} {'has lost' if ongoing else 'lost'} {loss:.0%} of its efficiency in a run of {hours:.0f} h from "
         f"{start:%Y-%m-%d %H:%M}, which cost {energy:.0f} kWh. Rags may build up: stop or reverse it now and then."
     )
-    figures = {"hours": round(hours, 2), "loss_pct": round(100 * loss, 1), "energy_lost_kwh": round(energy, 1)}
-    return [Finding(kind="in_run_decay", message=message, pump=pump, start=start, end=end).model_copy(update=figures)]
+    finding = Finding(kind="in_run_decay", message=message, pump=pump, start=start, end=local(station, run.end))
+    finding.hours, finding.loss_pct, finding.energy_lost_kwh = round(hours, 2), round(100 * loss, 1), round(energy, 1)
+    return [finding]
 
 
-def _first(run: Run) -> float:
-    seconds, efficiency = np.array(run.first_hour).T
-    return float(seconds @ efficiency / seconds.sum())
+def _efficiencies(rows: list[list[float]]) -> Floats:
+    table = np.array(rows)
+    return np.maximum(np.average(table[:, _EFFICIENCIES], axis=0, weights=table[:, _SECONDS]), 1e-9)
 
 
-def _extend(run: Run, end: float, time: Floats, seconds: Floats, efficiency: Floats, power: Floats) -> None:
+def _extend(run: Run, end: float, rows: Floats) -> None:
     run.end = end
-    early = np.cumsum(seconds) - seconds + sum(length for length, _ in run.first_hour) < HOUR
-    run.first_hour += zip(seconds[early].tolist(), efficiency[early].tolist(), strict=True)
-    if (late := ~early).any() and _first(run):
-        run.energy_lost += float((power * seconds)[late] @ (1 - efficiency[late] / _first(run)))
-        recent = [
-            *run.last_hour,
-            *zip(time[late].tolist(), seconds[late].tolist(), efficiency[late].tolist(), strict=True),
-        ]
-        run.last_hour = [entry for entry in recent if entry[0] > recent[-1][0] - HOUR]
+    early = np.cumsum(rows[:, _SECONDS]) - rows[:, _SECONDS] + sum(row[_SECONDS] for row in run.first_hour) < HOUR
+    run.first_hour += rows[early].tolist()
+    if len(late := rows[~early]):
+        kept = (late[:, _EFFICIENCIES] / _efficiencies(run.first_hour))[:, :2].max(axis=1)
+        run.energy_lost += float((late[:, _POWER] * late[:, _SECONDS]) @ (1 - kept))
+        recent = run.last_hour + late.tolist()
+        run.last_hour = [row for row in recent if row[_TIME] > recent[-1][_TIME] - HOUR]
 
 
-def _relative_efficiency(examination: Examination, pump: int, start: float, end: float) -> tuple[Floats, ...]:
-    """Time, seconds, efficiency and power by point. Efficiency is against a sound pump at the same head and speed."""
-    points, curve = examination.evidence.points, examination.reference.curves[pump]
+def _rows(examination: Examination, pump: int, start: float, end: float) -> Floats:
+    """One row per point: time, seconds, power, and three efficiencies.
+
+    The first is plain, and also falls when the pump is slowed down. The second is against a sound pump at the same
+    head and speed, and is only as good as the curves. A loss counts as far as both show it. The third, against a
+    sound pump at the same flow, understates a loss but moves only if the pump itself changes.
+    """
+    reference, points = examination.reference, examination.evidence.points
     chosen = points.on[pump] & (points.time >= start) & (points.time < end) & (points.pump_power[pump] > 0)
-    if not curve or not chosen.any():
-        return (np.zeros(0),) * 4
-    speed, power = points.speed[pump, chosen], points.pump_power[pump, chosen]
-    flow, lift = examination.pump_flows[pump, chosen], examination.lifts[chosen]
-    if not examination.evidence.has_head and (model := examination.reference.model):
+    if not (curve := reference.curves[pump]) or not chosen.any():
+        return np.zeros((0, 6))
+    speed, power, flow = points.speed[pump], points.pump_power[pump], examination.pump_flows[pump]
+    lift = examination.lifts
+    if not examination.evidence.has_head and reference.model:
         # Today's main may have been read off this very pump, and differs from one day to the next.
-        lift = (model.head(points.flow, points.side, points.outlet) - points.level)[chosen]
+        lift = reference.model.head(points.flow, points.side, points.outlet) - points.level
     sound = curve.flow(lift, speed)
-    efficiency = flow / power * examination.reference.power(pump, sound, speed) / np.where(sound > 0, sound, np.nan)
-    # Near shut-off, a little head makes a great deal of flow.
-    usable = np.isfinite(efficiency) & (sound > 0.15 * curve.flows[-1] * speed)
-    return points.time[chosen][usable], points.seconds[chosen][usable], efficiency[usable], power[usable]
+    chosen &= sound > 0.15 * curve.flows[-1] * speed  # near shut-off, a little head makes a great deal of flow
+    speed, power, flow, lift, sound = (values[chosen] for values in (speed, power, flow, lift, sound))
+    plain = SPECIFIC_WEIGHT * flow * (lift + curve.pipework * flow**2) / power
+    relative = flow / power * reference.power(pump, sound, speed) / sound
+    on_curve = plain * reference.power(pump, flow, speed) / np.maximum(flow * curve.head(flow, speed), 1e-9)
+    rows = np.stack([points.time[chosen], points.seconds[chosen], power, plain, relative, on_curve], axis=1)
+    return np.asarray(rows[np.isfinite(rows).all(axis=1)])

@@ -69,7 +69,11 @@ def _losses(examination: Examination, decaying: Collection[str], leaks: Sequence
 
 def _main(examination: Examination) -> Fault | None:
     main, weighing = examination.main, examination.weighing
-    if not main or not main.change.exceeds(0) or (not weighing and examination.reference.baseline.margins):
+    if (
+        not main
+        or not main.change.exceeds(0 if main.measured else 2 * main.change.margin)
+        or (not weighing and examination.reference.baseline.margins)
+    ):
         return None
     flow, usual = average(main.points.flow, main.points.seconds) * HOUR, main.mean_friction
     evidence = [
@@ -131,7 +135,11 @@ def _pump(examination: Examination, name: str, loss: float, decaying: bool) -> F
         return _fault("clog", name, [*evidence, "Its efficiency decays within runs, as when rags build up."])
     if memory.pump(name).sudden_loss > 0.4 * loss:
         evidence.append(f"It lost {memory.pump(name).sudden_loss:.0%} within two days; wear takes weeks.")
-        if pump.power and abs(pump.power.value - 1) + pump.power.margin < POWER_TOLERANCE / 2:
+        if (
+            examination.evidence.has_head
+            and pump.power
+            and abs(pump.power.value - 1) + pump.power.margin < POWER_TOLERANCE / 2
+        ):
             return _fault("check_valve", name, evidence, "clog")
         return _fault("clog", name, evidence, None if pump.power else "check_valve")
     if any(
@@ -160,6 +168,9 @@ def _unexplained(examination: Examination, alarms: Sequence[Indicator], decaying
         name = max(hungry, key=lambda name: (name in decaying, power.value if (power := hungry[name].power) else 0))
         evidence = [f"Pump {name} still gives its head.", *_power_sentence(hungry[name])]
         return _fault("clog", name, [*evidence, "Rags or a bearing may drag on the shaft."], "sensor")
+    if decaying and any(alarm.name in ("specific_energy", "efficiency", "run_hours_per_volume") for alarm in alarms):
+        evidence = [f"Pump {', '.join(sorted(decaying))} lost efficiency within a run, as when rags build up."]
+        return _fault("clog", next(iter(decaying)) if len(decaying) == 1 else "station", evidence, "unknown")
     evidence = [
         f"{alarm.name}{f' of pump {alarm.pump}' if alarm.pump else ''} is {alarm.value:g} {alarm.unit}, "
         f"{alarm.pi:g} % of its reference. {alarm.note or ''}".strip()

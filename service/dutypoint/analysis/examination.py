@@ -74,14 +74,16 @@ class Examination:
         doubts = np.array([[self.memory.pump(pump.id).doubt] for pump in self.reference.station.pumps])
         value, better = today.changed(strength=today.strength + doubts * [0, 1]).capacity() / margins.capacity
         per_metre = 0.05 / margins.head[0]
-        margin = better - value
+        # One figure per pump cannot tell how its loss changes along the curve, and pumps in parallel work far up it.
+        by_pumps = abs(1 - today.changed(extra_head=0.0, extra_friction=0.0).capacity()[0] / margins.capacity)
+        margin = np.hypot(better - value, by_pumps * (0.35 if today.duty_pumps > 1 else 0.1))
         if main := self.main:
             at_capacity = margins.friction / main.mean_friction
             share = self.constant_share
             noise = main.change.margin * (share + (1 - share) * at_capacity)
             shape = 2 * np.sqrt(share * (1 - share)) * abs(main.change.value * (at_capacity - 1))
             margin = np.hypot(margin, per_metre * np.hypot(noise, shape / 2))
-        return Estimate(float(value), float(margin))
+        return Estimate(float(value), float(min(margin, 0.5)))
 
 
 def examine(reference: Reference, seen: Observation, before: Memory) -> Examination:
@@ -97,7 +99,7 @@ def examine(reference: Reference, seen: Observation, before: Memory) -> Examinat
             loss = 1 - float(model.changed(extra_friction=max(main.share, -0.99)).capacity()[0]) / margins.capacity
         main_trouble.follow(reference, seen, main, loss, standstill, memory)
         weighing = main_trouble.weigh(reference, seen, main, memory.episode) if memory.episode else None
-        constant = weighing.constant_share if weighing else float(_lift_changed(main, standstill))
+        constant = weighing.constant_share if weighing else float(_lift_changed(reference, seen, main, standstill))
         memory.extra_head, memory.extra_friction = constant * main.change.value, max((1 - constant) * main.share, -0.99)
         if margins and constant:
             changed = model.changed(extra_head=memory.extra_head, extra_friction=memory.extra_friction)
@@ -153,11 +155,11 @@ def _check_instruments(witnesses: drift.Witnesses, evidence: Evidence, memory: M
             memory.drifting.pop(signal.tag, None)
 
 
-def _lift_changed(main: MainCondition, standstill: Estimate | None) -> bool:
+def _lift_changed(reference: Reference, seen: Observation, main: MainCondition, standstill: Estimate | None) -> bool:
     """Whether the head moved alike at standstill and while pumping."""
-    if not standstill or abs(standstill.value) < STANDSTILL_NOISE:
+    if not standstill or abs(standstill.value) < STANDSTILL_NOISE / 2 or not main.change.value:
         return False
-    return abs(standstill.value - main.change.value) < 0.15 * abs(standstill.value) + main.change.margin
+    return abs(main_trouble.share_at_rest(reference, seen, main) - 1) < 0.25
 
 
 def _lifts(reference: Reference, evidence: Evidence, model: Model | None) -> Floats:

@@ -13,6 +13,7 @@ from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.pump import PumpCurve
 from dutypoint.results import Basis
 from dutypoint.station import Pump, Station
+from dutypoint.station.units import HOUR
 
 LEAST_POINTS = 12  # for a pump to get a curve of its own
 SENSOR_OFFSET = 0.5  # m; up to here a standstill head off the outlet level is an error of height
@@ -67,12 +68,16 @@ def fit_unmeasured_system(station: Station, points: Points) -> SystemCurve:
     level, flow = average(points.level, points.seconds), average(points.flow, points.seconds)
     outlet = float(np.nanmean(points.outlet)) if np.isfinite(points.outlet).any() else station.main.outlet_level_m
     lift = _factory_lift(station, points)
+    states = min(len(np.unique(points.time // (6 * HOUR))), 30)  # how many independent looks at the main that is
     if pipeline := station.pipeline:
         roughness = (station.main.design_roughness_mm or TYPICAL_ROUGHNESS * 1e3) / 1e3
         expected, doubt = average(pipeline.loss(points.flow, points.side, roughness), points.seconds), 0.25
     else:
         static = _NOMINAL_LIFT if outlet is None else outlet - level
-        expected, doubt = (0.4 * lift if lift and outlet is None else 0.7 * max(static, 2)), 1.2
+        expected, doubt = (
+            (0.4 * lift if outlet is None else max(lift - static, 0.5) / 2) if lift else 0.7 * max(static, 2),
+            1.5,
+        )
 
     def system(log_loss: float) -> SystemCurve:
         loss = float(np.exp(log_loss))
@@ -92,10 +97,13 @@ def fit_unmeasured_system(station: Station, points: Points) -> SystemCurve:
             curves.append(_shape(pump, flows[i, own], lifts[own], points.speed[i, own]) if own.any() else None)
             if curve := curves[-1]:
                 model.strength[i] = median(curve.speed(flows[i, own], lifts[own]) / points.speed[i, own])
-                total += bool(pump.curve) * min((model.strength[i, 0] - 1) / _AS_BUILT, 30) ** 2 / len(station.pumps)
+                # With a heavy tail: old pumps, and pipework that the file leaves out, are further off.
+                total += (
+                    bool(pump.curve) * 2 * np.log1p(((model.strength[i, 0] - 1) / _AS_BUILT) ** 2) / len(station.pumps)
+                )
         predicted = replace(model, pumps=tuple(curves)).flows(points.speed, points.level, points.side, points.outlet)
         misfit = np.mean(np.abs(predicted.sum(axis=0) - points.flow)) / flow
-        return float(total + 30 * np.log(misfit + 0.003))  # as if the period held some fifteen independent states
+        return float(total + 2 * states * np.log(misfit + 0.003))
 
     return system(float(minimize_scalar(cost, bounds=np.log([0.02, 200]), options={"xatol": 2e-3}).x))
 
@@ -123,8 +131,12 @@ def own_points(points: Points, pump: int, flows: Floats, lifts: Floats) -> Mask:
     return np.asarray(known if known.sum() >= LEAST_POINTS else running)
 
 
-def fit_pump(pump: Pump, flow: Floats, lift: Floats, speed: Floats, power: Floats) -> PumpReference:
-    """The factory curve, or a typical one, brought through the points. It is tilted only by a wide range of flows."""
+def fit_pump(pump: Pump, flow: Floats, lift: Floats, speed: Floats, power: Floats, measured: bool) -> PumpReference:
+    """The factory curve, or a typical one, brought through the points.
+
+    It is tilted only by a wide range of flows that head and speed account for: flows that vary because the pump
+    itself does say nothing about its curve. A head that was not `measured` came from that curve, and tilts nothing.
+    """
     curve = _shape(pump, flow, lift, speed)
     strength = curve.speed(flow, lift) / speed
     kept = inliers(strength, 0.01)
@@ -133,7 +145,9 @@ def fit_pump(pump: Pump, flow: Floats, lift: Floats, speed: Floats, power: Float
     if abs((usual := median(strength)) - 1) > 3 * _AS_BUILT:  # another impeller or speed than the sheet's
         powers = None if curve.powers is None else curve.powers * usual**3
         curve = PumpCurve(curve.flows * usual, curve.heads * usual**2, powers, curve.pipework)
-    heads = curve.heads * _correction(curve.flows, rated, head, curve.head(flow, speed))[0]
+    unexplained = rated - curve.flow(lift[kept], speed * median(curve.speed(flow, lift[kept]) / speed)) / speed
+    wide = spread(rated) > max(_WIDE * rated.mean(), 2 * spread(unexplained))
+    heads = curve.heads * _correction(curve.flows, rated, head, curve.head(flow, speed), wide and measured)[0]
     reference = _reference(replace(curve, heads=heads), "baseline")
     reference.speeds = float(np.quantile(speed, 0.01)), float(speed.mean()), float(np.quantile(speed, 0.99))
     if (drawn := power > 0).sum() >= LEAST_POINTS:
@@ -143,7 +157,7 @@ def fit_pump(pump: Pump, flow: Floats, lift: Floats, speed: Floats, power: Float
         drawn[drawn] = inliers(power[drawn] / expected[drawn] / median(power[drawn] / expected[drawn]), 0.03)
         off_speed = speed[drawn] - reference.speeds[1]
         factors, reference.power_per_speed = _correction(
-            curve.flows, rated[drawn], power[drawn], expected[drawn], off_speed
+            curve.flows, rated[drawn], power[drawn], expected[drawn], wide, off_speed
         )
         reference.powers = (powers * factors).tolist()
     return reference
@@ -170,12 +184,12 @@ def _factory_lift(station: Station, points: Points) -> float | None:
 
 
 def _correction(
-    grid: Floats, rated: Floats, actual: Floats, expected: Floats, off_speed: Floats | None = None
+    grid: Floats, rated: Floats, actual: Floats, expected: Floats, tilted: bool, off_speed: Floats | None = None
 ) -> tuple[Floats, float]:
     """Factors along the curve that take `expected` to `actual`, and the share by which they grow with speed."""
     usual = float(rated.mean())
     low, high = np.quantile(rated, [0.01, 0.99])
-    tilt = (rated.clip(low, high) / usual - 1) * (spread(rated) > _WIDE * usual)
+    tilt = (rated.clip(low, high) / usual - 1) * tilted
     by_speed = off_speed * (off_speed.std() > _SPEED_SPREAD) if off_speed is not None else np.zeros(len(rated))
     terms = np.stack([expected, expected * tilt, expected * by_speed], axis=1) / max(expected.mean(), 1e-9)
     # Flow and speed often move together; a little ridge keeps them from cancelling out with huge slopes.

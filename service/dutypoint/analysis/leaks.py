@@ -39,17 +39,26 @@ def leak(examination: Examination) -> Fault | None:
         return None
     if main.measured and _smoother_than_possible(examination):
         evidence.append("That is less than a perfectly smooth pipe would need, so cleaning cannot explain it.")
-    elif examination.memory.fell_suddenly and not rest:
+    elif examination.memory.fell_suddenly and not rest and (held or main.change.falls_under(-2 * main.change.margin)):
         evidence.append("It came within hours. There is no pressure at standstill to confirm it by.")
     else:
         return None
-    return Fault(cause="leak", location="main", evidence=evidence, action=_LEAK, runner_up="static_head")
+    if not examination.evidence.from_well:
+        return Fault(cause="leak", location="main", evidence=evidence, action=_LEAK, runner_up="static_head")
+    # Backflow passes for inflow, so the well overrates every pump, and most the one whose own valve leaks.
+    losses = examination.pump_losses
+    if losses and losses[best := min(losses, key=lambda name: losses[name])] < -_WEAK:
+        evidence = [
+            f"By the well, all pumps seem to give more than in the baseline, and pump {best} {-losses[best]:.0%} more than the others."
+        ]
+        return Fault(cause="check_valve", location=best, evidence=evidence, action=_VALVE, runner_up="leak")
+    return Fault(cause="leak", location="main", evidence=evidence, action=_LEAK, runner_up="check_valve")
 
 
 def easier_main(examination: Examination) -> Finding | None:
     """The remark for less resistance that is no leak."""
     main = examination.main
-    if not main or examination.main_loss > -_CLEAR_GAIN or not main.change.falls_under(0):
+    if not main or examination.main_loss > -_CLEAR_GAIN or not main.change.falls_under(-2 * main.change.margin):
         return None
     why = "the static head has fallen" if examination.constant_share else "it may have been cleaned"
     message = (
@@ -76,7 +85,8 @@ def leaking_valve(examination: Examination) -> Fault | None:
         if back.exceeds(_BACKFLOW * margins.capacity):
             evidence.append(f"With the pumps stopped the meter shows {back.value * HOUR:.0f} m3/h flowing back.")
     error: Estimate | None = meter_error(reference, seen) if trusted else None
-    if error and error.falls_under(-METER_TOLERANCE) and weak and len(weak) < len(reference.station.pumps):
+    needed = max(METER_TOLERANCE, max(losses.values(), default=0) / 2, 2 * error.margin if error else 0)
+    if error and error.falls_under(-needed) and weak and len(weak) < len(reference.station.pumps):
         evidence.append(
             f"Between runs the well fills {-error.value:.0%} of a pump's flow faster than it does during them."
         )

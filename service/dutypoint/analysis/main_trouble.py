@@ -67,7 +67,7 @@ def follow(
     memory.hours = series[-HOURS_KEPT:]
     if not margins:
         return
-    steps = _steps(series, margins)
+    steps = _steps(series, margins, reference.scatter("main"))
     fell = any(size < 0 and time >= seen.window.start - 3 * HOUR for time, size, _ in steps)
     memory.fell_suddenly = main.change.value < 0 and (memory.fell_suddenly or fell) and loss < -NOTICEABLE / 2
 
@@ -82,7 +82,7 @@ def follow(
             episode.step_time = time
             episode.step, episode.unseen_step = (size, 0.0) if watched else (0.0, size)
     if standstill and main.change.value > 0:
-        episode.standstill = standstill.value / main.change.value if standstill.exceeds(STANDSTILL_NOISE) else 0.0
+        episode.standstill = share_at_rest(reference, seen, main) if standstill.exceeds(STANDSTILL_NOISE) else 0.0
     if (shape := main.shape()) and not any(time >= seen.window.start for time, _, _ in steps):
         slope, variance = (
             shape.value - reference.baseline.shape,
@@ -99,6 +99,20 @@ def follow(
         max(episode.peak_head, main.change.value),
         max(episode.peak_share, main.share),
     )
+
+
+def share_at_rest(reference: Reference, seen: Observation, main: MainCondition) -> float:
+    """How much of the change in head also shows at standstill. Hours are paired, as it may begin within the window."""
+    extra, _, times = hourly(main.extra, main.points.seconds, main.points.time)
+    rest = np.array([seen.standstill_hours.get(time, np.nan) for time in times.tolist()]) - (
+        reference.baseline.standstill or 0
+    )
+    both = np.isfinite(rest)
+    if not both.any():
+        return (
+            (seen.standstill.value if seen.standstill else 0) - (reference.baseline.standstill or 0)
+        ) / main.change.value
+    return float(rest[both] @ extra[both] / max(extra[both] @ extra[both], 1e-9))
 
 
 def weigh(reference: Reference, seen: Observation, main: MainCondition, episode: Episode) -> Weighing:
@@ -159,10 +173,12 @@ def _course(reference: Reference, seen: Observation, main: MainCondition, episod
         weighing.add({"gas": 0, "obstruction": -2}, f"It has grown gradually over {max(days, 1):.0f} day(s).")
 
 
-def _steps(series: list[tuple[float, float, float]], margins: Margins) -> list[tuple[float, float, bool]]:
+def _steps(
+    series: list[tuple[float, float, float]], margins: Margins, scatter: float
+) -> list[tuple[float, float, bool]]:
     """Jumps in the hourly extra head: when, by what share of the friction, and whether the hours between were seen."""
     time, head, share = np.array(series).T
-    least = _STEP * margins.head[0]
+    least = max(_STEP * margins.head[0], 8 * scatter)
     found = []
     # The hour in which a step comes holds a mix, so the ones on each side of it are compared.
     for j in np.flatnonzero(np.abs(head[2:] - head[:-2]) >= least / 2) + 1:

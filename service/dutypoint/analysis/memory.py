@@ -44,8 +44,8 @@ class Run(BaseModel):
 
     start: float
     end: float
-    first_hour: list[tuple[float, float]] = []  # (seconds, relative efficiency)
-    last_hour: list[tuple[float, float, float]] = []  # (time, seconds, relative efficiency)
+    first_hour: list[list[float]] = []  # rows as `decay` makes them
+    last_hour: list[list[float]] = []
     energy_lost: float = 0.0
 
 
@@ -62,6 +62,7 @@ class Memory(BaseModel):
     hours: list[tuple[float, float, float]] = []  # (time, the main's extra head, its share of the reference friction)
     episode: Episode | None = None
     fell_suddenly: bool = False  # the main's resistance did, and is still low
+    leaking: bool = False
     extra_head: float = 0.0
     extra_friction: float = 0.0
     pumps: dict[str, PumpMemory] = {}

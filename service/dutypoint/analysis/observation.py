@@ -9,7 +9,7 @@ from dutypoint.analysis.checks import Checks
 from dutypoint.analysis.frame import Frame
 from dutypoint.analysis.points import Points, rough_points, steady_points
 from dutypoint.analysis.startup import startup_inertance
-from dutypoint.analysis.statistics import Estimate, Mask, inliers, mean
+from dutypoint.analysis.statistics import Estimate, Mask, hourly, inliers, mean
 from dutypoint.analysis.steady import Steady, find_steady, settling_time
 from dutypoint.analysis.traces import make_trace
 from dutypoint.analysis.well import balance, draw_downs
@@ -32,6 +32,7 @@ class Observation:
     rough: Points
     draw_downs: Points
     standstill: Estimate | None  # head at the tap with nothing flowing, less the outlet level if that is measured
+    standstill_hours: dict[float, float]  # the same by clock hour
     backflow: Estimate | None  # what the meter shows flowing back at standstill
     balance: Estimate | None
     inertance: Estimate | None
@@ -70,6 +71,7 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
         rough=rough_points(frame, steady.pumping | ~inside, np.nan if rest_head is None else rest_head, run_shares),
         draw_downs=draw_downs(station, frame, steady, cells.traces[level.tag] if level else None, window),
         standstill=standstill,
+        standstill_hours=_by_hour(frame.head - outlet, at_rest, frame),
         backflow=_mean_over(-frame.flow, steady.standing & inside, frame, floor=1e-3),
         balance=balance(station, frame, steady, window),
         inertance=startup_inertance(cells, frame, steady, window),
@@ -87,6 +89,13 @@ def _heard(cells: Cells) -> Mask:
     silence = np.diff(stamps, append=cells.edges[-1])
     latest = np.maximum(np.searchsorted(stamps, cells.edges[1:]) - 1, 0)
     return np.asarray(silence[latest] <= max(holds))
+
+
+def _by_hour(values: Floats, cells: Mask, frame: Frame) -> dict[float, float]:
+    if not len(index := np.flatnonzero(cells & np.isfinite(values))):
+        return {}
+    means, _, times = hourly(values[index], np.ones(len(index)), frame.edges[index])
+    return dict(zip(times.tolist(), means.tolist(), strict=True))
 
 
 def _mean_over(values: Floats, cells: Mask, frame: Frame, floor: float) -> Estimate | None:

@@ -1,5 +1,7 @@
 """A fitted baseline as it is stored, and as it is used."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +15,7 @@ from dutypoint.results import BaselineReport, Basis
 from dutypoint.station import Station
 
 CAPACITY_LEFT = np.array([0.95, 0.85])  # at orange and at red
+OWN_FLOW_LEFT = np.array([0.90, 0.60])
 
 
 class PumpReference(BaseModel):
@@ -50,6 +53,7 @@ class Baseline(BaseModel):
     variable_speed: bool = False
     uses_rough_points: bool = False
     draw_down_scale: float = 1.0  # brings draw-down flows in line with the meter
+    factory_tolerance: float = 0.0
     standstill: float | None = None
     backflow: float = 0.0
     balance: float | None = None
@@ -80,7 +84,16 @@ class Reference:
         return self.model.solo_flows() if self.model and self.curves else np.zeros(len(self.curves))
 
     def scatter(self, key: str) -> float:
-        return self.baseline.scatter.get(key, 0.0)
+        """Of a figure such as `main` or `power p1`. A pump that the baseline lacks varies as the worst of the rest."""
+        known, family = self.baseline.scatter, key.partition(" ")[0] + " "
+        if key in known or " " not in key:
+            return known.get(key, 0.0)
+        return max((value for name, value in known.items() if name.startswith(family)), default=0.0)
+
+    def tolerance(self, pump: int) -> float:
+        """A standard deviation of efficiency, for a pump whose factory curve stands in for a baseline."""
+        fitted = self.baseline.pumps[pump]
+        return self.baseline.factory_tolerance if fitted and fitted.basis == "factory_curve" else 0.0
 
     def power(self, pump: int, flow: Floats, speed: Values) -> Floats:
         """What the pump drew in the baseline at this flow and speed; NaN if that is not known."""
@@ -97,15 +110,21 @@ def margins_of(model: Model) -> Margins | None:
         return None
     count = len(model.pumps)
 
-    def strengths(weakened: Floats, including: int | None) -> tuple[float, float]:
-        targets = CAPACITY_LEFT * model.capacity(including)
+    def strengths(weakened: Floats, flow_of: Callable[[Model], Floats], left: Floats) -> Floats:
+        targets = left * flow_of(model)
 
         def shortfall(strength: Floats) -> Floats:
             variants = model.changed(strength=1 + weakened[:, None] * (strength.ravel() - 1))
-            return np.asarray(targets - variants.capacity(including).reshape(strength.shape))
+            return np.asarray(targets - flow_of(variants).reshape(strength.shape))
 
-        orange, red = falling_root(shortfall, np.full(2, 0.1), 1.0, passes=3)
-        return float(orange), float(red)
+        return falling_root(shortfall, np.full(2, 0.1), 1.0, passes=3)
+
+    def of_pump(i: int) -> Floats:
+        """Among many duty pumps one can fail without the station losing much, so its own flow has limits too."""
+        one = np.eye(count)[i]
+        in_set = strengths(one, lambda variants: variants.capacity(including=i), CAPACITY_LEFT)
+        alone = strengths(one, lambda variants: replace(variants, duty_pumps=1).capacity(including=i), OWN_FLOW_LEFT)
+        return np.maximum(in_set, alone)
 
     # At the flow that is left, the extra head is what the pumps have over the reference main.
     left = CAPACITY_LEFT * capacity
@@ -118,6 +137,6 @@ def margins_of(model: Model) -> Margins | None:
         friction=float(model.friction(capacity)),
         head=(float(head[0]), float(head[1])),
         friction_share=(float(share[0]), float(share[1])),
-        all_pumps=strengths(np.ones(count), None),
-        pumps=[strengths(np.eye(count)[i], i) if model.pumps[i] else (1.0, 1.0) for i in range(count)],
+        all_pumps=tuple(strengths(np.ones(count), Model.capacity, CAPACITY_LEFT)),
+        pumps=[tuple(of_pump(i)) if model.pumps[i] else (1.0, 1.0) for i in range(count)],
     )

@@ -84,8 +84,8 @@ def _indicator(
     if reading.points is not None:
         indicator.points, indicator.hours = len(reading.points), round(float(reading.points.seconds.sum()) / HOUR, 2)
     if reading.pi:
-        pi = reading.pi.widened(
-            max(examination.reference.scatter(key_of(definition.name, pump)) - reading.pi.margin / 2, 0)
+        pi = Estimate(
+            reading.pi.value, max(reading.pi.margin, 2 * examination.reference.scatter(key_of(definition.name, pump)))
         )
         _rate(context, definition, indicator, reading, pi, before, brief, rated)
     return indicator

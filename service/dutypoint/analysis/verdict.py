@@ -68,6 +68,8 @@ def _escapes(examination: Examination, verdict: Verdict) -> list[Fault]:
     carrier = next(
         (i for name in ("system_curve", "capacity") if (i := verdict.indicator(name)) and i.value is not None), None
     )
+    if examination.main:
+        examination.memory.leaking = fault is not None
     if not fault or not carrier:
         return []
     if fault.cause == "leak":

@@ -66,7 +66,6 @@ def stamps_needed(station: Station, window: Window) -> tuple[int, int]:
     return round(start * MICROSECONDS), round((window.end + max(log.lag for log in logs)) * MICROSECONDS)
 
 
-def days_touched(station: Station, first: int, last: int) -> tuple[date, date]:
-    """The first and last day on which samples stamped from `first` to `last` bear directly."""
-    before, after = (stamp / MICROSECONDS for stamp in stamps_needed(station, Window(0, 0)))
-    return local(station, first / MICROSECONDS - after).date(), local(station, last / MICROSECONDS - before).date()
+def first_day_touched(station: Station, stamp: int) -> date:
+    """The first day on which a sample can bear. A mean stamped at its end speaks for the time before it."""
+    return local(station, (stamp - stamps_needed(station, Window(0, 0))[1]) / MICROSECONDS).date()

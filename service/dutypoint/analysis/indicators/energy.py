@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from dutypoint.analysis.condition import FACTORY_TOLERANCE
 from dutypoint.analysis.indicators.reading import ENERGY_LIMIT, Context, Reading
 from dutypoint.analysis.statistics import inliers, ratio
 from dutypoint.hydraulics import Floats
@@ -22,8 +21,7 @@ def specific_energy(context: Context, pump: str | None) -> Reading:
         reading.pi = ratio(needed[known], drawn[known], points.seconds[known], points.time[known])
     if not reading.pi or not reading.value:
         return Reading(value=reading.value, reason=context.why_not(pump))
-    if pump and reading.basis != context.basis() == "baseline":
-        reading.pi = reading.pi.widened(2 * FACTORY_TOLERANCE)
+    reading.pi = reading.pi.widened(context.tolerance(pump))
     reading.reference = reading.value * reading.pi.value
     return reading
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dutypoint.analysis.condition import FACTORY_TOLERANCE, PumpCondition
+from dutypoint.analysis.condition import PumpCondition
 from dutypoint.analysis.indicators.reading import ENERGY_LIMIT, Context, Limits, Reading
 from dutypoint.analysis.reference import CAPACITY_LEFT
 from dutypoint.analysis.statistics import Estimate, average, inliers, ratio
@@ -61,10 +61,8 @@ def efficiency(context: Context, name: str | None) -> Reading:
 
 def _marked(context: Context, pump: PumpCondition, reading: Reading, pi: Estimate) -> Reading:
     name = context.station.pumps[pump.index].id
-    reading.pi, reading.points, reading.basis = pi, pump.points, context.basis(name)
+    reading.pi, reading.points, reading.basis = pi.widened(context.tolerance(name)), pump.points, context.basis(name)
     reading.derived = [_SHARED] * pump.shared
-    if reading.basis != context.basis() == "baseline":
-        reading.pi = pi.widened(2 * FACTORY_TOLERANCE)
     return reading
 
 

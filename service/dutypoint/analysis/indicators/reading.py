@@ -62,6 +62,13 @@ class Context:
         fitted = baseline.pumps[self.index(pump)]
         return fitted and fitted.basis
 
+    def tolerance(self, pump: str | None) -> float:
+        """What factory curves that stand in for a baseline add to the doubt; for the station, by their share."""
+        reference, flows = self.examination.reference, self.examination.pump_flows.sum(axis=1)
+        if pump:
+            return reference.tolerance(self.index(pump))
+        return float(sum(reference.tolerance(i) * flow for i, flow in enumerate(flows)) / max(flows.sum(), 1e-9))
+
     def why_not(self, pump: str | None = None) -> str:
         """Why there is no PI, though the instruments are there."""
         examination, running = self.examination, self.sums(pump).running

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from dutypoint.analysis.condition import FACTORY_TOLERANCE
 from dutypoint.analysis.indicators.reading import Context, Limits, Reading, lenient
 from dutypoint.analysis.points import Points
 from dutypoint.analysis.statistics import Estimate, inliers, ratio
@@ -36,8 +35,7 @@ def per_volume(context: Context, pump: str | None) -> Reading:
     points = points[known]
     if not (pi := ratio(flow[known], usual[known], points.seconds, points.time)):
         return Reading(value=value, reason=context.why_not(pump))
-    if pump and context.basis(pump) != context.basis() == "baseline":
-        pi = pi.widened(3 * FACTORY_TOLERANCE)
+    pi = pi.widened(1.5 * context.tolerance(pump))
     return Reading(value, value * pi.value, pi, _limits(context, points, i), points, context.basis(pump))
 
 

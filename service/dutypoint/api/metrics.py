@@ -1,0 +1,66 @@
+"""Prometheus metrics, built from the database at each scrape. What is not known is left out, never zero."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from dutypoint import __version__
+from dutypoint.api.context import Service
+from dutypoint.errors import UnavailableError
+from dutypoint.jobs.status import statuses
+from dutypoint.results import STATES, Status
+
+_STATION = ("station", "region")
+_FAMILIES = {
+    "build_info": ("Always 1; the label has the version.", ("version",)),
+    "database_up": ("Whether this scrape could read the database.", ()),
+    "station_state": ("1 for the station's state and 0 for the others.", (*_STATION, "state")),
+    "performance_ratio": ("The performance indicator; under 1 is worse.", (*_STATION, "pump", "indicator")),
+    "data_age_seconds": ("Age of the last sample behind the state.", _STATION),
+    "job_success": ("Whether the job's last run succeeded.", ("task",)),
+    "job_duration_seconds": ("How long the job's last run took.", ("task",)),
+    "job_last_success_timestamp_seconds": ("When the job last succeeded.", ("task",)),
+}
+Sample = tuple[str, tuple[str, ...], float | None]
+
+
+class Metrics(Collector):
+    def __init__(self, service: Service) -> None:
+        self.service = service
+
+    def collect(self) -> Iterator[Metric]:
+        families = {
+            name: GaugeMetricFamily(f"dutypoint_{name}", text, labels=labels)
+            for name, (text, labels) in _FAMILIES.items()
+        }
+        for name, labels, value in self._samples():
+            if value is not None:
+                families[name].add_metric(labels, value)
+        return (family for family in families.values() if family.samples)
+
+    def _samples(self) -> Iterator[Sample]:
+        yield "build_info", (__version__,), 1
+        for task, health in self.service.scheduler.health.items():
+            yield "job_success", (task,), health.succeeded
+            yield "job_duration_seconds", (task,), health.duration
+            yield "job_last_success_timestamp_seconds", (task,), health.last_success
+        try:
+            fleet = statuses(self.service.database, datetime.now(UTC))
+        except UnavailableError:
+            yield "database_up", (), 0
+            return
+        yield "database_up", (), 1
+        for status in fleet:
+            yield from _of_station(status)
+
+
+def _of_station(status: Status) -> Iterator[Sample]:
+    station = status.station, status.region or ""
+    for state in STATES:
+        yield "station_state", (*station, state), state == status.state
+    yield "data_age_seconds", station, status.age_seconds
+    for indicator in () if status.stale else status.current.indicators:
+        if indicator.pi is not None:
+            yield "performance_ratio", (*station, indicator.pump or "", indicator.name), round(indicator.pi / 100, 3)

@@ -1,0 +1,49 @@
+"""Version 1 of the API."""
+
+from datetime import UTC, date, datetime
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query
+
+from dutypoint.api.context import ServiceDep
+from dutypoint.api.problems import documented
+from dutypoint.ingest.push import Push, read_push
+from dutypoint.jobs import status
+from dutypoint.jobs.importing import ImportReport, store_intake
+from dutypoint.results import History, Regions, Status
+from dutypoint.store import results, stations
+
+router = APIRouter(prefix="/api/v1", responses=documented(403, 422, 503))
+Id = Annotated[str, Path(description="The `id` of the station file")]
+First = Annotated[date | None, Query(alias="from", description="The first local date")]
+Last = Annotated[date | None, Query(alias="to", description="The last local date")]
+
+
+@router.get("/stations", summary="The status of every station")
+def list_stations(service: ServiceDep) -> list[Status]:
+    return status.statuses(service.database, datetime.now(UTC))
+
+
+@router.get("/stations/{id}/status", summary="The status of one station", responses=documented(404))
+def station_status(service: ServiceDep, id: Id) -> Status:
+    return status.statuses(service.database, datetime.now(UTC), id)[0]
+
+
+@router.get("/stations/{id}/history", summary="A station's verdict on each day", responses=documented(404))
+def station_history(service: ServiceDep, id: Id, first: First = None, last: Last = None) -> History:
+    status.check_period(first, last)
+    with service.database.transaction(snapshot=True) as connection:
+        return results.history(connection, id, first, last)
+
+
+@router.post("/stations/{id}/samples", summary="Store samples", responses=documented(400, 404, 413))
+def push_samples(service: ServiceDep, id: Id, push: Push) -> ImportReport:
+    """A 200 answer means that the samples are committed, all but those that it lists as rejected."""
+    with service.database.transaction() as connection:
+        return store_intake(connection, id, read_push(push, stations.load(connection, id), datetime.now(UTC)))
+
+
+@router.get("/regions", summary="Volume-weighted PIs per region and for the fleet")
+def regions(service: ServiceDep, first: First = None, last: Last = None) -> Regions:
+    """By default over the last seven days that have results."""
+    return status.regions(service.database, datetime.now(UTC).date(), first, last)

@@ -1,0 +1,54 @@
+"""The `dutypoint` command."""
+
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from dutypoint import __version__
+from dutypoint.cli import data, results, service, stations
+from dutypoint.errors import DutypointError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(service.demo)
+app.command()(results.analyze)
+app.add_typer(stations.app, name="station")
+app.command("import")(data.import_files)
+app.command()(results.evaluate)
+app.command()(results.status)
+app.command()(results.history)
+app.command()(results.regions)
+app.command()(service.serve)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"dutypoint {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Tells which pumping stations are losing capacity, why, and what it costs."""
+
+
+def main() -> None:
+    # Threads of the linear algebra library only get in each other's way on arrays this small.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Unwinding, as for Ctrl-C, rolls back the transaction and stops the embedded database.
+    for number in (signal.SIGTERM, *([signal.SIGHUP] if hasattr(signal, "SIGHUP") else [])):
+        if signal.getsignal(number) is not signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
+    try:
+        app(prog_name="dutypoint")
+    except DutypointError as error:
+        from dutypoint.cli.console import printable
+
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2)

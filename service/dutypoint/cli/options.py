@@ -1,0 +1,75 @@
+"""Arguments and options that several commands share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from dutypoint.errors import InputError
+
+if TYPE_CHECKING:
+    from dutypoint.station import ReadOptions
+    from dutypoint.store import Database
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+StationFile = Annotated[Path, typer.Argument(metavar="STATION.yaml", help="The station file.")]
+StationId = Annotated[str, typer.Argument(metavar="ID", help="The station's id.")]
+DataFiles = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="SCADA exports: CSV (also gzipped), XLSX or PI-XML.")
+]
+First = Annotated[
+    datetime | None, typer.Option("--from", formats=["%Y-%m-%d"], metavar="DATE", help="The first local date.")
+]
+Last = Annotated[
+    datetime | None, typer.Option("--to", formats=["%Y-%m-%d"], metavar="DATE", help="The last local date.")
+]
+
+
+def _reading(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Where a file does not settle how to read it")
+
+
+Encoding = Annotated[str | None, _reading("Such as utf-8 or cp1250.", "NAME")]
+Separator = Annotated[str | None, _reading("comma, semicolon, tab, pipe or space.", "NAME")]
+Decimal = Annotated[str | None, _reading("The decimal mark: point or comma.", "MARK")]
+DateOrder = Annotated[str | None, _reading("dmy, mdy or ymd.", "ORDER")]
+Timezone = Annotated[str | None, _reading("Of times without an offset, if not the station's.", "ZONE")]
+Date = Annotated[str | None, _reading("The first day of a file that has times only.", "YYYY-MM-DD")]
+TimeColumn = Annotated[str | None, _reading("Which column has the time.", "NAME")]
+QualityScheme = Annotated[str | None, _reading("opc, opcua, zero_good, one_good, fews or ignore.", "SCHEME")]
+Missing = Annotated[list[float] | None, _reading("A number that stands for no value; can be repeated.", "NUMBER")]
+Sheet = Annotated[str | None, _reading("Read only this sheet of a workbook.", "NAME")]
+
+
+def read_options(context: typer.Context) -> "ReadOptions":
+    """From the options above, as far as the command has them."""
+    from pydantic import ValidationError
+
+    from dutypoint.station import ReadOptions
+
+    marks = {",": "comma", ";": "semicolon", ".": "point", "|": "pipe", "\t": "tab"}
+    given = {key: value for key, value in context.params.items() if key in ReadOptions.model_fields and value}
+    try:
+        return ReadOptions(
+            **{key: marks.get(value, value) if isinstance(value, str) else value for key, value in given.items()}
+        )
+    except ValidationError as error:
+        detail = error.errors()[0]
+        reason = detail["msg"].removeprefix("Value error, ").replace("Input should", "must")
+        raise InputError(f"--{str(detail['loc'][0]).replace('_', '-')}: {reason}") from None
+
+
+def day(moment: datetime | None) -> date | None:
+    return moment.date() if moment else None
+
+
+@contextmanager
+def database() -> Iterator["Database"]:
+    from dutypoint.settings import load_settings
+    from dutypoint.store import open_database
+
+    with open_database(load_settings()) as opened:
+        yield opened

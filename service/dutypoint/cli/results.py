@@ -1,0 +1,120 @@
+"""Commands that compute and show results."""
+
+from datetime import UTC, datetime
+from typing import Annotated
+
+import typer
+
+from dutypoint.cli import options as o
+
+
+def analyze(
+    context: typer.Context,
+    station_file: o.StationFile,
+    files: o.DataFiles,
+    json: o.Json = False,
+    encoding: o.Encoding = None,
+    separator: o.Separator = None,
+    decimal: o.Decimal = None,
+    date_order: o.DateOrder = None,
+    timezone: o.Timezone = None,
+    date: o.Date = None,
+    time_column: o.TimeColumn = None,
+    quality: o.QualityScheme = None,
+    missing: o.Missing = None,
+    sheet: o.Sheet = None,
+) -> None:
+    """Judge a station from files, without a database."""
+    from dutypoint.analysis import history
+    from dutypoint.cli import console, render
+    from dutypoint.cli.data import caveats
+    from dutypoint.ingest.files import read_file
+    from dutypoint.samples import merge
+    from dutypoint.station import load_station
+
+    station, _ = load_station(station_file)
+    with console.progress() as bar:
+        task, batches = bar.add_task("", total=len(files) + 1), []
+        for path in files:
+            bar.update(task, description=f"Reading {path.name}")
+            intake = read_file(path, station, datetime.now(UTC), o.read_options(context))
+            for caveat in caveats(intake):
+                console.warn(f"{path}: {caveat}")
+            batches.append(intake.batch)
+            bar.advance(task)
+        bar.update(task, description="Analysing")
+        result = history.analyze(station, merge(batches))
+    console.print_json(result) if json else render.history(result, station.currency)
+
+
+def evaluate(json: o.Json = False) -> None:
+    """Bring the results up to date with the samples. `serve` does this by itself."""
+    from dutypoint.cli import console
+    from dutypoint.jobs.evaluate import due, evaluate_due
+
+    with o.database() as database, console.progress() as bar:
+        done = list(bar.track(evaluate_due(database, wait=True), len(due(database)), description="Evaluating"))
+    if json:
+        console.print_json(done)
+    elif done:
+        rows = console.table("Station", ">Days computed", "State at the last sample*")
+        for station in done:
+            rows.add_row(station.station, str(station.days), station.error or console.state(station.state))
+        console.out.print(rows)
+    else:
+        console.say("All results are up to date.")
+    if any(station.error for station in done):
+        raise typer.Exit(1)
+
+
+def status(
+    station: Annotated[
+        str | None, typer.Argument(metavar="[ID]", help="One station in full; else a line for each.")
+    ] = None,
+    json: o.Json = False,
+) -> None:
+    """Show how the stations are doing now."""
+    from dutypoint.cli import console, render
+    from dutypoint.jobs.status import statuses
+
+    with o.database() as database:
+        found = statuses(database, datetime.now(UTC), station)
+    _warn_if_pending([status.station for status in found if status.pending])
+    if json:
+        console.print_json(found if station is None else found[0])
+    elif station is None:
+        render.fleet(found)
+    else:
+        render.station(found[0])
+
+
+def history(station: o.StationId, first: o.First = None, last: o.Last = None, json: o.Json = False) -> None:
+    """Show a station's verdict on each day."""
+    from dutypoint.cli import console, render
+    from dutypoint.jobs.status import check_period
+    from dutypoint.store import results
+
+    check_period(o.day(first), o.day(last))
+    with o.database() as database, database.transaction(snapshot=True) as connection:
+        overview = results.overviews(connection, station)[0]
+        result = results.history(connection, station, o.day(first), o.day(last))
+    _warn_if_pending([station] * bool(overview.pending_since))
+    console.print_json(result) if json else render.history(result, overview.currency)
+
+
+def regions(first: o.First = None, last: o.Last = None, json: o.Json = False) -> None:
+    """Show PIs per region and for the fleet, by default over the last seven days that have results."""
+    from dutypoint.cli import console, render
+    from dutypoint.jobs import status
+
+    with o.database() as database:
+        result = status.regions(database, datetime.now(UTC).date(), o.day(first), o.day(last))
+    console.print_json(result) if json else render.regions(result)
+
+
+def _warn_if_pending(stations: list[str]) -> None:
+    from dutypoint.cli import console
+
+    if stations:
+        which = ", ".join(stations) if len(stations) < 4 else f"{len(stations)} stations"
+        console.warn(f"changes to {which} await `dutypoint evaluate`, or the service's next round")

@@ -1,0 +1,91 @@
+"""Commands that run the service."""
+
+import logging
+from typing import Annotated
+
+import typer
+
+Host = Annotated[str, typer.Option(help="The address to listen on.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on; 0 takes a free one.")]
+DEFAULT_PORT = 8000
+_DEMO_INTERVAL = 60.0
+
+
+def serve(host: Host = "127.0.0.1", port: Port = DEFAULT_PORT) -> None:
+    """Serve the API and the metrics, and keep the results up to date."""
+    from dutypoint.api import server
+    from dutypoint.jobs.scheduler import Scheduler
+    from dutypoint.settings import load_settings
+    from dutypoint.store import open_database
+
+    settings = load_settings()
+    _start_logging(logging.INFO)
+    with server.listen(host, port) as listener, open_database(settings) as database:
+        server.serve(settings, database, listener, Scheduler())
+
+
+def demo(
+    host: Host = "127.0.0.1",
+    port: Port = DEFAULT_PORT,
+    serve: Annotated[bool, typer.Option(help="Keep serving and feeding the fleet after the table.")] = True,
+) -> None:
+    """Show a small simulated fleet. It lives in a temporary directory, apart from your own data."""
+    import shlex
+    import tempfile
+    from contextlib import ExitStack
+    from datetime import UTC, datetime
+    from functools import partial
+    from pathlib import Path
+
+    from dutypoint.api import server
+    from dutypoint.cli import console, render
+    from dutypoint.demo import running
+    from dutypoint.demo.fleet import DAYS, fleet
+    from dutypoint.jobs.evaluate import evaluate_due
+    from dutypoint.jobs.scheduler import Scheduler
+    from dutypoint.jobs.status import statuses
+    from dutypoint.settings import Settings
+    from dutypoint.store import open_database
+
+    _start_logging(logging.WARNING)
+    with ExitStack() as stack:
+        listener = stack.enter_context(server.listen(host, port)) if serve else None
+        home = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dutypoint-demo-")))
+        # Built without the environment, whose settings point at the user's own data and plant.
+        settings = Settings.model_construct(data_dir=home, evaluate_interval=_DEMO_INTERVAL)
+        database = stack.enter_context(open_database(settings))
+        stations = fleet(datetime.now(UTC))
+        console.err.print(f"Simulating {DAYS} days of {len(stations)} pumping stations ...")
+        running.add(database, stations)
+        with console.progress() as bar:
+            for station in bar.track(stations, description="Simulating"):
+                running.feed(database, [station])
+            list(bar.track(evaluate_due(database, wait=True), len(stations), description="Evaluating"))
+        console.say("Simulated data: none of these stations exists.\n", "bold")
+        render.fleet(statuses(database, datetime.now(UTC)))
+        if not listener:
+            return
+        url = server.address(listener)
+        console.say(f"\nServing {url}/docs and {url}/metrics until Ctrl-C. For the evidence, in another terminal:")
+        console.say(
+            f"  DUTYPOINT_DATABASE_URL= DUTYPOINT_DATA_DIR={shlex.quote(str(home))} {_program()} status demo-gas"
+        )
+        scheduler = Scheduler()
+        scheduler.every(_DEMO_INTERVAL, "simulate", partial(running.feed, database, stations))
+        server.serve(settings, database, listener, scheduler)
+
+
+def _program() -> str:
+    import shlex
+    import shutil
+    import sys
+    from pathlib import Path
+
+    script = Path(sys.executable).with_name("dutypoint")
+    return "dutypoint" if shutil.which("dutypoint") or not script.exists() else shlex.quote(str(script))
+
+
+def _start_logging(level: int) -> None:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
+    logging.getLogger("dutypoint").setLevel(level)
+    logging.getLogger("apscheduler").setLevel(logging.ERROR)  # it warns each time a long run spans the next

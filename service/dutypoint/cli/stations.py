@@ -1,0 +1,87 @@
+"""Commands for station files."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dutypoint.cli import options as o
+from dutypoint.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, help="Add, check and show station files.")
+
+
+@app.command()
+def add(
+    files: Annotated[list[Path], typer.Argument(metavar="STATION.yaml...", help="Station files.")], json: o.Json = False
+) -> None:
+    """Add stations, or update those that exist. If one file cannot be used, nothing changes."""
+    from pydantic import RootModel
+
+    from dutypoint.cli import console
+    from dutypoint.station import load_station
+    from dutypoint.store import stations
+
+    loaded = {}
+    for path in files:
+        station, text = load_station(path)
+        if loaded.setdefault(station.id, (station, text, path))[1] != text:
+            raise InputError(f"{path} and {loaded[station.id][2]} both have the id '{station.id}'; give each its own")
+    with o.database() as database, database.transaction() as connection:
+        changes = [{"station": key, "change": stations.save(connection, *loaded[key][:2])} for key in sorted(loaded)]
+    if json:
+        return console.print_json(RootModel(changes))
+    for change in changes:
+        console.say(f"{change['station']}: {change['change']}")
+    return None
+
+
+@app.command()
+def show(station: o.StationId) -> None:
+    """Print the station file that is stored."""
+    from dutypoint.store import stations
+
+    with o.database() as database, database.transaction() as connection:
+        typer.echo(stations.source_of(connection, station).encode(), nl=False)
+
+
+@app.command()
+def check(
+    station: Annotated[
+        str, typer.Argument(metavar="STATION.yaml|ID", help="A station file, or a stored station's id.")
+    ],
+    json: o.Json = False,
+) -> None:
+    """Say what a station's instruments can and cannot show, and which one sensor would add most."""
+    from dutypoint.analysis.advice import check_station
+    from dutypoint.cli import console
+    from dutypoint.station import load_station
+
+    if Path(station).is_file() or station.endswith((".yaml", ".yml")):
+        described, _ = load_station(Path(station))
+    else:
+        from dutypoint.store import stations
+
+        with o.database() as database, database.transaction() as connection:
+            described = stations.load(connection, station)
+    result = check_station(described)
+    if json:
+        return console.print_json(result)
+    console.say(
+        f"The file of station {result.station} is valid. Its flow settles {result.settling_seconds:g} s after a switch."
+    )
+    words = {"measured": "yes", "derived": "derived", "unavailable": "no"}
+    for title, abilities in (("Indicator", result.indicators), ("Can tell", result.diagnoses)):
+        rows = console.table(title, "", "*")
+        for ability in abilities:
+            rows.add_row(ability.name, words[ability.level], ability.detail)
+        console.say()
+        console.out.print(rows)
+    console.say()
+    if best := result.best_addition:
+        console.say(f"The one sensor that would add most is {best.sensor}. It improves: {', '.join(best.improves)}.")
+    else:
+        console.say("No further sensor would add anything.")
+    for warning in result.warnings:
+        console.say(f"Note: {warning}")
+    return None

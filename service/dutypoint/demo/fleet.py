@@ -1,0 +1,69 @@
+"""The stations of the demo."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import yaml
+
+from dutypoint.demo.plant import Design, Faults, Plant, PumpDesign
+from dutypoint.demo.scada import Scada
+
+ZONE = "Europe/Amsterdam"
+DAYS = 21
+_BASELINE_DAYS = 9
+
+
+@dataclass(frozen=True)
+class DemoStation:
+    id: str
+    text: str  # of its station file
+    scada: Scada
+
+
+def showers(days: float) -> float:
+    """A few hours of rain every fifth day."""
+    return 4.5 * math.exp(-(((days % 5 - 2.6) / 0.1) ** 2))
+
+
+def fleet(now: datetime) -> list[DemoStation]:
+    first = now.astimezone(ZoneInfo(ZONE)).date() - timedelta(days=DAYS)
+    start = datetime.combine(first, time(), ZoneInfo(ZONE)).astimezone(now.tzinfo)
+
+    def station(
+        kind: str, region: str, design: Design, faults: Callable[[float], Faults], *quantities: str
+    ) -> DemoStation:
+        scada = Scada(Plant(design, faults, showers, seed=len(kind)), start, seed=len(kind))
+        scada.quantities = quantities or scada.quantities
+        name = f"demo-{kind.replace(' ', '-')}"
+        keys = scada.station_file(
+            id=name,
+            name=f"Simulated: {kind}",
+            region=region,
+            timezone=ZONE,
+            design_flow_m3h=round(0.85 * 3600 * design.pumps[0].flow),
+            energy_price_per_kwh=0.25,
+            baseline={"start": first, "end": first + timedelta(days=_BASELINE_DAYS - 1)},
+        )
+        return DemoStation(name, yaml.safe_dump(keys), scada)
+
+    healthy = Design((PumpDesign(0.08, 17),) * 2, 2400, 0.315, static=7.5, area=28, duty=2, control="level")
+    gassy = Design((PumpDesign(0.05, 15),) * 2, 1900, 0.25, static=5.5, area=18, control="level")
+    ragged = Design((PumpDesign(0.11, 14),) * 2, 1800, 0.35, static=6.5, area=36, control="flow")
+    bare = Design((PumpDesign(0.03, 13),) * 2, 1300, 0.2, static=5.5, area=11)
+    stations = [
+        station("healthy", "North", healthy, lambda days: Faults()),
+        station(
+            "gas",
+            "North",
+            gassy,
+            lambda days: Faults(gas=4.5 * (1 - math.exp(-max(days - 13, 0) / 3)), gas_at_rest=0.3),
+        ),
+        station("clogged pump", "South", ragged, lambda days: Faults(clog={1: 0.17} if days > DAYS - 2.5 else {})),
+        station("dead sensor", "South", bare, lambda days: Faults(), "level", "running"),
+    ]
+    stations[-1].scada.tampered["LT"] = lambda days, level: np.where(days > DAYS - 1.5, -0.42, level)
+    return stations

@@ -1,0 +1,1 @@
+"""Work that joins the store, the sources and the analysis, for the commands and the service alike."""

@@ -1,0 +1,116 @@
+"""Works off the stale marks: computes again the days that changed and all days after them."""
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from pydantic import BaseModel
+
+from dutypoint.analysis.history import VERSION, Analysis, periods
+from dutypoint.analysis.memory import Memory
+from dutypoint.analysis.reference import Baseline
+from dutypoint.analysis.window import Extent, first_day_touched
+from dutypoint.errors import UnavailableError
+from dutypoint.results import NO_DATA, State
+from dutypoint.samples import Batch, from_micros, to_micros
+from dutypoint.station import Station
+from dutypoint.store import Connection, Database, locks, results, samples, stations
+
+log = logging.getLogger(__name__)
+_READ_AHEAD = 7 * 86_400_000_000  # µs
+
+
+class Evaluated(BaseModel):
+    station: str
+    days: int = 0
+    state: State = "unknown"
+    error: str | None = None
+
+
+def due(database: Database) -> list[str]:
+    with database.transaction() as connection:
+        return results.due(connection, VERSION)
+
+
+def evaluate_due(database: Database, wait: bool, stopping: Callable[[], bool] = bool) -> Iterator[Evaluated]:
+    """Each station commits on its own. Without `wait`, those that another process is working on are left to it."""
+    for station_id in due(database):
+        try:
+            with database.transaction() as connection:
+                done = None
+                if locks.take(connection, locks.Lock.EVALUATION, station_id, wait):
+                    done = _evaluate(connection, station_id, stopping)
+        except InterruptedError:
+            return
+        except UnavailableError:
+            raise
+        except Exception as error:  # one station's trouble must not hold up the fleet; its marks stay for a retry
+            log.exception("Evaluating station %s failed", station_id)
+            done = Evaluated(station=station_id, error=f"{type(error).__name__}: {error}")
+        if done:
+            yield done
+
+
+def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bool]) -> Evaluated | None:
+    # Marks first: whatever is written after this leaves a new one.
+    marks = results.take_marks(connection, station_id)
+    version, last_day = results.last_evaluation(connection, station_id)
+    if not marks and version >= VERSION:
+        return None
+    station = stations.load(connection, station_id)
+    spans = samples.spans(connection, station)
+    if not (extent := Extent.of(station, spans)):
+        results.drop_days(connection, station_id, date.min)
+        results.save_fits(connection, station_id, [])
+        results.save_evaluation(connection, station_id, VERSION, NO_DATA, None)
+        return Evaluated(station=station_id)
+
+    first = date.min
+    if last_day and version == VERSION and None not in marks:
+        # The last day was judged up to the last sample of that time, so it changes whenever later ones come.
+        first = min(last_day, *(first_day_touched(station, to_micros(mark)) for mark in marks if mark))
+    analysis = Analysis(station, extent, _Reader(connection, station).fetch)
+    baselines, first = _baselines(connection, analysis, first)
+    stored = results.memory_before(connection, station_id, first)
+    memory, count = Memory.model_validate_json(stored) if stored else Memory(), 0
+    results.drop_days(connection, station_id, first)
+    for verdict, memory in analysis.days(baselines, first, memory):  # noqa: B020  # the last memory is used below
+        if stopping():
+            raise InterruptedError
+        results.add_day(connection, station_id, verdict, memory.model_dump_json())
+        count += 1
+    current = analysis.current(baselines, memory)
+    results.save_evaluation(
+        connection, station_id, VERSION, current, from_micros(max(last for _, last in spans.values()))
+    )
+    return Evaluated(station=station_id, days=count, state=current.state)
+
+
+def _baselines(connection: Connection, analysis: Analysis, first: date) -> tuple[list[Baseline], date]:
+    """Fit again those whose period has changed. Returns them all, and the first day that is stale after that."""
+    station = analysis.station
+    stored = [] if first == date.min else results.fits(connection, station.id)
+    baselines, since, refitted = [], first, False
+    for position, period in enumerate(periods(station)):
+        kept = Baseline.model_validate_json(stored[position]) if stored else None
+        baselines.append(kept if kept and (period is None or period.end < first) else analysis.fit(period))
+        if baselines[-1] != kept:
+            refitted, since = True, min(since, period.start if period and position else date.min)
+    if refitted:
+        results.save_fits(connection, station.id, [(fit.report, fit.model_dump_json()) for fit in baselines])
+    return baselines, since
+
+
+@dataclass
+class _Reader:
+    """Holds about a week of samples, so that memory does not grow with the history."""
+
+    connection: Connection
+    station: Station
+    held: tuple[int, int, Batch] | None = None
+
+    def fetch(self, start: int, end: int) -> Batch:
+        if not self.held or start < self.held[0] or end > self.held[1]:
+            self.held = start, end + _READ_AHEAD, samples.read(self.connection, self.station, start, end + _READ_AHEAD)
+        return self.held[2]

@@ -1,0 +1,70 @@
+"""Runs the service's jobs at intervals, and keeps track of how they fare."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Self
+
+from apscheduler.schedulers.background import BackgroundScheduler
+
+from dutypoint.errors import DutypointError
+from dutypoint.jobs.evaluate import evaluate_due
+from dutypoint.store import Database
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class JobHealth:
+    """Of the last run; None before the first."""
+
+    succeeded: bool | None = None
+    duration: float | None = None
+    last_success: float | None = None
+
+
+class Scheduler:
+    def __init__(self) -> None:
+        self.health: dict[str, JobHealth] = {}
+        self.stopping = threading.Event()
+        # A run that is due is never dropped for being late, and runs that were missed count as one.
+        defaults = {"misfire_grace_time": None, "coalesce": True, "max_instances": 1}
+        self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
+
+    def every(self, seconds: float, name: str, job: Callable[[], object]) -> None:
+        """The first run is at the start."""
+        self.health[name] = JobHealth()
+        self._scheduler.add_job(
+            self._run, "interval", (name, job), seconds=seconds, next_run_time=datetime.now(UTC), name=name
+        )
+
+    def __enter__(self) -> Self:
+        self._scheduler.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stopping.set()
+        self._scheduler.shutdown(wait=True)
+
+    def _run(self, name: str, job: Callable[[], object]) -> None:
+        health, started, succeeded = self.health[name], time.monotonic(), False
+        try:
+            job()
+            succeeded, health.last_success = True, time.time()
+        except DutypointError as error:
+            log.error("Job %s failed: %s", name, error)
+        except Exception:
+            log.exception("Job %s failed", name)
+        health.succeeded, health.duration = succeeded, time.monotonic() - started
+
+
+def evaluation_job(database: Database, stopping: threading.Event) -> None:
+    failed = []
+    for done in evaluate_due(database, wait=False, stopping=stopping.is_set):
+        log.debug("Evaluated %d day(s) of station %s: %s", done.days, done.station, done.state)
+        failed += [done.station] * bool(done.error)
+    if failed:
+        raise DutypointError(f"could not evaluate {', '.join(failed)}")

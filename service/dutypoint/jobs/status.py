@@ -1,0 +1,60 @@
+"""Results held against the clock, and summed up by region."""
+
+from datetime import date, datetime, timedelta
+
+from dutypoint.errors import InputError
+from dutypoint.regions import summarise
+from dutypoint.results import Regions, Status
+from dutypoint.store import Database, results
+
+DEFAULT_PERIOD = timedelta(days=6)
+
+
+def statuses(database: Database, now: datetime, station_id: str | None = None) -> list[Status]:
+    with database.transaction() as connection:
+        return [status_of(overview, now) for overview in results.overviews(connection, station_id)]
+
+
+def status_of(overview: results.Overview, now: datetime) -> Status:
+    current, pending = overview.current, overview.pending_since is not None
+    age = max((now - overview.last_sample).total_seconds(), 0) if overview.last_sample else None
+    stale = age is not None and age > overview.stale_seconds
+    reason = current.reason
+    if age is not None and stale:
+        waiting = "Newer data may await evaluation" if pending else "No data has come in since"
+        reason = f"The last verdict, {current.state}, is on data of {spoken(age)} ago. {waiting}."
+    return Status(
+        station=overview.id,
+        name=overview.name,
+        region=overview.region,
+        currency=overview.currency,
+        state="unknown" if stale else current.state,
+        reason=reason,
+        stale=stale,
+        last_sample=overview.last_sample,
+        age_seconds=age and round(age, 1),
+        evaluated_at=overview.evaluated_at,
+        pending=pending,
+        current=current,
+    )
+
+
+def regions(database: Database, today: date, first: date | None = None, last: date | None = None) -> Regions:
+    """By default over the last seven days that have results."""
+    check_period(first, last)
+    with database.transaction() as connection:
+        last = last or max(results.latest_day(connection) or today, first or date.min)
+        first = first or max(last, date.min + DEFAULT_PERIOD) - DEFAULT_PERIOD
+        return summarise(results.fleet_days(connection, first, last), first, last)
+
+
+def check_period(first: date | None, last: date | None) -> None:
+    if first and last and last < first:
+        raise InputError(f"the period ends ({last}) before it starts ({first})")
+
+
+def spoken(seconds: float) -> str:
+    for size, unit in ((86400, "days"), (3600, "h"), (60, "min")):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.0f} {unit}"
+    return f"{seconds:.0f} s"

@@ -1,0 +1,42 @@
+"""Settings, from DUTYPOINT_* environment variables."""
+
+from pathlib import Path
+from typing import Annotated
+
+from platformdirs import user_data_path
+from pydantic import BeforeValidator, Field, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from dutypoint.errors import InputError
+from dutypoint.station.units import parse_duration
+
+
+def _seconds(value: object) -> float:
+    text = str(value).strip()
+    return parse_duration(f"{text}s" if text.replace(".", "", 1).isdigit() else text)
+
+
+def _words(value: object) -> object:
+    return value.replace(",", " ").lower().split() if isinstance(value, str) else value
+
+
+Duration = Annotated[float, BeforeValidator(_seconds)]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="DUTYPOINT_", env_ignore_empty=True)
+
+    database_url: SecretStr | None = None
+    data_dir: Path = Field(default_factory=lambda: user_data_path("dutypoint", appauthor=False))
+    evaluate_interval: Duration = 300
+    allowed_hosts: Annotated[list[str], NoDecode, BeforeValidator(_words)] = []
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        detail = error.errors()[0]
+        raise InputError(
+            f"DUTYPOINT_{str(detail['loc'][0]).upper()}: {detail['msg'].removeprefix('Value error, ')}"
+        ) from None

@@ -1,0 +1,18 @@
+"""Advisory locks, by which processes on one database share out work. The server frees them when a holder dies."""
+
+from enum import IntEnum
+
+import sqlalchemy as sa
+
+
+class Lock(IntEnum):
+    """High numbers, to keep clear of other programs on the same database."""
+
+    MIGRATION = 0x44500001
+    EVALUATION = 0x44500002
+
+
+def take(connection: sa.Connection, lock: Lock, name: str = "", wait: bool = True) -> bool:
+    """Until the transaction ends. Without `wait`, False if another has it."""
+    function = sa.func.pg_advisory_xact_lock if wait else sa.func.pg_try_advisory_xact_lock
+    return connection.scalar(sa.select(function(int(lock), sa.func.hashtext(name)))) is not False

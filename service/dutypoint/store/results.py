@@ -1,0 +1,137 @@
+"""Computed days, baselines and `current`, and the marks that say which of them are stale."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import insert
+
+from dutypoint.results import BaselineReport, History, Verdict
+from dutypoint.store import stations
+from dutypoint.store.database import Connection
+from dutypoint.store.tables import baseline, day, evaluation, stale, station
+
+NOT_EVALUATED = Verdict(reason="The station has not been evaluated yet.")
+
+
+@dataclass(frozen=True)
+class Overview:
+    """A station and its latest evaluation."""
+
+    id: str
+    name: str | None
+    region: str | None
+    currency: str
+    stale_seconds: float
+    current: Verdict
+    last_sample: datetime | None
+    evaluated_at: datetime | None
+    pending_since: datetime | None
+
+
+def due(connection: Connection, version: int) -> list[str]:
+    """Stations with stale marks, or with results of an older analysis."""
+    outdated = sa.select(evaluation.c.station_id).where(evaluation.c.version < version)
+    return sorted(connection.scalars(sa.union(sa.select(stale.c.station_id), outdated)))
+
+
+def take_marks(connection: Connection, station_id: str) -> list[datetime | None]:
+    """Remove the marks that are there now. If the transaction fails they come back."""
+    return list(connection.scalars(stale.delete().where(stale.c.station_id == station_id).returning(stale.c.since)))
+
+
+def last_evaluation(connection: Connection, station_id: str) -> tuple[int, date | None]:
+    """Its version of the analysis and its last day."""
+    query = sa.select(evaluation.c.version, evaluation.c.last_day).where(evaluation.c.station_id == station_id)
+    row = connection.execute(query).first()
+    return (row.version, row.last_day) if row else (0, None)
+
+
+def fits(connection: Connection, station_id: str) -> list[str]:
+    query = sa.select(baseline.c.fit).where(baseline.c.station_id == station_id).order_by(baseline.c.position)
+    return list(connection.scalars(query))
+
+
+def save_fits(connection: Connection, station_id: str, fitted: Sequence[tuple[BaselineReport, str]]) -> None:
+    connection.execute(baseline.delete().where(baseline.c.station_id == station_id))
+    for position, (report, fit) in enumerate(fitted):
+        row = {"station_id": station_id, "position": position, "report": report.model_dump(mode="json"), "fit": fit}
+        connection.execute(baseline.insert(), row)
+
+
+def memory_before(connection: Connection, station_id: str, first: date) -> str | None:
+    query = sa.select(day.c.memory).where(day.c.station_id == station_id, day.c.date < first)
+    return connection.scalar(query.order_by(day.c.date.desc()).limit(1))
+
+
+def drop_days(connection: Connection, station_id: str, first: date) -> None:
+    connection.execute(day.delete().where(day.c.station_id == station_id, day.c.date >= first))
+
+
+def add_day(connection: Connection, station_id: str, verdict: Verdict, memory: str) -> None:
+    row = {"station_id": station_id, "date": verdict.date, "result": verdict.model_dump(mode="json"), "memory": memory}
+    connection.execute(day.insert(), row)
+
+
+def save_evaluation(
+    connection: Connection, station_id: str, version: int, current: Verdict, last_sample: datetime | None
+) -> None:
+    row = {
+        "version": version,
+        "current": current.model_dump(mode="json"),
+        "last_day": current.date,
+        "last_sample": last_sample,
+        "evaluated_at": sa.func.clock_timestamp(),
+    }
+    statement = insert(evaluation).values(station_id=station_id, **row)
+    connection.execute(statement.on_conflict_do_update(index_elements=["station_id"], set_=row))
+
+
+def history(connection: Connection, station_id: str, first: date | None = None, last: date | None = None) -> History:
+    overview = overviews(connection, station_id)[0]
+    days = sa.select(day.c.result).where(day.c.station_id == station_id, _between(first, last)).order_by(day.c.date)
+    reports = sa.select(baseline.c.report).where(baseline.c.station_id == station_id).order_by(baseline.c.position)
+    return History(
+        station=station_id,
+        current=overview.current,
+        days=[Verdict.model_validate(result) for result in connection.scalars(days)],
+        baselines=[BaselineReport.model_validate(report) for report in connection.scalars(reports)],
+    )
+
+
+def overviews(connection: Connection, station_id: str | None = None) -> list[Overview]:
+    """Of one station or of all, in one query."""
+    pending = sa.select(sa.func.min(stale.c.marked_at)).where(stale.c.station_id == station.c.id).scalar_subquery()
+    columns = (
+        *station.c["id", "name", "region", "currency", "stale_seconds"],
+        *evaluation.c["current", "last_sample", "evaluated_at"],
+    )
+    query = sa.select(*columns, pending.label("pending_since")).select_from(station.outerjoin(evaluation))
+    if station_id is not None:
+        stations.source_of(connection, station_id)  # for its error
+        query = query.where(station.c.id == station_id)
+    return [
+        Overview(**{**row, "current": _verdict(row)})
+        for row in connection.execute(query.order_by(station.c.id)).mappings()
+    ]
+
+
+def fleet_days(connection: Connection, first: date, last: date) -> Iterator[tuple[str, str | None, Verdict]]:
+    """Every station's days in a period, with its id and region."""
+    query = sa.select(station.c.id, station.c.region, day.c.result).join_from(day, station).where(_between(first, last))
+    rows: Iterable[Any] = connection.execute(query.execution_options(yield_per=200))
+    return ((row.id, row.region, Verdict.model_validate(row.result)) for row in rows)
+
+
+def latest_day(connection: Connection) -> date | None:
+    return connection.scalar(sa.select(sa.func.max(evaluation.c.last_day)))  # type: ignore[no-any-return]
+
+
+def _between(first: date | None, last: date | None) -> sa.ColumnElement[bool]:
+    return day.c.date.between(first or date.min, last or date.max)
+
+
+def _verdict(row: sa.RowMapping) -> Verdict:
+    return NOT_EVALUATED if row["current"] is None else Verdict.model_validate(row["current"])
