@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, field_validator
 
 State = Literal["green", "orange", "red", "unknown"]
 STATES: tuple[State, ...] = ("green", "orange", "red", "unknown")
@@ -91,6 +91,12 @@ class Verdict(BaseModel):
     forecast: Forecast | None = None
     indicators: list[Indicator] = []
     findings: list[Finding] = []
+
+    @field_validator("reasons")
+    @classmethod
+    def _in_field_order(cls, reasons: dict[str, str]) -> dict[str, str]:
+        """PostgreSQL reorders keys, and `history` must print what `analyze` does."""
+        return {name: reasons[name] for name in cls.model_fields if name in reasons}
 
     def indicator(self, name: str, pump: str | None = None) -> Indicator | None:
         return next((i for i in self.indicators if i.name == name and i.pump == pump), None)

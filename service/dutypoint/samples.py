@@ -53,7 +53,9 @@ class Series:
 
     def equals(self, other: "Series") -> NDArray[np.bool_]:
         """Sample by sample, whether value and quality are the same."""
-        same_value = (self.value == other.value) | (np.isnan(self.value) & np.isnan(other.value))
+        # A spreadsheet writes 15 of a number's 17 digits, which corrects nothing.
+        with np.errstate(over="ignore"):
+            same_value = np.isclose(self.value, other.value, rtol=1e-14, atol=0, equal_nan=True)
         return np.asarray(same_value & (self.quality == other.quality))
 
     def between(self, start: int, end: int) -> "Series":

@@ -17,6 +17,7 @@ from dutypoint.station.units import HOUR
 
 Level = Literal["measured", "derived", "unavailable"]
 _WORTH: dict[Level, int] = {"measured": 2, "derived": 1, "unavailable": 0}
+_METER_DRIFT = "a drifting flow meter"
 _SENSORS = {  # quantity: unit, whether each pump has one, and its name
     "running": (None, True, "a run signal for each pump"),
     "flow": ("m3/h", False, "a flow meter on the main"),
@@ -84,7 +85,11 @@ def _diagnoses(station: Station) -> list[Ability]:
 
     def ability(name: str, sure: bool, roughly: bool, how: str, wants: str) -> Ability:
         level: Level = "measured" if sure else "derived" if roughly else "unavailable"
-        return Ability(name=name, level=level, detail=None if sure else f"{how * roughly}Needs {wants} to be sure.")
+        return Ability(
+            name=name,
+            level=level,
+            detail=None if sure else f"{how}Needs {wants} to be sure." if roughly else f"Needs {wants}.",
+        )
 
     return [
         ability(
@@ -108,7 +113,7 @@ def _diagnoses(station: Station) -> list[Ability]:
         ability("clog or check valve", pressure and power, True, "By how fast the loss came. ", "pressure and power"),
         ability("a leak", pressure, True, "Only a large and sudden one. ", "a pressure sensor"),
         ability(
-            "a drifting flow meter",
+            _METER_DRIFT,
             meter and well and pressure,
             meter and (well or pressure),
             "Against one other signal. ",
@@ -128,23 +133,20 @@ def _best_addition(station: Station) -> Suggestion | None:
     def worth(of: Station) -> dict[str, int]:
         return {ability.name: _WORTH[ability.level] for ability in (*_indicators(of), *_diagnoses(of))}
 
+    keys = {key: getattr(station, key) for key in Station.model_fields}
     before, best, most = worth(station), None, 0
     for quantity, (unit, per_pump, sensor) in _SENSORS.items():
         owners = [pump.id for pump in station.pumps] if per_pump else [None]
         added = [
-            Signal(tag=f"new {quantity} {owner}", quantity=quantity, unit=unit, pump=owner, elevation_m=0.0)  # type: ignore[arg-type]
+            Signal(tag=f"new {quantity} {owner}", quantity=quantity, unit=unit, pump=owner, elevation_m=0.0)
             for owner in owners
             if not station.signal(quantity, owner)
         ]
-        after = worth(
-            Station(
-                **{
-                    **{key: getattr(station, key) for key in Station.model_fields},
-                    "signals": [*station.signals, *added],
-                }
-            )
-        )
+        keys["signals"] = [*station.signals, *added]
+        after = worth(Station.model_construct(**keys))
         gains = {name: gain for name, level in after.items() if (gain := level - before.get(name, 0)) > 0}
+        if quantity == "flow":
+            gains.pop(_METER_DRIFT, None)  # no reason to buy one
         if sum(gains.values()) > most:
             best, most = Suggestion(quantity=quantity, sensor=sensor, improves=list(gains)), sum(gains.values())
     return best

@@ -21,7 +21,7 @@ _AS_DELIVERED = 0.03
 _LEAST_DAYS = 3
 _SHORT_PERIOD = 5  # days
 _UNDER_DESIGN = 0.9
-_VARYING_SPEED = 0.005
+_PART_SPEED = 0.97  # a drive that always runs above this has no more to give
 
 
 def design_baseline(station: Station, period: Period | None = None) -> Baseline:
@@ -65,7 +65,7 @@ def fit_curves(station: Station, period: Period, days: Sequence[Observation]) ->
         report=BaselineReport(basis="baseline", start=period.start, end=period.end, points=len(points)),
         pumps=[],
         start_level=_start_level(station, median(points.level)),
-        variable_speed=bool(points.speed[points.on].std() > _VARYING_SPEED),
+        variable_speed=bool(np.quantile(points.speed[points.on], 0.2) < _PART_SPEED),
         uses_rough_points=rough,
         standstill=_usual([day.standstill for day in days]),
         backflow=_usual([day.backflow for day in days]) or 0.0,

@@ -70,7 +70,9 @@ class Cells:
         if signal.quantity == "running":
             share = np.where(values < _IDLE["running"], 0, np.where(values > 1 - _IDLE["running"], 1, values))
             return np.round(share) if self.snapshot else share
-        idle = max(_IDLE[signal.quantity], _IDLE_SHARE * np.nanmax(values, initial=0) * (signal.quantity != "speed"))
+        idle = max(
+            _IDLE[signal.quantity], _IDLE_SHARE * float(np.nanmax(values, initial=0)) * (signal.quantity != "speed")
+        )
         on = values > idle
         share = np.where(np.isnan(values), np.nan, on)
         if not self.snapshot:

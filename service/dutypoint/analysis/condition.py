@@ -19,6 +19,7 @@ from dutypoint.station.units import HOUR
 LEAST_POINTS = 2
 POWER_TOLERANCE = 0.03
 _EXTRAPOLATION = {True: 0.02, False: 0.15}  # of the friction outside the baseline; less with a known pipe and head
+_VAGUE = 0.05
 _SHAPE_BLOCK = 6 * HOUR  # within it the main's own state hardly changes
 
 
@@ -143,9 +144,9 @@ def pump_conditions(reference: Reference, points: Points, lifts: Floats, memory:
     unseen = np.array([pump.id not in found for pump in pumps], bool)
     if (points.on & unseen[:, None]).any():
         flows = apportion(reference, points, lifts, strength, unseen)
-        for i in np.flatnonzero(unseen):
+        for i in np.flatnonzero(unseen).tolist():
             own = points.on[i]
-            if condition := _pump(reference, int(i), points[own], flows[i, own], lifts[own], shared=True):
+            if condition := _pump(reference, i, points[own], flows[i, own], lifts[own], shared=True):
                 found[pumps[i].id] = condition
     return {pump.id: found[pump.id] for pump in pumps if pump.id in found}
 
@@ -177,6 +178,11 @@ def _pump(
         return None
     points, flow, lift, strengths = points[kept], flow[kept], lift[kept], strengths[kept]
     strength = mean(strengths, points.seconds, points.time).widened(reference.scatter(f"strength {name}"))
+    if (
+        strength.margin > max(_VAGUE, 4 * reference.scatter(f"strength {name}"))
+        and strength.value + strength.margin > 0.97
+    ):
+        return None  # its last known state is a better guess
     strength = strength.widened(reference.tolerance(index) / 2)
     head_change = mean(lift - curve.lift(flow, points.speed[index]), points.seconds, points.time)
     return PumpCondition(

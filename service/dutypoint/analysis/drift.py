@@ -80,9 +80,9 @@ def flow_drift(witnesses: Witnesses) -> Opinion:
         if not alike and any(other / error < 0.5 for other in (*by_pumps, by_main) if other is not None):
             return "sound"
         evidence = [f"The meter reads {_percent(error)} against the rate at which the wet well falls and fills."]
-    elif by_well and abs(by_well.value) + by_well.margin < max(METER_TOLERANCE, abs(nearest) / 2):
-        return "sound"
-    elif abs(nearest) < METER_TOLERANCE / 2:
+    elif abs(nearest) < METER_TOLERANCE / 2 or (
+        by_well and abs(by_well.value) + by_well.margin < max(METER_TOLERANCE, abs(nearest) / 2)
+    ):
         return "sound"
     elif by_main and abs(by_main) > METER_TOLERANCE and all(_near(other, by_main, 0.25) for other in by_pumps):
         if any(_draws_differently(reference, pump) for pump in witnesses.pumps):

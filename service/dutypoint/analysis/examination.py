@@ -87,7 +87,7 @@ class Examination:
 
 
 def examine(reference: Reference, seen: Observation, before: Memory) -> Examination:
-    memory, station = before.model_copy(deep=True), reference.station
+    memory, station = before.carried_on(), reference.station
     evidence, main, pumps, standstill = _look(reference, seen, memory, set(seen.unusable))
     _check_instruments(drift.Witnesses(reference, seen, main, list(pumps.values()), standstill), evidence, memory)
     if memory.drifting:
@@ -196,9 +196,8 @@ def _remember(examination: Examination) -> None:
             pump_losses={name: round(loss, 4) for name, loss in losses.items()},
         )
         memory.marks = [*(old for old in memory.marks if now - old.time < DAYS_KEPT * DAY), mark]
-        memory.marks[-8:-7] = [old.model_copy(update={"pump_losses": {}}) for old in memory.marks[-8:-7]]
+        if len(memory.marks) > 7:  # only the last days' are used, and this is stored with every day
+            memory.marks[-8] = memory.marks[-8].model_copy(update={"pump_losses": {}})
     if seen.coverage:
-        memory.seen = sorted(
-            {*memory.seen, *(s.tag for s in examination.reference.station.signals)}
-            - (set(seen.unusable) - set(memory.seen))
-        )
+        working = {signal.tag for signal in examination.reference.station.signals} - set(seen.unusable)
+        memory.seen = sorted(working.union(memory.seen))

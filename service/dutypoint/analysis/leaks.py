@@ -31,11 +31,10 @@ def leak(examination: Examination) -> Fault | None:
     if drains(examination) and rest:
         evidence.append(f"At standstill the head is down by {-rest.value:.2f} m: the main does not hold its water.")
         return Fault(cause="leak", location="main", evidence=evidence, action=_LEAK)
-    if (
-        examination.main_loss > -_CLEAR_GAIN
-        or not examination.instruments.works(examination.reference.station.signal("level"))
-        and not main.measured
-    ):
+    # Once seen, a leak is held until most of the gain has gone, so that the alarm does not flap.
+    held = examination.memory.leaking
+    has_level = main.measured or not examination.instruments.lacks("level")
+    if examination.main_loss > -_CLEAR_GAIN * (0.6 if held else 1) or not has_level:
         return None
     if main.measured and _smoother_than_possible(examination):
         evidence.append("That is less than a perfectly smooth pipe would need, so cleaning cannot explain it.")
@@ -49,7 +48,7 @@ def leak(examination: Examination) -> Fault | None:
     losses = examination.pump_losses
     if losses and losses[best := min(losses, key=lambda name: losses[name])] < -_WEAK:
         evidence = [
-            f"By the well, all pumps seem to give more than in the baseline, and pump {best} {-losses[best]:.0%} more than the others."
+            f"By the well all pumps seem to give more, and pump {best} {-losses[best]:.0%} more than the others."
         ]
         return Fault(cause="check_valve", location=best, evidence=evidence, action=_VALVE, runner_up="leak")
     return Fault(cause="leak", location="main", evidence=evidence, action=_LEAK, runner_up="check_valve")

@@ -83,7 +83,11 @@ def follow(
             episode.step, episode.unseen_step = (size, 0.0) if watched else (0.0, size)
     if standstill and main.change.value > 0:
         episode.standstill = share_at_rest(reference, seen, main) if standstill.exceeds(STANDSTILL_NOISE) else 0.0
-    if (shape := main.shape()) and not any(time >= seen.window.start for time, _, _ in steps):
+    if (
+        not reference.baseline.uses_rough_points
+        and (shape := main.shape())
+        and not any(time >= seen.window.start for time, _, _ in steps)
+    ):
         slope, variance = (
             shape.value - reference.baseline.shape,
             (shape.margin / 2) ** 2 + _SHAPE_ERROR[main.measured] ** 2,
@@ -187,7 +191,9 @@ def _steps(
         size = median(share[after]) - median(share[before])
         watched = time[j + 1] - time[j - 1] <= 6 * HOUR
         big = abs(size) * margins.friction >= least * (1 if watched else 1 / _STEP) and abs(wide) >= least / 2
-        if big and size * wide > 0 and 0.75 <= jump / wide <= 1.5:
+        # A ramp has gone further over a wider span; a step has not.
+        wider = median(head[j + 1 : j + 8]) - median(head[max(j - 7, 0) : j]) if j + 8 <= len(head) else np.inf
+        if big and size * wide > 0 and (0.75 <= jump / wide <= 1.5 or 0.75 <= wider / wide <= 1.2):
             found.append((float(time[j]), float(size), bool(watched)))
     return found
 

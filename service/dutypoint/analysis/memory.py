@@ -69,5 +69,16 @@ class Memory(BaseModel):
     drifting: dict[str, Drift] = {}
     runs: dict[str, Run] = {}
 
+    def carried_on(self) -> "Memory":
+        """A copy to write the next window into. Its lists are replaced, never changed, so they can be shared."""
+        return self.model_copy(
+            update={
+                "states": dict(self.states),
+                "episode": self.episode and self.episode.model_copy(),
+                "pumps": {name: pump.model_copy() for name, pump in self.pumps.items()},
+                "drifting": dict(self.drifting),
+            }
+        )
+
     def pump(self, pump: str) -> PumpMemory:
         return self.pumps.setdefault(pump, PumpMemory())

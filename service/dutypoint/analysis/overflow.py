@@ -14,6 +14,7 @@ from dutypoint.station.units import HOUR
 
 _AT_THE_WEIR = 0.02  # m; a well that spills stays at its overflow level, give or take the sensor's noise
 _RISE = 1800.0  # s before the level is reached, over which the inflow is taken
+_LAST_STRETCH = 0.4  # m; in a downpour, only the end of the rise shows the inflow that counts
 _LOST = 0.03
 
 
@@ -37,60 +38,47 @@ def high_water(examination: Examination, totals: Totals, kind: str) -> HighWater
     hours = round(float(seen.seconds[cells].sum()) / HOUR, 2)
     if not len(cells):
         return HighWater(0.0)
-    cause, why = _cause(examination, totals, cells, spilling=kind == "overflow")
+    cause, why = _cause(examination, totals, cells)
     start, end = (local(station, float(seen.frame.edges[cell])) for cell in (cells[0], cells[-1] + 1))
     message = f"The well was at or over its {key.removesuffix('_m').replace('_', ' ')} for {hours:g} h. {why}"
     return HighWater(hours, finding=Finding(kind=kind, message=message, start=start, end=end, hours=hours, cause=cause))
 
 
-def _cause(examination: Examination, totals: Totals, cells: Index, spilling: bool) -> tuple[str, str]:
-    reference, frame = examination.reference, examination.seen.frame
-    station, model, margins = reference.station, reference.model, reference.baseline.margins
-    if not model or not margins or np.isnan(totals.flow[cells]).all():
-        return "unknown", "Without the pumped flow and a reference, the cause cannot be told."
-    effort = (
-        np.nanmedian((frame.speed * frame.duty).sum(axis=0)[cells])
-        if np.isfinite(frame.speed[:, cells]).all(axis=0).any()
-        else np.nan
-    )
-    if effort < station.duty_pumps - 0.5:
-        return (
-            "control",
-            f"Fewer than the {station.duty_pumps} duty pump(s) ran at full speed; check for a trip or a block.",
-        )
-    first = int(cells[0])
-    rise = slice(max(first - max(1, round(_RISE / frame.step)), 0), first + 1)
-    levels, flows = frame.level[rise], totals.flow[rise]
-    side = np.nan_to_num(frame.side[:, cells]).mean(axis=1, keepdims=True)
-    could = float(
-        model.changed(
-            extra_head=model.start_level
-            - frame.level[first]
-            + model.friction(margins.capacity, side)
-            - margins.friction
-        ).capacity()[0]
-    )
-    pumped = float(np.nanmean(totals.flow[cells]))
-    share = examination.capacity
-    if share and not share.scaled(1, -1).falls_under(-_LOST):
-        return (
-            "inflow",
-            f"The station pumped {pumped * HOUR:.0f} m3/h, as much as it ever could: the inflow was greater.",
-        )
-    area = station.wet_well.area_m2
-    if (
-        not share
-        or not area
-        or len(levels) < 2
-        or not np.isfinite(levels[0])
-        or np.isnan(flows).all()
-        or (cells[0] == np.argmax(examination.seen.seconds > 0) and levels[0] >= levels[-1] - _AT_THE_WEIR)
-    ):
-        lost = f"The station had lost {1 - share.value:.0%} of its capacity; " if share else ""
-        return "unknown", f"{lost}{'w' if lost else 'W'}hether the inflow alone would have done it cannot be told."
-    inflow = float(np.nanmean(flows)) + area * float(levels[-1] - levels[0]) / ((len(levels) - 1) * frame.step)
-    figures = f"About {inflow * HOUR:.0f} m3/h came in as it rose; the station gave {pumped * HOUR:.0f} and once gave {could * HOUR:.0f}."
+def _cause(examination: Examination, totals: Totals, cells: Index) -> tuple[str, str]:
+    station, frame, share = examination.reference.station, examination.seen.frame, examination.capacity
+    effort = (frame.speed * frame.duty).sum(axis=0)[cells]
+    if np.isfinite(effort).any() and station.pumps and np.nanmedian(effort) < station.duty_pumps - 0.5:
+        return "control", f"Fewer than {station.duty_pumps} pump(s) ran at full speed; check for a trip or a block."
+    if not share or np.isnan(totals.flow[cells]).all():
+        return "unknown", "Without the capacity of that time, the cause cannot be told."
+    pumped = f"The station pumped {np.nanmean(totals.flow[cells]) * HOUR:.0f} m3/h"
+    if not share.scaled(1, -1).falls_under(-_LOST):
+        return "inflow", f"{pumped} and has its capacity: the inflow was greater."
+    pumped += f", having lost {1 - share.value:.0%} of its capacity."
+    if (inflow := _inflow_before(examination, totals, int(cells[0]))) is None:
+        return "unknown", f"{pumped} Whether the inflow alone would have done it cannot be told."
+    could = _once_possible(examination, int(cells[0]))
+    figures = f"{pumped} About {inflow * HOUR:.0f} m3/h came in as the well rose, and it once gave {could * HOUR:.0f}"
     if inflow > could:
-        return "both", f"{figures} Lost capacity made it worse, but the inflow was too much in any case."
-    later = " What came in while it spilled is not known." if spilling else ""
-    return "capacity", f"{figures} Lost capacity was behind it.{later}"
+        return "both", f"{figures}: the loss made it worse, but the inflow was too much in any case."
+    return "capacity", f"{figures}: the loss was behind it."
+
+
+def _inflow_before(examination: Examination, totals: Totals, cell: int) -> float | None:
+    """Pumped plus stored, while the well rose to the mark. Once it spills, the inflow cannot be known."""
+    frame, area = examination.seen.frame, examination.reference.station.wet_well.area_m2
+    first = max(cell - max(1, round(_RISE / frame.step)), 0)
+    first += int(np.max(np.flatnonzero(frame.level[first:cell] < frame.level[cell] - _LAST_STRETCH), initial=0))
+    rise, flows = frame.level[cell] - frame.level[first], totals.flow[first : cell + 1]
+    if not area or not rise > 2 * _AT_THE_WEIR or np.isnan(flows).all():
+        return None
+    return float(np.nanmean(flows) + area * rise / ((cell - first) * frame.step))
+
+
+def _once_possible(examination: Examination, cell: int) -> float:
+    """The reference's capacity at the level and side inflow of that moment."""
+    frame, model, margins = examination.seen.frame, examination.reference.model, examination.reference.baseline.margins
+    if not model or not margins:
+        return 0.0
+    by_side = model.friction(margins.capacity, np.nan_to_num(frame.side[:, [cell]])) - margins.friction
+    return float(model.changed(extra_head=model.start_level - frame.level[cell] + by_side).capacity()[0])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from dutypoint.analysis.frame import Frame
-from dutypoint.analysis.statistics import Index, Mask, starts
+from dutypoint.analysis.statistics import Index, Mask, inliers, starts
 from dutypoint.hydraulics import Floats
 
 LONGEST = 180.0  # s; long enough to calm the noise, short enough to follow the level
@@ -58,6 +58,14 @@ class Points:
     @property
     def on(self) -> Mask:
         return self.speed > 0
+
+    def inliers(self, values: Floats, among: Mask, floor: float) -> Mask:
+        """Those of `among` that are no outliers among the points with the same pumps running."""
+        kept, state = among.copy(), 2 ** np.arange(len(self.speed)) @ self.on
+        for pumps in np.unique(state[among]):
+            same = among & (state == pumps)
+            kept[same] = inliers(values[same], floor)
+        return kept
 
     def with_flow(self, flow: Floats) -> "Points":
         """These points with a flow from elsewhere than the meters."""

@@ -66,7 +66,7 @@ class Reference:
     def __init__(self, station: Station, baseline: Baseline) -> None:
         self.station, self.baseline = station, baseline
         self.curves = tuple(
-            reference and reference.curve(pump.pipework)
+            reference.curve(pump.pipework) if reference else None
             for pump, reference in zip(station.pumps, baseline.pumps, strict=True)
         )
 
@@ -99,9 +99,11 @@ class Reference:
         """What the pump drew in the baseline at this flow and speed; NaN if that is not known."""
         curve, reference = self.curves[pump], self.baseline.pumps[pump]
         if not curve or not reference:
-            return flow * np.nan
+            return np.full(flow.shape, np.nan)
         low, usual, high = reference.speeds
-        return curve.power(flow, speed) * (1 + reference.power_per_speed * (np.clip(speed, low, high) - usual))
+        return np.asarray(
+            curve.power(flow, speed) * (1 + reference.power_per_speed * (np.clip(speed, low, high) - usual))
+        )
 
 
 def margins_of(model: Model) -> Margins | None:
@@ -124,7 +126,7 @@ def margins_of(model: Model) -> Margins | None:
         one = np.eye(count)[i]
         in_set = strengths(one, lambda variants: variants.capacity(including=i), CAPACITY_LEFT)
         alone = strengths(one, lambda variants: replace(variants, duty_pumps=1).capacity(including=i), OWN_FLOW_LEFT)
-        return np.maximum(in_set, alone)
+        return np.asarray(np.maximum(in_set, alone))
 
     # At the flow that is left, the extra head is what the pumps have over the reference main.
     left = CAPACITY_LEFT * capacity

@@ -18,26 +18,27 @@ def key_of(name: str, pump: str | None) -> str:
     return f"{name} {pump}" if pump else name
 
 
-def rate_all(context: Context, brief: bool) -> list[Indicator]:
+def rate_all(context: Context, caution: float) -> list[Indicator]:
     """Every indicator of the station. Their states are also written to the memory."""
     rated: dict[str, Indicator] = {}
     states = context.examination.memory.states
     for definition in DEFINITIONS:
         for pump in definition.owners(context.station):
             key = key_of(definition.name, pump)
-            rated[key] = indicator = _indicator(context, definition, pump, states.get(key, "green"), brief, rated)
+            rated[key] = indicator = _indicator(context, definition, pump, states.get(key, "green"), caution, rated)
             if indicator.state != "unknown":
                 states[key] = indicator.state
     return list(rated.values())
 
 
-def state_of(pi: Estimate, orange: float | None, red: float | None, before: State, brief: bool) -> State:
+def state_of(pi: Estimate, orange: float | None, red: float | None, before: State, caution: float) -> State:
     """A limit must be passed to enter a state, and cleared by the hysteresis to leave it.
 
-    In a `brief` window, which is judged anew every few minutes, either also takes half the PI's margin.
+    A window that is judged anew every few minutes gets `caution`, up to 1, and must then go further to change the
+    state. A PI that hovers on a limit is thus settled by a whole day, once.
     """
     band = HYSTERESIS * max(1 - (orange or red or 1), 0)
-    doubt = pi.margin / 2 if brief else 0.0
+    doubt = caution * (band + pi.margin / 2)
 
     def under(limit: float | None, state: State) -> bool:
         return limit is not None and pi.value < (
@@ -68,7 +69,12 @@ def station_state(indicators: Sequence[Indicator], coverage: float) -> tuple[Sta
 
 
 def _indicator(
-    context: Context, definition: Definition, pump: str | None, before: State, brief: bool, rated: dict[str, Indicator]
+    context: Context,
+    definition: Definition,
+    pump: str | None,
+    before: State,
+    caution: float,
+    rated: dict[str, Indicator],
 ) -> Indicator:
     examination = context.examination
     indicator = Indicator(name=definition.name, pump=pump, unit=definition.unit)
@@ -87,7 +93,7 @@ def _indicator(
         pi = Estimate(
             reading.pi.value, max(reading.pi.margin, 2 * examination.reference.scatter(key_of(definition.name, pump)))
         )
-        _rate(context, definition, indicator, reading, pi, before, brief, rated)
+        _rate(context, definition, indicator, reading, pi, before, caution, rated)
     return indicator
 
 
@@ -98,7 +104,7 @@ def _rate(
     reading: Reading,
     pi: Estimate,
     before: State,
-    brief: bool,
+    caution: float,
     rated: dict[str, Indicator],
 ) -> None:
     indicator.pi, indicator.uncertainty, indicator.basis = _percent(pi.value), _percent(pi.margin), reading.basis
@@ -115,11 +121,11 @@ def _rate(
     if orange is None and red is None:
         return
     indicator.state = (
-        rated[reading.follows].state if reading.follows and not own else state_of(pi, orange, red, before, brief)
+        rated[reading.follows].state if reading.follows and not own else state_of(pi, orange, red, before, caution)
     )
     if reading.floor:
         indicator.red_below = _percent(max(red or 0, reading.floor))
-        leeway = pi.margin / 2 * brief
+        leeway = caution * pi.margin / 2
         if pi.value < reading.floor + (HYSTERESIS * 0.05 + leeway if before == "red" else -leeway):
             sure = before == "red" or pi.value + pi.margin / 2 < reading.floor
             indicator.state = "red" if sure or indicator.state == "red" else "orange"

@@ -100,11 +100,15 @@ def middle(values: Floats) -> Estimate | None:
 
 def inliers(values: Floats, floor: float) -> Mask:
     """All but lone outliers. Each value is held against its neighbours in time, so a lasting step stays."""
-    if len(values) < 5:
+    if len(values) < 3:
         return np.ones(len(values), bool)
-    windows = np.sort(sliding_window_view(np.concatenate((values[2:0:-1], values, values[-2:-4:-1])), 5), axis=1)
-    noise = spread(np.diff(values)) / np.sqrt(2)
-    return np.asarray(np.abs(values - windows[:, 2]) <= max(5 * noise, floor))
+    if len(values) < 7:
+        return np.asarray(np.abs(values - median(values)) <= 5 * max(spread(values), floor))
+    # The first and last windows are shifted inwards: an outlier at the edge has no neighbours on one side.
+    usual = np.sort(sliding_window_view(values, 7), axis=1)[:, 3]
+    usual = np.concatenate((np.full(3, usual[0]), usual, np.full(3, usual[-1])))
+    noise = min(spread(np.diff(values)) / np.sqrt(2), 1.5 * spread(values))
+    return np.asarray(np.abs(values - usual) <= max(5 * noise, floor))
 
 
 def trend(x: Floats, y: Floats) -> tuple[Estimate, float]:

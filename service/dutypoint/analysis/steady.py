@@ -1,8 +1,10 @@
 """When the water in the main has settled, so that pump and system curves apply."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dutypoint.analysis.frame import Frame, usual_level
 from dutypoint.analysis.statistics import Mask
@@ -88,11 +90,11 @@ def find_steady(frame: Frame, settling: float) -> Steady:
     return Steady(calm & frame.running, calm & frame.standing)
 
 
-def _previous(array: Floats | Mask) -> Mask:
-    return np.concatenate((array[..., :1], array[..., :-1]), axis=-1)  # type: ignore[return-value]
+def _previous(array: Any) -> NDArray[Any]:
+    return np.concatenate((array[..., :1], array[..., :-1]), axis=-1)
 
 
-def _following(array: Mask) -> Mask:
+def _following(array: Any) -> NDArray[Any]:
     return np.concatenate((array[..., 1:], array[..., -1:]), axis=-1)
 
 

@@ -8,7 +8,7 @@ from dutypoint.analysis.checks import SHORT_GAP
 from dutypoint.analysis.examination import Examination
 from dutypoint.analysis.frame import Frame
 from dutypoint.analysis.model import Model
-from dutypoint.analysis.statistics import Mask, average, starts
+from dutypoint.analysis.statistics import Index, Mask, average, starts
 from dutypoint.hydraulics import Floats
 
 
@@ -86,7 +86,7 @@ def _modelled(examination: Examination, wanted: Mask) -> Floats:
     return flows
 
 
-def _solve_distinct(model: Model, frame: Frame, cells: Floats) -> Floats:
+def _solve_distinct(model: Model, frame: Frame, cells: Index) -> Floats:
     """A day has thousands of cells but few states, so each state is solved once."""
     # Pumps that took turns within a mean each had the main to themselves.
     duty = frame.duty[:, cells]

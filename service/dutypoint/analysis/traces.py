@@ -30,7 +30,7 @@ class Trace:
     def integrals(self, times: Floats) -> tuple[Floats, Floats]:
         """Up to each time, the integral of the value and the seconds that have one."""
         if not len(self.start):
-            return np.zeros((2, len(times)))[0], np.zeros(len(times))
+            return np.zeros(len(times)), np.zeros(len(times))
         good = np.isfinite(self.value)
         span, value = np.where(good, self.end - self.start, 0), np.where(good, self.value, 0)
         last = np.maximum(np.searchsorted(self.start, times, side="right") - 1, 0)
@@ -41,7 +41,7 @@ class Trace:
         """The time-weighted mean between each two edges; NaN where under half of that time has a value."""
         total, seconds = (np.diff(integral) for integral in self.integrals(edges))
         covered = seconds >= 0.5 * np.diff(edges)
-        return np.divide(total, seconds, out=np.full(len(total), np.nan), where=covered)
+        return np.asarray(np.divide(total, seconds, out=np.full(len(total), np.nan), where=covered))
 
 
 def make_trace(station: Station, signal: Signal, series: Series, window: Window) -> tuple[Trace, Mask]:

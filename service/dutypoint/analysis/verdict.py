@@ -1,5 +1,7 @@
 """The verdict on one window."""
 
+from datetime import timedelta
+
 import numpy as np
 
 from dutypoint.analysis import decay, leaks
@@ -14,8 +16,9 @@ from dutypoint.analysis.overflow import high_water
 from dutypoint.analysis.reference import Reference
 from dutypoint.analysis.states import rate_all, significant, station_state
 from dutypoint.analysis.totals import Totals, totals_of
-from dutypoint.analysis.window import local
+from dutypoint.analysis.window import Window, local, midnight
 from dutypoint.results import Fault, Finding, Verdict
+from dutypoint.station import Station
 from dutypoint.station.units import HOUR, KWH
 
 _OUTSIDE = 0.15  # past the baseline's flows, from where it is worth a remark
@@ -31,7 +34,7 @@ def judge(reference: Reference, seen: Observation, before: Memory, brief: bool =
         start=local(station, seen.window.start),
         end=local(station, seen.window.end),
         coverage=round(seen.coverage, 3),
-        indicators=rate_all(Context(examination, totals), brief),
+        indicators=rate_all(Context(examination, totals), 1.0 if brief else _caution(station, seen.window)),
         findings=list(seen.findings),
     )
     if brief:
@@ -58,8 +61,14 @@ def judge(reference: Reference, seen: Observation, before: Memory, brief: bool =
     verdict.diagnosis = diagnose(examination, alarms, escapes, {finding.pump or "" for finding in decaying})
     _add_totals(verdict, examination, totals)
     _add_forecast(verdict, examination, before if brief else memory)
-    verdict.findings += _remarks(examination, escapes)
+    verdict.findings += _remarks(examination, escapes, bool(alarms))
     return verdict, examination
+
+
+def _caution(station: Station, window: Window) -> float:
+    """For a day that is not over. It fades towards midnight, when the day's verdict becomes final."""
+    left = midnight(station, local(station, window.start).date() + timedelta(days=1)) - window.end
+    return 0.5 * min(left / (3 * HOUR), 1)
 
 
 def _escapes(examination: Examination, verdict: Verdict) -> list[Fault]:
@@ -126,7 +135,7 @@ def _add_forecast(verdict: Verdict, examination: Examination, memory: Memory) ->
             verdict.reasons["forecast"] = "Capacity shows no steady fall."
 
 
-def _remarks(examination: Examination, escapes: list[Fault]) -> list[Finding]:
+def _remarks(examination: Examination, escapes: list[Fault], alarmed: bool) -> list[Finding]:
     reference, points, found = examination.reference, examination.evidence.points, []
     if not escapes and (easier := leaks.easier_main(examination)):
         found.append(easier)
@@ -141,7 +150,7 @@ def _remarks(examination: Examination, escapes: list[Fault]) -> list[Finding]:
             "Check the level sensor, wet_well.area_m2, and the well for silt."
         )
         found.append(Finding(kind="well_balance", message=message))
-    if (covered := reference.baseline.report.flow_range_m3h) and len(points):
+    if (covered := reference.baseline.report.flow_range_m3h) and len(points) and not alarmed:
         flow = points.flow * HOUR
         outside = (flow < covered[0] * (1 - _OUTSIDE)) | (flow > covered[1] * (1 + _OUTSIDE))
         if np.average(outside, weights=points.seconds) > 0.5:

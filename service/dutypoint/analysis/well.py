@@ -90,4 +90,4 @@ def _slopes(time: Floats, height: Floats, begins: Floats, ends: Floats) -> Float
         for terms in (np.ones(len(t)), t, height, t * t, t * height)
     )
     spanned = (n >= 2) & (time[np.maximum(stop - 1, 0)] - time[np.minimum(first, len(time) - 1)] >= _SHORTEST_SLOPE)
-    return np.divide(n * sth - st * sh, n * stt - st * st, out=np.full(len(n), np.nan), where=spanned)
+    return np.asarray(np.divide(n * sth - st * sh, n * stt - st * st, out=np.full(len(n), np.nan), where=spanned))

@@ -45,8 +45,12 @@ def main() -> None:
     for number in (signal.SIGTERM, *([signal.SIGHUP] if hasattr(signal, "SIGHUP") else [])):
         if signal.getsignal(number) is not signal.SIG_IGN:
             signal.signal(number, signal.default_int_handler)
+    run()
+
+
+def run(arguments: list[str] | None = None) -> None:
     try:
-        app(prog_name="dutypoint")
+        app(arguments, prog_name="dutypoint")
     except DutypointError as error:
         from dutypoint.cli.console import printable
 

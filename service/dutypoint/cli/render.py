@@ -20,6 +20,7 @@ def fleet(statuses: Sequence[Status]) -> None:
     for status in sorted(statuses, key=lambda status: _ORDER[status.state]):
         current = Verdict() if status.stale else status.current
         cause = _cause(current) or ("stale data" if status.stale else "too little data" * (status.state == "unknown"))
+        cause = cause if status.last_sample else "no data yet" if status.evaluated_at else "not evaluated yet"
         age = "-" if status.age_seconds is None else spoken(status.age_seconds)
         pis = _pi(current, "capacity"), _pi(current, "specific_energy")
         rows.add_row(status.station, status.name, status.region, state(status.state), *pis, cause, age)
@@ -74,9 +75,8 @@ def verdict(current: Verdict, currency: str) -> None:
     energy = current.indicator("specific_energy")
     if current.state in ("orange", "red") and energy and energy.pi and (current.extra_energy_kwh or 0) > 0:
         cost = f" ({currency} {current.extra_cost:,.2f})" if current.extra_cost is not None else ""
-        say(
-            f"Extra energy in these hours: {current.extra_energy_kwh:,.1f} kWh{cost}, {100 / energy.pi - 1:.0%} over the reference."
-        )
+        over = f"{100 / energy.pi - 1:.0%} over the reference"
+        say(f"Extra energy in these hours: {current.extra_energy_kwh:,.1f} kWh{cost}, {over}.")
     if forecast := current.forecast:
         until = (
             f"between {forecast.earliest} and {forecast.latest}" if forecast.latest else f"from {forecast.earliest} on"
@@ -180,7 +180,8 @@ def _episodes(days: Sequence[Verdict]) -> None:
 
 
 def _indicators(indicators: Sequence[Indicator]) -> None:
-    rows, notes = table("Indicator", "Pump", ">Value", ">Reference", "Unit", ">PI, %", "State"), {}
+    rows = table("Indicator", "Pump", ">Value", ">Reference", "Unit", ">PI, %", "State")
+    notes: dict[str, dict[str, list[str]]] = {}
     for indicator in indicators:
         label = indicator.name + f" {indicator.pump}" * bool(indicator.pump)
         remarks = [indicator.reason, indicator.note, *(f"Derived with {way}." for way in indicator.derived)]

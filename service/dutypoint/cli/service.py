@@ -8,7 +8,7 @@ import typer
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on; 0 takes a free one.")]
 DEFAULT_PORT = 8000
-_DEMO_INTERVAL = 60.0
+_DEMO_INTERVAL = 10.0
 
 
 def serve(host: Host = "127.0.0.1", port: Port = DEFAULT_PORT) -> None:

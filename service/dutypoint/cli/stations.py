@@ -19,10 +19,10 @@ def add(
     from pydantic import RootModel
 
     from dutypoint.cli import console
-    from dutypoint.station import load_station
+    from dutypoint.station import Station, load_station
     from dutypoint.store import stations
 
-    loaded = {}
+    loaded: dict[str, tuple[Station, str, Path]] = {}
     for path in files:
         station, text = load_station(path)
         if loaded.setdefault(station.id, (station, text, path))[1] != text:

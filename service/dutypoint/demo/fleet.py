@@ -13,8 +13,8 @@ from dutypoint.demo.plant import Design, Faults, Plant, PumpDesign
 from dutypoint.demo.scada import Scada
 
 ZONE = "Europe/Amsterdam"
-DAYS = 21
-_BASELINE_DAYS = 9
+DAYS = 18
+_BASELINE_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -50,17 +50,17 @@ def fleet(now: datetime) -> list[DemoStation]:
         )
         return DemoStation(name, yaml.safe_dump(keys), scada)
 
-    healthy = Design((PumpDesign(0.08, 17),) * 2, 2400, 0.315, static=7.5, area=28, duty=2, control="level")
-    gassy = Design((PumpDesign(0.05, 15),) * 2, 1900, 0.25, static=5.5, area=18, control="level")
-    ragged = Design((PumpDesign(0.11, 14),) * 2, 1800, 0.35, static=6.5, area=36, control="flow")
-    bare = Design((PumpDesign(0.03, 13),) * 2, 1300, 0.2, static=5.5, area=11)
+    healthy = Design((PumpDesign(0.08, 17),) * 2, 2400, 0.315, static=7.5, area=60, duty=2, control="level")
+    gassy = Design((PumpDesign(0.05, 15),) * 2, 1900, 0.25, static=5.5, area=36, control="level")
+    ragged = Design((PumpDesign(0.11, 14),) * 2, 1800, 0.35, static=6.5, area=70, control="flow")
+    bare = Design((PumpDesign(0.03, 13),) * 2, 1300, 0.2, static=5.5, area=20)
     stations = [
         station("healthy", "North", healthy, lambda days: Faults()),
         station(
             "gas",
             "North",
             gassy,
-            lambda days: Faults(gas=4.5 * (1 - math.exp(-max(days - 13, 0) / 3)), gas_at_rest=0.3),
+            lambda days: Faults(gas=4.5 * (1 - math.exp(-max(days - 10, 0) / 3)), gas_at_rest=0.3),
         ),
         station("clogged pump", "South", ragged, lambda days: Faults(clog={1: 0.17} if days > DAYS - 2.5 else {})),
         station("dead sensor", "South", bare, lambda days: Faults(), "level", "running"),

@@ -154,12 +154,13 @@ class Plant:
         rate = (self.inflow - self.flow) / self.design.area * STEP
         mark = 0.3 * len(self.running) if rate > 0 else -self.design.drop
         ahead = (mark - self.level) / rate if rate and (rate < 0 or len(self.running) < self.design.duty) else 60
-        return max(1, min(int(ahead), 6 if self.running else 60)) if self._settled else 1
+        return max(1, min(int(ahead), 12 if self.running else 60)) if self._settled else 1
 
     def _advance(self, seconds: float) -> None:
         design, before = self.design, (self.flow, self.head, *self.speeds)
         self.seconds += seconds
         self._control(seconds)
+        self.level = min(self.level + (self.inflow - self.flow) * seconds / design.area, design.overflow)
         powers = [0.0] * len(self.speeds)
         if any(self.speeds) or self.flow or self.faults.valve:
             self._column(seconds)
@@ -170,9 +171,8 @@ class Plant:
         else:
             rest = design.static + self.faults.outlet + self.faults.gas * self.faults.gas_at_rest
             self.head = rest * 0.3 if self.faults.leak else rest
-        self.level = min(self.level + (self.inflow - self.flow) * seconds / design.area, design.overflow)
         self._row = (self.level, self.flow, self.head, *self.speeds, *powers)
-        calm = 0.0005 * seconds
+        calm = min(0.001 * seconds, 0.03)
         self._settled = all(abs(new - old) <= calm * abs(new) for old, new in zip(before, self._row[1:], strict=False))
 
     def _slow_changes(self) -> None:

@@ -83,7 +83,7 @@ def three_phase_power(current: Floats, voltage: float, power_factor: float) -> F
 
 
 def _slopes(x: Floats, y: Floats) -> Floats:
-    return np.asarray(np.gradient(y, x, edge_order=min(2, len(x) - 1)))
+    return np.asarray(np.gradient(y, x, edge_order=2 if len(x) > 2 else 1))
 
 
 def _smooth(grid: Floats, x: Floats, y: Floats) -> Floats:

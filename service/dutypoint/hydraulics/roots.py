@@ -20,8 +20,8 @@ def falling_root(function: Callable[[Floats], Floats], low: Values, high: Values
     for _ in range(passes):
         trial = low + (high - low) * _STEPS
         value = function(trial)
-        index = np.clip((value > 0).sum(axis=0), 1, len(_STEPS) - 1)
+        index = (value[1:-1] > 0).sum(axis=0) + 1
         low, high = trial[index - 1, columns], trial[index, columns]
     above, below = value[index - 1, columns], value[index, columns]
     share = np.divide(above, above - below, out=(above > 0).astype(float), where=above > below)
-    return np.asarray(low + (high - low) * np.clip(share, 0, 1))
+    return np.asarray(low + (high - low) * share.clip(0, 1))

@@ -36,7 +36,7 @@ def read_push(push: Push, station: Station, now: datetime) -> Intake:
     intake, by_tag = Intake(now), defaultdict(list)
     for index, sample in enumerate(push.samples):
         by_tag[sample["tag"]].append(index)
-    by_signal = defaultdict(list)
+    by_signal: dict[str, list[int]] = defaultdict(list)
     for tag, indices in by_tag.items():
         if signal := station.by_name.get(name_key(tag)):
             by_signal[signal.tag] += indices

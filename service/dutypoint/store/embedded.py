@@ -111,6 +111,7 @@ class EmbeddedServer:
         fresh, password = self.root / "data.new", secrets.token_urlsafe(24)
         shutil.rmtree(fresh, ignore_errors=True)
         fresh.mkdir(mode=0o700)
+        (self.root / "password").touch(mode=0o600)
         (self.root / "password").write_text(password)
         secret = launcher.runtime / "password"
         secret.write_text(password)

@@ -63,7 +63,8 @@ def save_fits(connection: Connection, station_id: str, fitted: Sequence[tuple[Ba
 
 def memory_before(connection: Connection, station_id: str, first: date) -> str | None:
     query = sa.select(day.c.memory).where(day.c.station_id == station_id, day.c.date < first)
-    return connection.scalar(query.order_by(day.c.date.desc()).limit(1))
+    memory: str | None = connection.scalar(query.order_by(day.c.date.desc()).limit(1))
+    return memory
 
 
 def drop_days(connection: Connection, station_id: str, first: date) -> None:

@@ -86,7 +86,8 @@ def insert(connection: Connection, fresh: dict[int, Series]) -> None:
             copy.write(b"\xff\xff")
         cursor.execute(
             """UPDATE dutypoint.signal SET first_time = least(first_time, t0), last_time = greatest(last_time, t1)
-               FROM unnest(%s::int[], %s::timestamptz[], %s::timestamptz[]) AS span(signal, t0, t1) WHERE id = signal""",
+               FROM unnest(%s::int[], %s::timestamptz[], %s::timestamptz[]) AS span(signal, t0, t1)
+               WHERE id = signal""",
             [list(fresh), *([from_micros(series.time[end]) for series in fresh.values()] for end in (0, -1))],
         )
 

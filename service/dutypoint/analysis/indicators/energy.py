@@ -3,7 +3,7 @@
 import numpy as np
 
 from dutypoint.analysis.indicators.reading import ENERGY_LIMIT, Context, Reading
-from dutypoint.analysis.statistics import inliers, ratio
+from dutypoint.analysis.statistics import ratio
 from dutypoint.hydraulics import Floats
 from dutypoint.station.units import KWH
 
@@ -11,12 +11,12 @@ from dutypoint.station.units import KWH
 def specific_energy(context: Context, pump: str | None) -> Reading:
     per_volume, points = context.sums(pump).specific_energy, context.examination.evidence.points
     reading = Reading(value=per_volume and per_volume / KWH, limits=(ENERGY_LIMIT, None), basis=context.basis(pump))
-    needed = _power_needed(context)
+    needed = context.once(_power_needed)
     if needed is not None and per_volume:
         i = context.index(pump) if pump else None
         needed, drawn = (needed.sum(axis=0), points.power) if i is None else (needed[i], points.pump_power[i])
         known = np.isfinite(needed) & (drawn > 0) & (i is None or points.on[i])
-        known[known] = inliers(needed[known] / drawn[known], 0.03)
+        known = points.inliers(needed / np.where(known, drawn, 1), known, 0.03)
         reading.points = points[known]
         reading.pi = ratio(needed[known], drawn[known], points.seconds[known], points.time[known])
     if not reading.pi or not reading.value:

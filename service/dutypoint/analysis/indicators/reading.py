@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from dutypoint.station.models import IndicatorName
 
 STATION, PUMP, BOTH = (True, False), (False, True), (True, True)
 ENERGY_LIMIT = 1 / 1.10  # orange at 10 % more energy. Red is for capacity: a bill makes no overflow
+T = TypeVar("T")
 Limits = tuple[float | None, float | None]
 
 
@@ -44,6 +46,13 @@ class Reading:
 class Context:
     examination: Examination
     totals: Totals
+    _done: dict[Callable[..., Any], Any] = field(default_factory=dict)
+
+    def once(self, work: Callable[["Context"], T]) -> T:
+        """Work that the station's indicator and those of its pumps share."""
+        if work not in self._done:
+            self._done[work] = work(self)
+        return cast(T, self._done[work])
 
     @property
     def station(self) -> Station:
@@ -60,7 +69,7 @@ class Context:
         if pump is None:
             return baseline.report.basis
         fitted = baseline.pumps[self.index(pump)]
-        return fitted and fitted.basis
+        return fitted.basis if fitted else None
 
     def tolerance(self, pump: str | None) -> float:
         """What factory curves that stand in for a baseline add to the doubt; for the station, by their share."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from dutypoint.analysis.indicators.reading import Context, Limits, Reading, lenient
 from dutypoint.analysis.points import Points
-from dutypoint.analysis.statistics import Estimate, inliers, ratio
+from dutypoint.analysis.statistics import Estimate, ratio
 from dutypoint.station.units import DAY, HOUR
 
 _STATES_USED = 6
@@ -30,8 +30,7 @@ def per_volume(context: Context, pump: str | None) -> Reading:
         return Reading(value=value, reason=context.why_not(pump))
     i = context.index(pump) if pump else None
     flow, usual = (points.flow, healthy.sum(axis=0)) if i is None else (examination.pump_flows[i], healthy[i])
-    known = usual > 0
-    known[known] = inliers(flow[known] / usual[known], 0.03)
+    known = points.inliers(flow / np.where(usual > 0, usual, 1), usual > 0, 0.03)
     points = points[known]
     if not (pi := ratio(flow[known], usual[known], points.seconds, points.time)):
         return Reading(value=value, reason=context.why_not(pump))
@@ -45,21 +44,15 @@ def _limits(context: Context, points: Points, pump: int | None) -> Limits:
         return None, None
     variants, margins = context.at_limits
     some = points[:: -(-len(points) // _STATES_USED)]
-    count, strength = len(some), variants.strength.copy()
+    strength = np.hstack([variants.strength, np.ones((len(variants.strength), 1))])  # a fifth variant, unharmed
     if pump is not None:
-        strength[:, 2:] = 1
-        strength[pump, 2:] = margins.pumps[pump]
-    harm = (
-        np.append(values, healthy, axis=-1)
-        for values, healthy in (
-            (strength, np.ones((len(strength), 1))),
-            (variants.extra_head, [0]),
-            (variants.extra_friction, [0]),
-        )
-    )
-    some = some[np.tile(np.arange(count), 5)]
-    flows = variants.changed(*(np.repeat(values, count, axis=-1) for values in harm)).flows(
-        some.speed, some.level, some.side, some.outlet
-    )
-    totals = (flows.sum(axis=0) if pump is None else flows[pump]).reshape(5, count).sum(axis=1)
-    return lenient(totals[:4] / max(totals[4], 1e-9))
+        strength[:, 2:4] = 1
+        strength[pump, 2:4] = margins.pumps[pump]
+    harm = strength, np.append(variants.extra_head, 0), np.append(variants.extra_friction, 0)
+    model = variants.changed(*(np.repeat(values, len(some), axis=-1) for values in harm))
+    states = some[np.tile(np.arange(len(some)), 5)]
+    flows = model.flows(states.speed, states.level, states.side, states.outlet)
+    totals = (flows.sum(axis=0) if pump is None else flows[pump]).reshape(5, -1).sum(axis=1)
+    orange, red = lenient(totals[:4] / max(totals[4], 1e-9))
+    # One pump's hours may all fall in the main's worst ones, which is no reason for red.
+    return orange, red if pump is None else None

@@ -39,7 +39,7 @@ class Grid:
 
     @cached_property
     def widths(self) -> NDArray[Any]:
-        return np.diff(self.rows.offsets.to_numpy())
+        return np.diff(np.asarray(self.rows.offsets))
 
     @cached_property
     def head(self) -> list[list[str]]:
@@ -88,7 +88,8 @@ def split(text: str, separator: str, strict: bool = True) -> Grid:
         rows = pc.split_pattern(pc.split_pattern(pa.array([text], pa.string()), "\n").values, mark)
         return Grid(rows, np.arange(1, len(rows) + 1), separator, cut_off=cut_off)
     reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
-    cells, ends = [], [0]
+    cells: list[list[str]] = []
+    ends = [0]
     try:
         for row in reader:
             # An unclosed quote swallows the rows after it; a header cell may well hold a line break or two.

@@ -217,9 +217,9 @@ def _wide(head: list[Row], header: int, names: Names, profile: Profile, options:
     titles, start = head[header], _data_start(head, header)
     under, sample = _filled(head[header + 1 : start]), _filled(head[start:])[:_SAMPLE_ROWS]
     named = _named(titles, names)
-    for name, count in Counter(id(names[name]) for name, _ in named.values()).items():
+    for signal, count in Counter(id(names[name]) for name, _ in named.values()).items():
         if count > 1:
-            twins = " and ".join(f"'{titles[c]}'" for c, (key, _) in named.items() if id(names[key]) == name)
+            twins = " and ".join(f"'{titles[c]}'" for c, (key, _) in named.items() if id(names[key]) == signal)
             raise InputError(f"has more than one column for the same signal ({twins}); remove or rename one")
     shared = _clock([titles, *under], sample, set(named), profile, options)
     unit_row = _unit_row([*under, *reversed(_filled(head[:header])[-2:])], list(named))

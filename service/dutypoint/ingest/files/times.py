@@ -217,4 +217,5 @@ def _clock_only(cells: Cells, options: ReadOptions, where: Callable[[int], str])
 def _lookup(cells: Cells, convert: Callable[[str], int]) -> Ints:
     """Convert each distinct text once."""
     encoded = cells.fill_null("").dictionary_encode()
-    return np.array([convert(text) for text in encoded.dictionary.to_pylist()], np.int64)[encoded.indices.to_numpy()]
+    converted: Ints = np.array([convert(text) for text in encoded.dictionary.to_pylist()], np.int64)
+    return np.asarray(converted[encoded.indices.to_numpy()])

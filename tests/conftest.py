@@ -1,0 +1,102 @@
+import os
+import uuid
+from pathlib import Path
+
+import pytest
+import sqlalchemy as sa
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+from dutypoint.settings import Settings
+from dutypoint.store import open_database
+from dutypoint.store.embedded import EmbeddedServer
+from tests import simulated
+from tests.running import Cli, needs
+
+hypothesis_settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _own_environment(monkeypatch, tmp_path):
+    """No test may find the settings or the data of whoever runs it."""
+    for name in [name for name in os.environ if name.startswith("DUTYPOINT_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("DUTYPOINT_DATA_DIR", str(tmp_path / "data dir"))
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1,localhost")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    needs((folder / "scenarios").is_dir(), "the measured and simulated data sets in ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def embedded_url(tmp_path_factory):
+    with EmbeddedServer(tmp_path_factory.mktemp("embedded")) as server:
+        keys = server.ensure_running()
+        yield sa.URL.create(
+            "postgresql", keys["user"], keys["password"], None, None, "postgres", {"host": keys["host"]}
+        )
+
+
+@pytest.fixture(scope="session")
+def timescale_url():
+    url = os.environ.get("TEST_TIMESCALE_URL")
+    needs(url, "a TimescaleDB server: export TEST_TIMESCALE_URL=$(.ci/timescaledb start)")
+    return sa.make_url(url)
+
+
+@pytest.fixture
+def new_database(request):
+    """Makes an empty database on the `embedded` or the `timescale` server, and returns its URL."""
+    made = []
+
+    def make(server):
+        url, name = request.getfixturevalue(f"{server}_url"), f"test_{uuid.uuid4().hex}"
+        admin = sa.create_engine(url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT")
+        with admin.connect() as connection:
+            connection.execute(sa.text(f"CREATE DATABASE {name}"))
+        made.append((admin, name))
+        return url.set(database=name).render_as_string(hide_password=False)
+
+    yield make
+    for admin, name in made:
+        with admin.connect() as connection:
+            connection.execute(sa.text(f"DROP DATABASE {name} WITH (FORCE)"))
+        admin.dispose()
+
+
+@pytest.fixture(params=["embedded", "timescale"])
+def database_url(request, new_database, monkeypatch):
+    url = new_database(request.param)
+    monkeypatch.setenv("DUTYPOINT_DATABASE_URL", url)
+    return url
+
+
+@pytest.fixture
+def database(database_url):
+    with open_database(Settings()) as opened:
+        yield opened
+
+
+@pytest.fixture
+def cli(capsys):
+    return Cli(capsys)
+
+
+@pytest.fixture(scope="session")
+def clogging():
+    """Ten days of a simulated station whose second pump clogs early on the ninth."""
+    return simulated.simulate(simulated.TWIN, simulated.from_day(8.3, clog={1: 0.2}), 10, simulated.FIXED)
+
+
+@pytest.fixture
+def station_file(clogging, tmp_path):
+    path = tmp_path / "station.yaml"
+    path.write_text(clogging.text)
+    return path
