@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint opcua-peer
 
 demo: $(VENV)/.product
 	$(BIN)/dutypoint demo $(ARGS)
@@ -15,6 +15,10 @@ lint: $(VENV)/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The second OPC UA server of the tests. It needs Node.js 18 or later.
+opcua-peer:
+	cd tests/opcua/independent && npm install --no-package-lock --no-audit --no-fund --loglevel=error
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dutypoint needs Python 3.11 or later; try make PYTHON=python3.11")'

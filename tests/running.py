@@ -8,14 +8,16 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
 import httpx
 import pytest
+import sqlalchemy as sa
 from prometheus_client.parser import text_string_to_metric_families
 
 from dutypoint.cli.main import run
@@ -125,3 +127,52 @@ def serving(*arguments, command=(*COMMAND, "serve"), popen=None, **settings):
         finally:
             process.terminate()
             process.wait(60)
+
+
+class Proxy:
+    """A way to a real database that a test can cut and restore."""
+
+    def __init__(self, url):
+        parsed = sa.make_url(url)
+        self.target = f"{parsed.query['host']}/.s.PGSQL.5432" if "host" in parsed.query else (parsed.host, parsed.port)
+        self.listener, self.open, self.sockets = socket.create_server(("127.0.0.1", 0)), True, []
+        through = parsed.set(host="127.0.0.1", port=self.listener.getsockname()[1], query={})
+        self.url = through.render_as_string(hide_password=False)
+
+    def __enter__(self):
+        threading.Thread(target=self._accept, daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.cut()
+        self.listener.shutdown(socket.SHUT_RDWR)
+        self.listener.close()
+
+    def cut(self):
+        self.open = False
+        while self.sockets:
+            with suppress(OSError), self.sockets.pop() as end:
+                end.shutdown(socket.SHUT_RDWR)
+
+    def restore(self):
+        self.open = True
+
+    def _accept(self):
+        with suppress(OSError):
+            while client := self.listener.accept()[0]:
+                if not self.open:
+                    client.close()
+                    continue
+                server = socket.socket(socket.AF_UNIX if isinstance(self.target, str) else socket.AF_INET)
+                server.connect(self.target)
+                self.sockets += [client, server]
+                for pair in ((client, server), (server, client)):
+                    threading.Thread(target=self._pass_on, args=pair, daemon=True).start()
+
+    @staticmethod
+    def _pass_on(source, sink):
+        with suppress(OSError):
+            while data := source.recv(65536):
+                sink.sendall(data)
+        with suppress(OSError):
+            sink.shutdown(socket.SHUT_RDWR)

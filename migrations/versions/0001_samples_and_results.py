@@ -24,6 +24,7 @@ def upgrade() -> None:
         sa.Column("name", sa.Text),
         sa.Column("region", sa.Text),
         sa.Column("timezone", sa.Text, nullable=False),
+        sa.Column("endpoint", sa.Text),
         sa.Column("currency", sa.Text, nullable=False),
         sa.Column("stale_seconds", sa.Double, nullable=False),
         schema=SCHEMA,
@@ -80,5 +81,15 @@ def upgrade() -> None:
         sa.Column("last_day", sa.Date),
         sa.Column("last_sample", Time),
         sa.Column("evaluated_at", Time, nullable=False),
+        schema=SCHEMA,
+    )
+    op.create_table(
+        "link",
+        sa.Column("endpoint", sa.Text, primary_key=True),
+        sa.Column("error", sa.Text),
+        sa.Column("last_sample", Time),
+        sa.Column("dropped", sa.BigInteger, nullable=False),
+        sa.Column("bad_nodes", JSONB, nullable=False),
+        sa.Column("reported_at", Time, nullable=False),
         schema=SCHEMA,
     )

@@ -138,6 +138,17 @@ class History(BaseModel):
     baselines: list[BaselineReport] = []
 
 
+class Link(BaseModel):
+    """The connection to an OPC UA server."""
+
+    endpoint: str
+    up: bool
+    error: str | None = None
+    last_sample: Annotated[dt.datetime | None, Field(description="When a sample last arrived")] = None
+    dropped_samples: Annotated[int, Field(description="Ever, over all stations of the endpoint")] = 0
+    bad_nodes: Annotated[dict[str, str], Field(description="This station's tags whose node fails, and why")] = {}
+
+
 class Status(BaseModel):
     """A station's `current`, held against the clock."""
 
@@ -152,6 +163,7 @@ class Status(BaseModel):
     age_seconds: float | None
     evaluated_at: dt.datetime | None
     pending: Annotated[bool, Field(description="Whether new data or a changed station file awaits evaluation")]
+    link: Link | None
     current: Annotated[Verdict, Field(description="As of the last sample that was evaluated")]
 
 

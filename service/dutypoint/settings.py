@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from platformdirs import user_data_path
-from pydantic import BeforeValidator, Field, SecretStr, ValidationError
+from pydantic import BeforeValidator, Field, PositiveFloat, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from dutypoint.errors import InputError
@@ -29,6 +29,10 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None
     data_dir: Path = Field(default_factory=lambda: user_data_path("dutypoint", appauthor=False))
     evaluate_interval: Duration = 300
+    watch_dir: Path | None = None
+    watch_settle: Duration = 30
+    opcua_config: Path | None = None
+    spool_limit_mb: PositiveFloat = 500
     allowed_hosts: Annotated[list[str], NoDecode, BeforeValidator(_words)] = []
 
 

@@ -3,6 +3,7 @@ from starlette.testclient import TestClient
 
 from dutypoint.api.app import create_app
 from dutypoint.api.context import Service
+from dutypoint.jobs.collect import Collection
 from dutypoint.jobs.scheduler import Scheduler
 from dutypoint.settings import Settings
 from dutypoint.store import open_database, stations
@@ -14,7 +15,8 @@ def service(new_database, clogging):
     with open_database(settings) as database:
         with database.transaction() as connection:
             stations.save(connection, clogging.station, clogging.text)
-        yield Service(settings, database, Scheduler())
+        scheduler = Scheduler()
+        yield Service(settings, database, scheduler, Collection(settings, database, scheduler.stopping))
 
 
 @pytest.fixture

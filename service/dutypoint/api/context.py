@@ -5,7 +5,9 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
+from dutypoint.jobs.collect import Collection
 from dutypoint.jobs.scheduler import Scheduler
+from dutypoint.jobs.watch import Watcher
 from dutypoint.settings import Settings
 from dutypoint.store import Database
 
@@ -15,6 +17,8 @@ class Service:
     settings: Settings
     database: Database
     scheduler: Scheduler
+    collection: Collection
+    watcher: Watcher | None = None
 
 
 async def _service(request: Request) -> Service:

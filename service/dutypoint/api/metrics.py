@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from dutypoint import __version__
@@ -19,6 +19,14 @@ _FAMILIES = {
     "station_state": ("1 for the station's state and 0 for the others.", (*_STATION, "state")),
     "performance_ratio": ("The performance indicator; under 1 is worse.", (*_STATION, "pump", "indicator")),
     "data_age_seconds": ("Age of the last sample behind the state.", _STATION),
+    "station_link_up": ("Whether the station's OPC UA link is up.", (*_STATION, "endpoint")),
+    "station_bad_nodes": ("The station's OPC UA nodes that the server refuses.", _STATION),
+    "opcua_link_up": ("Whether the link to the endpoint is up.", ("endpoint",)),
+    "opcua_last_sample_timestamp_seconds": ("When a sample last arrived from the endpoint.", ("endpoint",)),
+    "opcua_dropped_samples_total": ("Samples that were lost or rejected on arrival.", ("endpoint",)),
+    "spool_bytes": ("Samples on this instance's disk that await the database.", ()),
+    "spool_limit_bytes": ("The most that the spool may hold.", ()),
+    "watch_failed_files_total": ("Files that this instance has set aside as failed.", ()),
     "job_success": ("Whether the job's last run succeeded.", ("task",)),
     "job_duration_seconds": ("How long the job's last run took.", ("task",)),
     "job_last_success_timestamp_seconds": ("When the job last succeeded.", ("task",)),
@@ -32,7 +40,9 @@ class Metrics(Collector):
 
     def collect(self) -> Iterator[Metric]:
         families = {
-            name: GaugeMetricFamily(f"dutypoint_{name}", text, labels=labels)
+            name: (CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily)(
+                f"dutypoint_{name}", text, labels=labels
+            )
             for name, (text, labels) in _FAMILIES.items()
         }
         for name, labels, value in self._samples():
@@ -46,6 +56,11 @@ class Metrics(Collector):
             yield "job_success", (task,), health.succeeded
             yield "job_duration_seconds", (task,), health.duration
             yield "job_last_success_timestamp_seconds", (task,), health.last_success
+        if spool := self.service.collection.spool:
+            yield "spool_bytes", (), spool.size
+            yield "spool_limit_bytes", (), spool.limit
+        if self.service.watcher:
+            yield "watch_failed_files_total", (), self.service.watcher.failures
         try:
             fleet = statuses(self.service.database, datetime.now(UTC))
         except UnavailableError:
@@ -54,6 +69,14 @@ class Metrics(Collector):
         yield "database_up", (), 1
         for status in fleet:
             yield from _of_station(status)
+        for endpoint, link in {status.link.endpoint: status.link for status in fleet if status.link}.items():
+            yield "opcua_link_up", (endpoint,), link.up
+            yield (
+                "opcua_last_sample_timestamp_seconds",
+                (endpoint,),
+                link.last_sample.timestamp() if link.last_sample else None,
+            )
+            yield "opcua_dropped_samples_total", (endpoint,), link.dropped_samples
 
 
 def _of_station(status: Status) -> Iterator[Sample]:
@@ -61,6 +84,9 @@ def _of_station(status: Status) -> Iterator[Sample]:
     for state in STATES:
         yield "station_state", (*station, state), state == status.state
     yield "data_age_seconds", station, status.age_seconds
+    if link := status.link:
+        yield "station_link_up", (*station, link.endpoint), link.up
+        yield "station_bad_nodes", station, len(link.bad_nodes)
     for indicator in () if status.stale else status.current.indicators:
         if indicator.pi is not None:
             yield "performance_ratio", (*station, indicator.pump or "", indicator.name), round(indicator.pi / 100, 3)

@@ -2,7 +2,7 @@
 
 import logging
 import socket
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 
 import uvicorn
@@ -11,7 +11,10 @@ from dutypoint.api.app import create_app
 from dutypoint.api.context import Service
 from dutypoint.api.guard import is_loopback
 from dutypoint.errors import InputError
+from dutypoint.jobs.collect import INTERVAL as COLLECT_INTERVAL
+from dutypoint.jobs.collect import Collection
 from dutypoint.jobs.scheduler import Scheduler, evaluation_job
+from dutypoint.jobs.watch import Watcher
 from dutypoint.settings import Settings
 from dutypoint.store import Database
 
@@ -39,10 +42,19 @@ def address(listener: socket.socket) -> str:
 
 def serve(settings: Settings, database: Database, listener: socket.socket, scheduler: Scheduler) -> None:
     """Until SIGINT or SIGTERM. `scheduler` may already have jobs of the caller's."""
+    service = Service(settings, database, scheduler, Collection(settings, database, scheduler.stopping))
     scheduler.every(settings.evaluate_interval, "evaluate", partial(evaluation_job, database, scheduler.stopping))
-    app = create_app(Service(settings, database, scheduler))
+    scheduler.every(COLLECT_INTERVAL, "collect", service.collection.round)
+    if settings.watch_dir:
+        service.watcher = Watcher(settings.watch_dir, settings.watch_settle, database, scheduler.stopping)
+        scheduler.every(min(max(settings.watch_settle / 3, 0.2), 10), "watch", service.watcher.round)
+    app = create_app(service)
     config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=20, server_header=False)
     log.info("Listening on %s", address(listener))
-    with scheduler, suppress(KeyboardInterrupt):  # uvicorn raises the signal again once it has stopped
+    with (
+        closing(service.collection),
+        scheduler,
+        suppress(KeyboardInterrupt),
+    ):  # uvicorn raises the signal again once it has stopped
         uvicorn.Server(config).run([listener])
     log.info("Stopped")

@@ -25,7 +25,7 @@ out, err = _console(False), _console(True)
 
 def printable(text: str) -> str:
     """Text from a file must not steer the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", text)
 
 
 def say(text: str = "", style: str | None = None) -> None:

@@ -1,6 +1,5 @@
-"""Commands that move samples in and out."""
+"""Commands that move samples in."""
 
-from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
@@ -10,14 +9,16 @@ import typer
 from dutypoint.cli import options as o
 
 if TYPE_CHECKING:
-    from dutypoint.ingest.intake import Intake
     from dutypoint.jobs.importing import ImportReport
 
 
 def import_files(
     context: typer.Context,
     files: o.DataFiles,
-    station: Annotated[str, typer.Option(metavar="ID", help="The station that the files belong to.")],
+    station: o.StationOption,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show how the files are understood; store nothing.")
+    ] = False,
     json: o.Json = False,
     encoding: o.Encoding = None,
     separator: o.Separator = None,
@@ -33,38 +34,41 @@ def import_files(
     """Store the samples in files. If one file cannot be used, nothing is stored."""
     from dutypoint.cli import console
     from dutypoint.ingest.files import read_file
-    from dutypoint.jobs.importing import store_intake
+    from dutypoint.jobs.importing import as_dry_run, store_intake
     from dutypoint.store import stations
 
-    reports, options = [], o.read_options(context)
-    with o.database() as database, database.transaction() as connection, console.progress() as bar:
+    reports: list[ImportReport] = []
+    options = o.read_options(context)
+    with o.database() as database, database.transaction(commit=not dry_run) as connection, console.progress() as bar:
         described = stations.load(connection, station)
         for path in files:
             task = bar.add_task(f"Reading {path.name}", total=None)
             intake = read_file(path, described, datetime.now(UTC), options)
             bar.update(task, description=f"Storing {path.name}", total=intake.accepted)
-            reports.append(store_intake(connection, station, intake, partial(bar.advance, task)))
-            reports[-1].file = str(path)
+            report = store_intake(connection, station, intake, partial(bar.advance, task))
+            report.file = console.printable(str(path))
+            reports.append(as_dry_run(report, described, intake) if dry_run else report)
             bar.remove_task(task)
     if json:
         return console.print_json(reports)
     for report in reports:
-        corrected = f" ({report.corrected:,} corrected)" * bool(report.corrected)
-        counts = (
-            f"{report.stored:,} samples stored{corrected}, {report.unchanged:,} unchanged, {report.rejected:,} rejected"
-        )
-        console.say(f"{report.file}: {counts}")
-        if report.bad_quality:
-            console.say(f"  {report.bad_quality:,} of bad or uncertain quality: kept, but not used")
-        for caveat in caveats(report):
-            console.say(f"  {caveat}")
-    return None
+        print_report(report)
+    return console.say("This was a dry run: nothing was stored.", "bold") if dry_run else None
 
 
-def caveats(read: "Intake | ImportReport") -> Iterator[str]:
-    for rejection in read.rejections.values() if isinstance(read.rejections, dict) else read.rejections:
-        yield f"{rejection.count:,} rejected: {rejection.reason} (first at {rejection.example})"
-    if names := read.unrecognised:
-        more = f" and {len(names) - 12} more" * (len(names) > 12)
-        yield f"not in the station file, so left out: {', '.join(names[:12])}{more}"
-    yield from read.warnings
+def print_report(report: "ImportReport") -> None:
+    from dutypoint.cli import console
+    from dutypoint.jobs.importing import DryRun
+
+    console.say(f"{report.file or report.station}: {report.counts()}")
+    for caveat in report.caveats():
+        console.say(f"  {caveat}")
+    if isinstance(report, DryRun):
+        for fact, value in report.understood.items():
+            console.say(f"  {fact}: {value}")
+        rows = console.table("Signal*", ">Samples", "First", "Last", ">Lowest", ">Highest", "Unit")
+        for signal in report.signals:
+            times = (f"{time:%Y-%m-%d %H:%M:%S %z}" if time else "-" for time in (signal.first, signal.last))
+            values = ("-" if value is None else f"{value:.6g}" for value in (signal.lowest, signal.highest))
+            rows.add_row(signal.tag, f"{signal.samples:,}", *times, *values, signal.unit)
+        console.out.print(rows)

@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 StationFile = Annotated[Path, typer.Argument(metavar="STATION.yaml", help="The station file.")]
 StationId = Annotated[str, typer.Argument(metavar="ID", help="The station's id.")]
+StationOption = Annotated[str, typer.Option("--station", metavar="ID", help="The station's id.")]
 DataFiles = Annotated[
     list[Path], typer.Argument(metavar="FILE...", help="SCADA exports: CSV (also gzipped), XLSX or PI-XML.")
 ]
@@ -62,8 +63,28 @@ def read_options(context: typer.Context) -> "ReadOptions":
         raise InputError(f"--{str(detail['loc'][0]).replace('_', '-')}: {reason}") from None
 
 
-def day(moment: datetime | None) -> date | None:
-    return moment.date() if moment else None
+def period(first: datetime | None, last: datetime | None) -> tuple[date | None, date | None]:
+    from dutypoint.jobs.status import check_period
+
+    days = first.date() if first else None, last.date() if last else None
+    check_period(*days)
+    return days
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """Gives a path to write to, which takes the place of `path` only when all is written."""
+    draft = path if path.exists() and not path.is_file() else path.with_name(f".{path.name}.part")
+    try:
+        yield draft
+        if draft != path:
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        if draft != path:
+            with suppress(OSError):
+                draft.unlink()
 
 
 @contextmanager

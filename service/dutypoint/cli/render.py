@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from dutypoint.cli.console import number, out, say, state, table
-from dutypoint.results import BaselineReport, Fault, History, Indicator, Regions, Status, Verdict
+from dutypoint.results import BaselineReport, Fault, History, Indicator, Link, Regions, Status, Verdict
 
 _ORDER = {"red": 0, "orange": 1, "unknown": 2, "green": 3}
 _ROUTINE = ("spike", "out_of_range")
@@ -25,6 +25,8 @@ def fleet(statuses: Sequence[Status]) -> None:
         pis = _pi(current, "capacity"), _pi(current, "specific_energy")
         rows.add_row(status.station, status.name, status.region, state(status.state), *pis, cause, age)
     out.print(rows)
+    for link in {status.link.endpoint: status.link for status in statuses if status.link}.values():
+        _link(link)
     return say(
         "Capacity and energy are performance indicators: 100 % is as in the baseline, and lower is worse.", "dim"
     )
@@ -36,7 +38,17 @@ def station(status: Status) -> None:
     )
     if status.stale:
         say(status.reason or "")
+    if status.link:
+        _link(status.link)
+        for tag, reason in status.link.bad_nodes.items():
+            say(f"  The node of {tag} fails: {reason}")
     verdict(status.current, status.currency)
+
+
+def _link(link: Link) -> None:
+    last = f"{link.last_sample.astimezone():%Y-%m-%d %H:%M:%S}" if link.last_sample else "never"
+    condition = "up" if link.up else f"down ({link.error})"
+    say(f"OPC UA link {link.endpoint} is {condition}; last sample {last}; {link.dropped_samples:,} dropped.")
 
 
 def history(result: History, currency: str) -> None:

@@ -27,7 +27,6 @@ def analyze(
     """Judge a station from files, without a database."""
     from dutypoint.analysis import history
     from dutypoint.cli import console, render
-    from dutypoint.cli.data import caveats
     from dutypoint.ingest.files import read_file
     from dutypoint.samples import merge
     from dutypoint.station import load_station
@@ -38,7 +37,7 @@ def analyze(
         for path in files:
             bar.update(task, description=f"Reading {path.name}")
             intake = read_file(path, station, datetime.now(UTC), o.read_options(context))
-            for caveat in caveats(intake):
+            for caveat in intake.caveats():
                 console.warn(f"{path}: {caveat}")
             batches.append(intake.batch)
             bar.advance(task)
@@ -91,13 +90,12 @@ def status(
 def history(station: o.StationId, first: o.First = None, last: o.Last = None, json: o.Json = False) -> None:
     """Show a station's verdict on each day."""
     from dutypoint.cli import console, render
-    from dutypoint.jobs.status import check_period
     from dutypoint.store import results
 
-    check_period(o.day(first), o.day(last))
+    period = o.period(first, last)
     with o.database() as database, database.transaction(snapshot=True) as connection:
         overview = results.overviews(connection, station)[0]
-        result = results.history(connection, station, o.day(first), o.day(last))
+        result = results.history(connection, station, *period)
     _warn_if_pending([station] * bool(overview.pending_since))
     console.print_json(result) if json else render.history(result, overview.currency)
 
@@ -108,7 +106,7 @@ def regions(first: o.First = None, last: o.Last = None, json: o.Json = False) ->
     from dutypoint.jobs import status
 
     with o.database() as database:
-        result = status.regions(database, datetime.now(UTC).date(), o.day(first), o.day(last))
+        result = status.regions(database, datetime.now(UTC).date(), *o.period(first, last))
     console.print_json(result) if json else render.regions(result)
 
 

@@ -88,4 +88,5 @@ def _program() -> str:
 def _start_logging(level: int) -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
     logging.getLogger("dutypoint").setLevel(level)
+    logging.getLogger("asyncua").setLevel(logging.CRITICAL)  # the collectors say what matters, once
     logging.getLogger("apscheduler").setLevel(logging.ERROR)  # it warns each time a long run spans the next

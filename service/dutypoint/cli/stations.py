@@ -8,7 +8,7 @@ import typer
 from dutypoint.cli import options as o
 from dutypoint.errors import InputError
 
-app = typer.Typer(no_args_is_help=True, help="Add, check and show station files.")
+app = typer.Typer(no_args_is_help=True, help="Draft, check, add and show station files.")
 
 
 @app.command()
@@ -34,6 +34,38 @@ def add(
     for change in changes:
         console.say(f"{change['station']}: {change['change']}")
     return None
+
+
+@app.command()
+def init(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A SCADA export.")],
+    station: Annotated[
+        str | None, typer.Option("--id", help="The station's id; by default from the file's name.")
+    ] = None,
+    encoding: o.Encoding = None,
+    separator: o.Separator = None,
+    decimal: o.Decimal = None,
+    date_order: o.DateOrder = None,
+    timezone: o.Timezone = None,
+    date: o.Date = None,
+    time_column: o.TimeColumn = None,
+    quality: o.QualityScheme = None,
+    sheet: o.Sheet = None,
+) -> None:
+    """Print a draft station file for an export."""
+    import re
+    from datetime import UTC, datetime
+
+    from tzlocal import get_localzone_name
+
+    from dutypoint.ingest.draft import draft
+    from dutypoint.ingest.files.survey import survey
+
+    options = o.read_options(context)
+    zone = options.timezone or get_localzone_name() or "UTC"
+    name = station or re.sub(r"\W+", "-", file.name.partition(".")[0].lower()).strip("-")[:64] or "station"
+    typer.echo(draft(name, zone, survey(file, zone, options, datetime.now(UTC)), options).encode(), nl=False)
 
 
 @app.command()

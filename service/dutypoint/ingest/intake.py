@@ -1,6 +1,6 @@
 """Collects the samples of one file or push, and accounts for every one that is left out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -77,6 +77,18 @@ class Intake:
             series = joined
         self.batch[tag] = series
 
+    def caveats(self) -> Iterator[str]:
+        return caveats(self.rejections.values(), self.unrecognised, self.warnings)
+
     def why_rejected(self) -> str:
         worst = max(self.rejections.values(), key=lambda rejection: rejection.count)
         return f"{worst.reason} ({worst.example})"
+
+
+def caveats(rejections: Iterable[Rejection], unrecognised: list[str], warnings: list[str]) -> Iterator[str]:
+    for rejection in rejections:
+        yield f"{rejection.count:,} rejected: {rejection.reason} (first at {rejection.example})"
+    if unrecognised:
+        more = f" and {len(unrecognised) - 12} more" * (len(unrecognised) > 12)
+        yield f"not in the station file, so left out: {', '.join(unrecognised[:12])}{more}"
+    yield from warnings

@@ -1,11 +1,14 @@
 """Stores what a source has read, and reports on it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from datetime import datetime
 from typing import Annotated
 
 from pydantic import BaseModel, Field
 
-from dutypoint.ingest.intake import Intake, Rejection
+from dutypoint.ingest.intake import Intake, Rejection, caveats
+from dutypoint.samples import NO_SAMPLES, Quality, from_micros
+from dutypoint.station import Station
 from dutypoint.store import Connection, samples
 
 
@@ -22,6 +25,48 @@ class ImportReport(BaseModel):
     rejections: list[Rejection]
     unrecognised: Annotated[list[str], Field(description="Columns or tags that the station file does not name")]
     warnings: list[str]
+
+    def add(self, other: "ImportReport") -> None:
+        for name in ("stored", "corrected", "unchanged", "rejected", "bad_quality", "rejections", "warnings"):
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+
+    def counts(self) -> str:
+        corrected = f" ({self.corrected:,} corrected)" * bool(self.corrected)
+        return f"{self.stored:,} samples stored{corrected}, {self.unchanged:,} unchanged, {self.rejected:,} rejected"
+
+    def caveats(self) -> Iterator[str]:
+        if self.bad_quality:
+            yield f"{self.bad_quality:,} of bad or uncertain quality: kept, but not used"
+        yield from caveats(self.rejections, self.unrecognised, self.warnings)
+
+
+class SignalSummary(BaseModel):
+    tag: str
+    unit: str | None
+    samples: int
+    first: datetime | None = None
+    last: datetime | None = None
+    lowest: float | None = None
+    highest: float | None = None
+
+
+class DryRun(ImportReport):
+    """What an import would do, and how it understood the file."""
+
+    understood: dict[str, str]
+    signals: list[SignalSummary]
+
+
+def as_dry_run(report: ImportReport, station: Station, intake: Intake) -> DryRun:
+    signals = []
+    for signal in station.signals:
+        series = intake.batch.get(signal.tag, NO_SAMPLES)
+        signals.append(summary := SignalSummary(tag=signal.tag, unit=signal.unit, samples=len(series)))
+        if len(series):
+            summary.first, summary.last = (from_micros(series.time[end]).astimezone(station.zone) for end in (0, -1))
+        if len(good := series.value[series.quality == Quality.GOOD]):
+            summary.lowest, summary.highest = float(good.min()), float(good.max())
+    return DryRun(**dict(report), understood=intake.understood, signals=signals)
 
 
 def store_intake(

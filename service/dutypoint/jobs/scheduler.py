@@ -55,7 +55,8 @@ class Scheduler:
             job()
             succeeded, health.last_success = True, time.time()
         except DutypointError as error:
-            log.error("Job %s failed: %s", name, error)
+            if health.succeeded is not False:  # once per outage
+                log.error("Job %s failed: %s", name, error)
         except Exception:
             log.exception("Job %s failed", name)
         health.succeeded, health.duration = succeeded, time.monotonic() - started

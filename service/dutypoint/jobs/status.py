@@ -4,18 +4,19 @@ from datetime import date, datetime, timedelta
 
 from dutypoint.errors import InputError
 from dutypoint.regions import summarise
-from dutypoint.results import Regions, Status
-from dutypoint.store import Database, results
+from dutypoint.results import Link, Regions, Status
+from dutypoint.store import Database, links, results
 
 DEFAULT_PERIOD = timedelta(days=6)
 
 
 def statuses(database: Database, now: datetime, station_id: str | None = None) -> list[Status]:
     with database.transaction() as connection:
-        return [status_of(overview, now) for overview in results.overviews(connection, station_id)]
+        known = links.read(connection)
+        return [status_of(overview, known, now) for overview in results.overviews(connection, station_id)]
 
 
-def status_of(overview: results.Overview, now: datetime) -> Status:
+def status_of(overview: results.Overview, known: dict[str, links.Report], now: datetime) -> Status:
     current, pending = overview.current, overview.pending_since is not None
     age = max((now - overview.last_sample).total_seconds(), 0) if overview.last_sample else None
     stale = age is not None and age > overview.stale_seconds
@@ -35,7 +36,22 @@ def status_of(overview: results.Overview, now: datetime) -> Status:
         age_seconds=age and round(age, 1),
         evaluated_at=overview.evaluated_at,
         pending=pending,
+        link=_link(overview, known.get(overview.endpoint or "")),
         current=current,
+    )
+
+
+def _link(overview: results.Overview, report: links.Report | None) -> Link | None:
+    if not overview.endpoint:
+        return None
+    report = report or links.Report(overview.endpoint, links.NO_COLLECTOR)
+    return Link(
+        endpoint=overview.endpoint,
+        up=report.error is None,
+        error=report.error,
+        last_sample=report.last_sample,
+        dropped_samples=report.dropped,
+        bad_nodes=dict(sorted(report.bad_nodes.get(overview.id, {}).items())),
     )
 
 
@@ -44,11 +60,13 @@ def regions(database: Database, today: date, first: date | None = None, last: da
     check_period(first, last)
     with database.transaction() as connection:
         last = last or max(results.latest_day(connection) or today, first or date.min)
-        first = first or max(last, date.min + DEFAULT_PERIOD) - DEFAULT_PERIOD
+        first = first or last - DEFAULT_PERIOD
         return summarise(results.fleet_days(connection, first, last), first, last)
 
 
 def check_period(first: date | None, last: date | None) -> None:
+    if any(day and not 1990 <= day.year <= 2200 for day in (first, last)):
+        raise InputError("dates must lie between 1990 and 2200")
     if first and last and last < first:
         raise InputError(f"the period ends ({last}) before it starts ({first})")
 

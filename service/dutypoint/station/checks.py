@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from dutypoint.hydraulics import SPECIFIC_WEIGHT
+from dutypoint.station.document import Path
 from dutypoint.station.models import Curve, Logging, Signal, Station, name_key
 from dutypoint.station.units import HOUR, unit_for
 
-Path = tuple[str | int, ...]
 Problems = Iterator[tuple[Path, str]]
 
 _OF_A_PUMP = ("speed", "running", "current")
@@ -130,6 +130,10 @@ def _signal(station: Station, signal: Signal) -> Iterator[tuple[str, str]]:
         yield "quantity", "a side_inflow needs `chainage_m`, where it joins the main"
     if signal.elevation_m is not None and not signal.quantity.endswith(("pressure", "level")):
         yield "elevation_m", "applies to pressures and levels only"
+    if signal.node and not station.opcua_endpoint:
+        yield "node", "needs `opcua_endpoint` at the top of the file, the name of a server in the endpoints file"
+    elif signal.node and station.logging_of(signal).mode != "on_change":
+        yield "node", "a subscription reports changes, so set `logging: {mode: on_change, max_gap: 1h}`"
     if signal.valid_range and signal.valid_range[0] >= signal.valid_range[1]:
         yield "valid_range", "write it as [lowest, highest]"
 

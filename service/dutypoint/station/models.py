@@ -66,6 +66,15 @@ def _known_zone(name: str) -> str:
     return name
 
 
+def node_address(text: str) -> str:
+    if not re.fullmatch(
+        r"nsu=[^;]+;(s=.+|i=[0-9]{1,9}|g=[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}|b=[\w+/=]+)", text
+    ):
+        why = "a namespace's number can change when the server restarts, so " * text.startswith("ns=")
+        raise ValueError(f"{why}write the node as nsu=URI;s=Name, as `dutypoint opcua browse` prints it")
+    return _one_line(text)
+
+
 def _plain_date(text: Any) -> Any:
     if isinstance(text, str) and not re.fullmatch(r"(19|20)\d\d-\d\d-\d\d", text):
         raise ValueError(f"'{text}' is not a date like 2025-03-31")
@@ -178,6 +187,7 @@ class Signal(Part):
     elevation_m: Elevation | None = None
     chainage_m: Amount | None = None
     logging: Logging | None = None
+    node: Annotated[str, AfterValidator(node_address)] | None = None
     valid_range: tuple[float, float] | None = None
 
     @cached_property
@@ -239,6 +249,7 @@ class Station(Part):
     energy_price_per_kwh: Amount | None = None
     currency: Text = "EUR"
     stale_after: Seconds | None = None
+    opcua_endpoint: Text | None = None
     wet_well: WetWell = WetWell()
     pumps: Annotated[list[Pump], Field(max_length=32)] = []
     main: Main = Main()

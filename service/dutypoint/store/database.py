@@ -30,13 +30,15 @@ class Database:
     name: str  # for messages, so without secrets
 
     @contextmanager
-    def transaction(self, snapshot: bool = False) -> Iterator[Connection]:
+    def transaction(self, snapshot: bool = False, commit: bool = True) -> Iterator[Connection]:
         """Commits when the block ends, or stores nothing. A `snapshot` sees the database as it was at its start."""
         with self.explained(), self.engine.connect() as connection:
             if snapshot:
                 connection.execution_options(isolation_level="REPEATABLE READ")
-            with connection.begin():
+            with connection.begin() as transaction:
                 yield connection
+                if not commit:
+                    transaction.rollback()
 
     @contextmanager
     def explained(self) -> Iterator[None]:

@@ -10,6 +10,8 @@ class Lock(IntEnum):
 
     MIGRATION = 0x44500001
     EVALUATION = 0x44500002
+    WATCHED_FILE = 0x44500003
+    COLLECTOR = 0x44500004
 
 
 def take(connection: sa.Connection, lock: Lock, name: str = "", wait: bool = True) -> bool:

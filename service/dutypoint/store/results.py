@@ -25,6 +25,7 @@ class Overview:
     region: str | None
     currency: str
     stale_seconds: float
+    endpoint: str | None
     current: Verdict
     last_sample: datetime | None
     evaluated_at: datetime | None
@@ -106,7 +107,7 @@ def overviews(connection: Connection, station_id: str | None = None) -> list[Ove
     """Of one station or of all, in one query."""
     pending = sa.select(sa.func.min(stale.c.marked_at)).where(stale.c.station_id == station.c.id).scalar_subquery()
     columns = (
-        *station.c["id", "name", "region", "currency", "stale_seconds"],
+        *station.c["id", "name", "region", "currency", "stale_seconds", "endpoint"],
         *evaluation.c["current", "last_sample", "evaluated_at"],
     )
     query = sa.select(*columns, pending.label("pending_since")).select_from(station.outerjoin(evaluation))

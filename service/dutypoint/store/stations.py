@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Literal
 
 import sqlalchemy as sa
-from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.dialects.postgresql import aggregate_order_by, insert
 
 from dutypoint.errors import UnknownStationError
 from dutypoint.station import Station, name_key, parse_station
@@ -21,6 +21,7 @@ def save(connection: Connection, station: Station, source: str) -> Change:
         "name": station.name,
         "region": station.region,
         "timezone": station.timezone,
+        "endpoint": station.opcua_endpoint,
         "currency": station.currency,
         "stale_seconds": station.stale_seconds,
     }
@@ -54,9 +55,19 @@ def source_of(connection: Connection, station_id: str, lock: bool = False) -> st
     return str(source)
 
 
-def load_all(connection: Connection) -> list[Station]:
-    rows = connection.execute(sa.select(tables.station.c.source, tables.station.c.id).order_by(tables.station.c.id))
-    return [_parsed(*row) for row in rows]
+def collected(connection: Connection, known: str | None = None) -> tuple[str, list[Station] | None]:
+    """A fingerprint of the stations that have an OPC UA endpoint; and those, unless it is the `known` one."""
+    table = tables.station
+    digest = sa.func.md5(
+        sa.func.coalesce(sa.func.string_agg(table.c.source, aggregate_order_by(sa.literal(""), table.c.id)), "")
+    )
+    fingerprint = str(connection.scalar(sa.select(digest).where(table.c.endpoint.is_not(None))))
+    if fingerprint == known:
+        return fingerprint, None
+    rows = connection.execute(
+        sa.select(table.c.source, table.c.id).where(table.c.endpoint.is_not(None)).order_by(table.c.id)
+    )
+    return fingerprint, [_parsed(*row) for row in rows]
 
 
 @lru_cache(maxsize=4096)

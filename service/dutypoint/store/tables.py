@@ -15,6 +15,7 @@ station = sa.Table(
     sa.Column("name", sa.Text),
     sa.Column("region", sa.Text),
     sa.Column("timezone", sa.Text, nullable=False),
+    sa.Column("endpoint", sa.Text),
     sa.Column("currency", sa.Text, nullable=False),
     sa.Column("stale_seconds", sa.Double, nullable=False),
 )
@@ -87,4 +88,16 @@ evaluation = sa.Table(
     sa.Column("last_day", sa.Date),
     sa.Column("last_sample", Time),
     sa.Column("evaluated_at", Time, nullable=False),
+)
+
+# What the collector of each OPC UA endpoint last said of itself.
+link = sa.Table(
+    "link",
+    metadata,
+    sa.Column("endpoint", sa.Text, primary_key=True),
+    sa.Column("error", sa.Text),  # null while it is up
+    sa.Column("last_sample", Time),
+    sa.Column("dropped", sa.BigInteger, nullable=False),
+    sa.Column("bad_nodes", JSONB, nullable=False),
+    sa.Column("reported_at", Time, nullable=False),
 )

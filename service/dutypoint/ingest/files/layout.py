@@ -57,8 +57,7 @@ class Layout:
 
 def evidence(grid: Grid, names: Names) -> tuple[int, int]:
     """How much this split looks like a table of these signals."""
-    titles = {*profiles.TAG_WORDS, *profiles.VALUE_WORDS}
-    known = max((len(_named(row, names)) + len(titles & set(map(word, row))) for row in grid.head), default=0)
+    known = max((len(_named(row, names)) + 2 * is_long_header(row) for row in grid.head), default=0)
     timed = sum(len(row) > 1 and any(map(kind_of, row[:10])) for row in grid.head[-_SAMPLE_ROWS:])
     return known, timed
 
@@ -69,8 +68,7 @@ def find_layout(grid: Grid, names: Names, options: ReadOptions) -> Layout | None
     if profile.name_rows:
         head = _with_joint_names(head, profile, names)
     for index, row in enumerate(head):
-        words = set(map(word, row))
-        if words & set(profiles.TAG_WORDS) and words & set(profiles.VALUE_WORDS) and len(_named(row, names)) < 2:
+        if is_long_header(row) and len(_named(row, names)) < 2:
             return _long(head, index, _first(row, profiles.TAG_WORDS), profile, options)
     counts = [0 if _is_data(row) else len(_named(row, names)) for row in head]
     if any(counts):
@@ -84,6 +82,16 @@ def find_layout(grid: Grid, names: Names, options: ReadOptions) -> Layout | None
     start = _data_start(head, -1)
     above = [i for i in range(start) if sum(map(bool, head[i])) >= 3]
     return _long(head, above[-1] if above else None, tagged.most_common(1)[0][0], profile, options)
+
+
+def is_long_header(row: Row) -> bool:
+    return _first(row, profiles.TAG_WORDS) is not None and _first(row, profiles.VALUE_WORDS) is not None
+
+
+def own_name(title: str) -> str:
+    """A column's title without its unit, and without the `ValueY` of a trend export."""
+    name = split_unit(title)[0]
+    return match[1] if (match := _OWN_VALUE.fullmatch(name)) else name
 
 
 def header_rows(grid: Grid) -> list[Row]:
@@ -102,9 +110,7 @@ def _filled(rows: list[Row]) -> list[Row]:
 def _named(row: Row, names: Names) -> dict[int, tuple[str, str | None]]:
     found = {}
     for column, cell in enumerate(row):
-        name, unit = split_unit(cell)
-        own = _OWN_VALUE.fullmatch(name)
-        if match := lookup(cell, names) or (own and lookup(f"{own[1]} [{unit or ''}]", names)):
+        if match := lookup(cell, names) or lookup(f"{own_name(cell)} [{split_unit(cell)[1] or ''}]", names):
             found[column] = match
     return found
 

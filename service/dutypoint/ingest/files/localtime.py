@@ -47,7 +47,7 @@ def to_utc(times: Times, zone: str, tags: NDArray[Any], where: Callable[[int], s
 
     guessed = False
     repeated = first != second
-    if np.median(np.sign(np.diff(wall, prepend=wall[0]))) < 0 or (wall[0] > wall[-1] and (np.diff(wall) <= 0).all()):
+    if np.sign(np.diff(wall)).sum() < 0:  # newest first
         rows, wall, first, second, repeated = (array[::-1] for array in (rows, wall, first, second, repeated))
     for day in np.unique(first[repeated] // DAY):
         night = np.flatnonzero(repeated & (first // DAY == day))

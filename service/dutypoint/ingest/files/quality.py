@@ -13,8 +13,8 @@ from dutypoint.samples import Quality
 GOOD, UNCERTAIN, BAD = Quality.GOOD, Quality.UNCERTAIN, Quality.BAD
 
 SCHEMES: dict[str, Callable[[int], Quality]] = {
-    # OPC DA keeps vendor bits above the low byte; Ignition's codes from 256 up are errors, and fall out as bad.
-    "opc": lambda code: {3: GOOD, 1: UNCERTAIN}.get(code >> 6 & 3, BAD) if 0 <= code < 1 << 16 else BAD,
+    # From 256 up, Ignition has its own codes for errors.
+    "opc": lambda code: {3: GOOD, 1: UNCERTAIN}.get(code >> 6, BAD),
     "opcua": lambda code: {0: GOOD, 1: UNCERTAIN}.get(code >> 30 & 3, BAD),
     "zero_good": lambda code: GOOD if code == 0 else BAD,
     "one_good": lambda code: GOOD if code == 1 else BAD,

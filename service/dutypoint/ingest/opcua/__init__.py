@@ -1,0 +1,1 @@
+"""An OPC UA client that only ever reads."""

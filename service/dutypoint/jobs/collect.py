@@ -1,0 +1,151 @@
+"""Runs a collector for each OPC UA endpoint that this process has claimed, and stores what they spool."""
+
+import logging
+import threading
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from dutypoint.errors import DutypointError, InputError, UnknownStationError
+from dutypoint.ingest.intake import Intake
+from dutypoint.ingest.opcua.collector import Collector
+from dutypoint.ingest.opcua.endpoints import Endpoint, config_path, load_endpoints, named
+from dutypoint.ingest.opcua.values import Binding, Sample, bindings_of
+from dutypoint.ingest.spool import Record, Spool
+from dutypoint.samples import from_micros
+from dutypoint.settings import Settings
+from dutypoint.station import Station, name_key
+from dutypoint.store import Database, links, samples, stations
+
+log = logging.getLogger(__name__)
+
+INTERVAL = 3.0  # s between two rounds
+
+
+class Collection:
+    def __init__(self, settings: Settings, database: Database, stopping: threading.Event) -> None:
+        self.settings, self.database, self.stopping = settings, database, stopping
+        self.spool: Spool | None = None
+        self._leases = links.Leases(database)
+        self._collectors: dict[str, Collector] = {}
+        self._stations: dict[str, list[Station]] = {}  # by endpoint
+        self._fingerprint: str | None = None
+        self._unreported: Counter[str] = Counter()  # dropped samples, by endpoint
+        self._counted: dict[Collector, int] = {}
+
+    def round(self) -> None:
+        """While the database is down this fails at once, and the collectors carry on into the spool."""
+        with self.database.transaction() as connection:
+            self._fingerprint, changed = stations.collected(connection, self._fingerprint)
+        if changed is not None:
+            self._stations = defaultdict(list)
+            for station in filter(bindings_of, changed):
+                self._stations[station.opcua_endpoint or ""].append(station)
+        home = self.settings.data_dir.expanduser() / "spool"
+        if not self.spool and (self._stations or home.is_dir()):
+            self.spool = Spool(home, self.settings.spool_limit_mb * 1e6)
+        if not self.spool:
+            return
+        self.spool.drain(self._store, self.stopping.is_set)
+        claimed = self._leases.renew(set(self._stations))
+        for name in set(self._collectors) - claimed:
+            self._retire(name)
+        for name in sorted(claimed):
+            try:
+                self._keep_running(name)
+            except InputError as error:
+                self._report(name, str(error))
+            else:
+                self._report(name, self._collectors[name].error)
+
+    def close(self) -> None:
+        names = list(self._collectors)
+        for name in names:
+            self._retire(name)
+        with suppress(DutypointError):  # what cannot be stored now waits in the spool
+            if self.spool and self.spool.size < 1e6:
+                self.spool.drain(self._store)
+            for name in names:
+                self._report(name, links.NO_COLLECTOR)
+        self._leases.close()
+        if self.spool:
+            self.spool.close()
+
+    def _keep_running(self, name: str) -> None:
+        running = self._collectors.get(name)
+        try:
+            endpoint: Endpoint = named(load_endpoints(config_path(self.settings)), name)
+        except InputError as error:
+            if not running:
+                raise
+            # A slip while editing the file must not cut a link that works.
+            log.warning("Keeping the last settings of OPC UA link %s: %s", name, error)
+            endpoint = running.endpoint
+        bindings = [binding for station in self._stations[name] for binding in bindings_of(station)]
+        if running and (running.endpoint, running.bindings) == (endpoint, bindings):
+            return
+        self._retire(name)
+        with self.database.transaction() as connection:
+            spans = {station.id: samples.spans(connection, station) for station in self._stations[name]}
+        since = {station: max(last for _, last in own.values()) for station, own in spans.items() if own}
+        self._collectors[name] = Collector(name, endpoint, bindings, since, partial(self._spool, name))
+        self._collectors[name].start()
+
+    def _retire(self, name: str) -> None:
+        if collector := self._collectors.pop(name, None):
+            collector.stop()
+            self._unreported[name] += collector.dropped - self._counted.pop(collector, 0)
+
+    def _report(self, name: str, error: str | None) -> None:
+        bad: dict[str, dict[str, str]] = defaultdict(dict)
+        if collector := self._collectors.get(name):
+            dropped = collector.dropped
+            self._unreported[name] += dropped - self._counted.get(collector, 0)
+            self._counted[collector] = dropped
+            for binding, reason in dict(collector.bad_nodes).items():
+                bad[binding.station][binding.tag] = reason
+        last = collector.last_sample if collector else None
+        with self.database.transaction() as connection:
+            links.save(
+                connection, links.Report(name, error and error.replace("\0", ""), last, self._unreported[name], bad)
+            )
+        del self._unreported[name]
+
+    def _spool(self, name: str, found: Mapping[Binding, list[Sample]]) -> bool:
+        records = [(name, binding.station, binding.tag, rows) for binding, rows in found.items() if rows]
+        return self.spool is not None and self.spool.append(records)
+
+    def _store(self, records: Iterator[Record]) -> None:
+        by_station: dict[tuple[str, str], dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
+        for endpoint, station_id, tag, rows in records:
+            by_station[endpoint, station_id][tag] += rows
+        for (endpoint, station_id), by_tag in by_station.items():
+            with suppress(UnknownStationError), self.database.transaction() as connection:
+                intake = to_intake(stations.load(connection, station_id, lock=True), by_tag)
+                samples.write(connection, station_id, intake.batch)
+                if intake.rejected:
+                    log.warning(
+                        "Dropped %d sample(s) of station %s: %s", intake.rejected, station_id, intake.why_rejected()
+                    )
+                    self._unreported[endpoint] += intake.rejected
+
+
+def _place(tag: str, times: Any, index: int) -> str:
+    return f"{tag} at {from_micros(times[index]):%Y-%m-%d %H:%M}"
+
+
+def to_intake(station: Station, by_tag: Mapping[str, Sequence[Sequence[Any]]]) -> Intake:
+    """From (time, value, quality) rows in order of arrival."""
+    intake = Intake(datetime.now(UTC))
+    for tag, rows in by_tag.items():
+        if not (signal := station.by_name.get(name_key(tag))):
+            intake.reject("a tag that has left the station file", len(rows), tag)
+        elif latest := {row[0]: row for row in rows}:  # history and subscription overlap, which is no error
+            time, value, quality = (np.array(column) for column in zip(*latest.values(), strict=True))
+            intake.add(signal.tag, time, value.astype(np.float64), quality, partial(_place, tag, time))
+    return intake

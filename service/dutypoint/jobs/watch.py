@@ -1,0 +1,118 @@
+"""Imports the files that are dropped in a folder: `<folder>/<station id>/file`."""
+
+import fcntl
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+
+from dutypoint.errors import InputError, UnavailableError
+from dutypoint.ingest.files import read_file
+from dutypoint.jobs.importing import store_intake
+from dutypoint.store import Database, locks, stations
+
+log = logging.getLogger(__name__)
+
+DONE, FAILED = "done", "failed"
+_UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
+Fingerprint = tuple[int, int, int]
+
+
+@dataclass
+class Watcher:
+    folder: Path
+    settle: float  # s for which a file must be unchanged
+    database: Database
+    stopping: threading.Event
+    failures: int = 0
+    _first_seen: dict[Path, tuple[Fingerprint, float]] = field(default_factory=dict)
+
+    def round(self) -> None:
+        if not self.folder.is_dir():
+            raise InputError(f"the watched folder {self.folder} does not exist; check DUTYPOINT_WATCH_DIR")
+        now, seen = time.monotonic(), {}
+        for path in (*self.folder.glob("*"), *self.folder.glob("*/*")):
+            if _is_candidate(path, self.folder) and (fingerprint := _fingerprint(path)):
+                before = self._first_seen.get(path)
+                seen[path] = before if before and before[0] == fingerprint else (fingerprint, now)
+        self._first_seen = seen
+        # Oldest first, so that a later export's corrections win.
+        for path, (fingerprint, since) in sorted(seen.items(), key=lambda entry: (entry[1][0][2], entry[0])):
+            if now - since >= self.settle and not self.stopping.is_set() and not _is_being_written(path):
+                try:
+                    self._import(path, fingerprint)
+                except OSError as error:
+                    log.error("Cannot move %s aside: %s", path, error.strerror)
+
+    def _import(self, path: Path, fingerprint: Fingerprint) -> None:
+        # The outer transaction only holds the claim on the file, until it has been moved.
+        with self.database.transaction() as claim:
+            name = os.fsencode(path.relative_to(self.folder)).hex()
+            if not locks.take(claim, locks.Lock.WATCHED_FILE, name, wait=False) or _fingerprint(path) != fingerprint:
+                return
+            try:
+                outcome, note = DONE, self._store(path, fingerprint)
+            except UnavailableError:
+                raise
+            except InterruptedError:
+                return
+            except Exception as error:  # set aside even for a bug of ours, or it would be tried for ever
+                log.warning("Could not import %s: %s", path, error, exc_info=not isinstance(error, InputError))
+                outcome, note = FAILED, f"{error}\nNothing was stored. To try again, move the file back."
+            if _fingerprint(path) == fingerprint:
+                self.failures += outcome == FAILED
+                _set_aside(path, outcome, note)
+
+    def _store(self, path: Path, fingerprint: Fingerprint) -> str | None:
+        """Returns what is worth a note beside the file."""
+        if path.parent == self.folder:
+            raise InputError(f"{path.name}: put it in a folder named after its station, as in {self.folder / 'ID'}")
+        with self.database.transaction() as connection:
+            intake = read_file(path, stations.load(connection, path.parent.name), datetime.now(UTC))
+            if _fingerprint(path) != fingerprint:
+                raise InterruptedError  # it grew after all
+            report = store_intake(connection, path.parent.name, intake)
+        log.info("Imported %s: %s", path, report.counts())
+        return "\n".join([report.counts(), *report.caveats()]) if report.rejected or report.warnings else None
+
+
+def _is_candidate(path: Path, folder: Path) -> bool:
+    hidden = any(part.startswith((".", "~")) for part in path.relative_to(folder).parts)
+    set_aside = path.parent != folder and path.parent.name == FAILED
+    return path.is_file() and not (path.is_symlink() or hidden or set_aside or path.name.lower().endswith(_UNFINISHED))
+
+
+def _fingerprint(path: Path) -> Fingerprint | None:
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_ino, status.st_size, status.st_mtime_ns
+    return None
+
+
+def _is_being_written(path: Path) -> bool:
+    """Linux refuses a read lease on a file that is open for writing. It only tells the file's owner, and root."""
+    if sys.platform != "linux":
+        return False
+    try:
+        with path.open("rb") as file:
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)  # a broken lease must not end this process
+            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def _set_aside(path: Path, outcome: str, note: str | None) -> None:
+    target = path.parent / outcome / path.name
+    target.parent.mkdir(exist_ok=True)
+    if target.exists():
+        target = target.with_name(f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}-{path.name}")
+    if note:
+        target.with_name(f"{target.name}.txt").write_text(note + "\n", "utf-8", errors="replace")
+    path.rename(target)

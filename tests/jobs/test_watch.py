@@ -1,0 +1,33 @@
+import time
+
+from tests.running import eventually, serving
+
+ROWS = "Time,FT\n2025-05-05 00:00,1\n"
+
+
+def test_files_are_imported_when_complete_and_failures_are_set_aside(database_url, cli, station_file, tmp_path):
+    cli("station", "add", station_file)
+    (own := tmp_path / "drop/sim").mkdir(parents=True)
+    (stranger := tmp_path / "drop/nope").mkdir()
+    with serving(watch_dir=own.parent, watch_settle="0.3s") as server, (own / "slow.csv").open("w") as slow:
+        print(ROWS + "2025-05-05 00:01,28", end="", file=slow, flush=True)
+        for path, text in (
+            (own / "bad.csv", "Time,FT (l/s)\n2025-05-05 00:00,1\n"),
+            (own / "x.part", ROWS),
+            (stranger / "a.csv", ROWS),
+            (own.parent / "b.csv", ROWS),
+        ):
+            path.write_text(text)
+        eventually(lambda: server.metric("watch_failed_files_total") == 3)
+        time.sleep(1)
+        assert (own / "slow.csv").exists()
+        print("1.4", file=slow)
+        slow.close()
+        eventually((own / "done/slow.csv").exists)
+        (own / "slow.csv").write_text(ROWS)
+        eventually(lambda: len(list((own / "done").iterdir())) == 2)
+    assert '"FT",281.4,' in cli("export", "samples", "sim").out
+    assert "gives FT in l/s" in (own / "failed/bad.csv.txt").read_text()
+    assert "no station 'nope'" in (stranger / "failed/a.csv.txt").read_text()
+    assert "named after its station" in (own.parent / "failed/b.csv.txt").read_text()
+    assert (own / "x.part").exists()
