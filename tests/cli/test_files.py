@@ -66,6 +66,11 @@ def test_exported_results_are_those_of_the_history(cli, station_file, clogging, 
     assert "cannot write" in cli.error("export", "days", "sim", "-o", tmp_path / "absent/out.csv")
 
 
+def test_no_draft_is_made_from_a_table_without_numbers(cli, tmp_path):
+    (data := tmp_path / "a.csv").write_text("Time,Flow\n2025-01-01 10:00,Bad\n")
+    assert "times and numbers" in cli.error("station", "init", data)
+
+
 def test_a_drafted_station_file_reads_the_export_it_came_from(cli, tmp_path):
     header = "Tijd;Niveau (m);Debiet (m3/h);P1 bedrijf;P1 vermogen (kW);P2 toerental (rpm);Regen: mm/u\n"
     (data := tmp_path / "Gemaal Noord.csv").write_text(

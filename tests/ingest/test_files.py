@@ -92,7 +92,7 @@ SHAPES = {
     "offsets": "Time|FT|LT\n2025-03-13T15:05:00+02:00|1234.5|-2.25\n2025-03-13T08:06:00-0500|0|NA\n",
     "compact times": "Time,FT,LT\n20250313140500,1234.5,-2.25\n20250313140600,0,Bad\n",
     "month names": 'Time,FT,LT\n"Thursday, March 13, 2025 2:05 PM",1234.5,-2.25\n13 mrt 2025 14:06,0,Bad\n',
-    "pasted exports": "Time,FT,LT\n2025-03-13 14:05,1234.5,-2.25\nTime,FT,LT\n2025-03-13 14:06,0,Bad\n",
+    "pasted exports": "Time,FT,LT\n2025-03-13 14:05,１２３４.５,-2.25\nTime,FT,LT\n2025-03-13 14:06,0,Bad\n",
     "Excel's separator line": "sep=;\nTime;FT;LT\n2025-03-13 14:05;1234.5;-2.25\n2025-03-13 14:06;0;Bad\n",
     "a Western code page": "Time,Débit (m³/h),LT\r2025-03-13 14:05,1234.5,-2.25\r2025-03-13 14:06,0,Bad".encode(
         "cp1252"

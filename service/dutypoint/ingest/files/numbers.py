@@ -19,7 +19,7 @@ _FORMS = {
 }
 _ON = ["true", "on", "yes", "run", "running", "active", "waar", "aan", "ja", "wahr", "ein", "in bedrijf"]
 _OFF = ["false", "off", "no", "stop", "stopped", "inactive", "onwaar", "uit", "nee", "falsch", "aus", "nein"]
-_LOOKALIKES = {"[\u00a0\u202f\u2009]": " ", "[\u2212\u2013]": "-", "\u2019": "'", "^'": ""}
+_LOOKALIKES = {"[\u2212\u2013]": "-", "\u2019": "'", "^'": ""}
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,7 @@ def _quickly(cells: Cells, present: NDArray[np.bool_], mark: str) -> NDArray[np.
 
 
 def _normalised(cells: Cells) -> Cells:
+    cells = pc.utf8_normalize(cells, "NFKC")  # full-width digits, and every kind of space
     for pattern, plain in _LOOKALIKES.items():
         cells = pc.replace_substring_regex(cells, pattern, plain)
     return pc.replace_substring_regex(cells, r"^(\d[\d.,]*)-$", r"-\1")

@@ -50,7 +50,7 @@ def survey(path: Path, timezone: str, options: ReadOptions, now: datetime) -> li
                     for c in layout.channels
                     if c.name
                 }
-        if not intake.batch:
+        if not any(np.isfinite(series.value).any() for series in intake.batch.values()):
             raise InputError("has no table with a header row, times and numbers")
     except InputError as error:
         raise about(path, error) from None
