@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint opcua-peer
+.PHONY: demo test lint dashboards opcua-peer
 
 demo: $(VENV)/.product
 	$(BIN)/dutypoint demo $(ARGS)
@@ -15,6 +15,9 @@ lint: $(VENV)/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+dashboards: $(VENV)/.tools
+	$(BIN)/python -m dashboards.generate
 
 # The second OPC UA server of the tests. It needs Node.js 18 or later.
 opcua-peer:

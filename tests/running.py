@@ -107,12 +107,12 @@ class Server:
 
 
 @contextmanager
-def serving(*arguments, command=(*COMMAND, "serve"), popen=None, **settings):
+def serving(*arguments, command=(*COMMAND, "serve"), **settings):
     """A real `dutypoint serve` on a free loopback port. `settings` become DUTYPOINT_* variables."""
     environment = os.environ | {f"DUTYPOINT_{key.upper()}": str(value) for key, value in settings.items()}
     with tempfile.NamedTemporaryFile() as output:
         log = Path(output.name)
-        options = {"env": environment, "stdout": output, "stderr": output} | (popen or {})
+        options = {"env": environment, "stdout": output, "stderr": output}
         process = subprocess.Popen([*command, "--port", "0", *map(str, arguments)], **options)
 
         def address():
@@ -120,7 +120,7 @@ def serving(*arguments, command=(*COMMAND, "serve"), popen=None, **settings):
             return re.search(r"http://[\d.]+:\d+", log.read_text())
 
         try:
-            url = eventually(address, 240)[0].replace("0.0.0.0", "127.0.0.1")
+            url = eventually(address, 240)[0]
             with httpx.Client(base_url=url, timeout=60, trust_env=False) as http:
                 http.get("/healthz").raise_for_status()
                 yield Server(process, http, log)

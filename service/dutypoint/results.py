@@ -164,6 +164,8 @@ class Status(BaseModel):
     evaluated_at: dt.datetime | None
     pending: Annotated[bool, Field(description="Whether new data or a changed station file awaits evaluation")]
     link: Link | None
+    last_known_state: Annotated[State | None, Field(description="The last state that was not unknown")]
+    maintenance_until: dt.datetime | None
     current: Annotated[Verdict, Field(description="As of the last sample that was evaluated")]
 
 

@@ -1,14 +1,14 @@
 """Settings, from DUTYPOINT_* environment variables."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from platformdirs import user_data_path
-from pydantic import BeforeValidator, Field, PositiveFloat, SecretStr, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from dutypoint.errors import InputError
-from dutypoint.station.units import parse_duration
+from dutypoint.station.units import DAY, parse_duration
 
 
 def _seconds(value: object) -> float:
@@ -20,6 +20,12 @@ def _words(value: object) -> object:
     return value.replace(",", " ").lower().split() if isinstance(value, str) else value
 
 
+def _long_enough(seconds: float) -> float:
+    if not 30 * DAY <= seconds <= 36_500 * DAY:
+        raise ValueError("must be at least 30d, so that late samples still count; write it in days, like 400d")
+    return seconds
+
+
 Duration = Annotated[float, BeforeValidator(_seconds)]
 
 
@@ -29,6 +35,9 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None
     data_dir: Path = Field(default_factory=lambda: user_data_path("dutypoint", appauthor=False))
     evaluate_interval: Duration = 300
+    embedded_port: Annotated[int, Field(ge=1, le=65535)] | None = None
+    log_format: Literal["json", "text"] | None = None
+    retain_samples: Annotated[Duration, AfterValidator(_long_enough)] | None = None
     watch_dir: Path | None = None
     watch_settle: Duration = 30
     opcua_config: Path | None = None

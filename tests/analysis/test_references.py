@@ -121,12 +121,12 @@ def test_current_does_not_flap_on_the_limit():
     station, batch = simulation.station, simulation.batch
     whole = Analysis(station, Extent.of(station, {"FT": tuple(batch["FT"].time[[0, -1]])}), lambda *_: batch)
     baselines = [whole.fit(station.baseline[0])]
-    memory = [memory for _, memory in whole.days(baselines, date.min, Memory())][-2]
+    memory = [seen for _, seen in whole.days(baselines, date.min, Memory())][-2].memory
     states = []
     for minutes in range(23 * 60, -1, -20):
         analysis = replace(whole, extent=replace(whole.extent, end=whole.extent.end - 60 * minutes))
         ((_, today),) = analysis.days(baselines, whole.extent.last_day, memory)
-        states.append(analysis.current(baselines, today).state)
+        states.append(analysis.current(baselines, today.memory).state)
     assert sum(a != b for a, b in pairwise(states)) <= 1
 
 

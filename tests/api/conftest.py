@@ -3,7 +3,6 @@ from starlette.testclient import TestClient
 
 from dutypoint.api.app import create_app
 from dutypoint.api.context import Service
-from dutypoint.jobs.collect import Collection
 from dutypoint.jobs.scheduler import Scheduler
 from dutypoint.settings import Settings
 from dutypoint.store import open_database, stations
@@ -14,9 +13,8 @@ def service(new_database, clogging):
     settings = Settings(database_url=new_database("embedded"))
     with open_database(settings) as database:
         with database.transaction() as connection:
-            stations.save(connection, clogging.station, clogging.text)
-        scheduler = Scheduler()
-        yield Service(settings, database, scheduler, Collection(settings, database, scheduler.stopping))
+            stations.save(connection, clogging.station, clogging.text, "a test")
+        yield Service(settings, database, Scheduler(), on_loopback=True)
 
 
 @pytest.fixture

@@ -36,6 +36,9 @@ def test_pushed_samples_change_the_state_in_the_metrics(database_url, cli, tmp_p
             "performance_ratio", station="sim", region='The "North"\\East', pump="", indicator="capacity"
         )
         assert ratio == pytest.approx(simulation.capacity_pi(7.4) / 100, abs=0.02)
+        assert server.metric("capacity_cubic_meters_per_second") == pytest.approx(
+            simulation.capacity(simulation.faults(7.9)), rel=0.02
+        )
         lint = subprocess.run(
             ["promtool", "check", "metrics"],
             input=server.http.get("/metrics").content,
@@ -58,6 +61,8 @@ def test_pushed_samples_change_the_state_in_the_metrics(database_url, cli, tmp_p
         (tmp_path / "s.yaml").write_text(simulation.text)
         cli("station", "add", tmp_path / "s.yaml")
         assert server.metric("station_state", state="unknown") == 1
+        assert server.metric("station_last_known_state", state="red") == 1
+        assert server.metric("diagnosis_info", cause="obstruction", location="main") == 1
         assert server.metric("performance_ratio") is None
         assert server.metric("data_age_seconds") > 30
 

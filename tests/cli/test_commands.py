@@ -68,7 +68,6 @@ def test_bad_arguments_and_settings(cli, station_file, data, monkeypatch):
     assert "No such file" in cli.error("analyze", station_file, "absent.csv")
     assert "line 1" in cli.error("analyze", data, station_file)
     assert "--date-order: must be" in cli.error("analyze", station_file, data, "--date-order", "dym")
-    assert "loopback" in cli.error("serve", "--host", "0.0.0.0")
     monkeypatch.setenv("DUTYPOINT_DATABASE_URL", "sqlite:///x.db")
     assert "must look like postgresql://" in cli.error("status")
     monkeypatch.setenv("DUTYPOINT_EVALUATE_INTERVAL", "often")

@@ -19,7 +19,7 @@ from tests.simulated import FIXED, START, TWIN, from_day, simulate
 
 def add(database, simulation):
     with database.transaction() as connection:
-        return stations.save(connection, simulation.station, simulation.text)
+        return stations.save(connection, simulation.station, simulation.text, "a test")
 
 
 def store_and_evaluate(database, batch):

@@ -31,7 +31,7 @@ class Stored:
 
     def add(self, text):
         with self.database.transaction() as connection:
-            stations.save(connection, parse_station(text), text)
+            stations.save(connection, parse_station(text), text, "a test")
 
     def batch(self, station):
         with self.database.transaction() as connection:

@@ -164,3 +164,20 @@ def test_a_day_played_through_a_server_that_restarts_gives_what_its_file_gives(p
     assert (got["state"], got["diagnosis"]["cause"]) == (expected.state, expected.diagnosis.cause) == ("orange", "clog")
     assert [got["volume_m3"], got["energy_kwh"]] == pytest.approx([expected.volume_m3, expected.energy_kwh], rel=0.002)
     assert [i["pi"] for i in got["indicators"]] == pytest.approx([i.pi for i in expected.indicators], abs=0.3)
+
+
+@pytest.mark.parametrize("plant", ["asyncua"], indirect=True)
+def test_one_instance_collects_and_another_takes_over(plant, stored):
+    stored.add(small_station("a", ["A"]))
+    now = round(time.time())
+    plant.start(["A"], past=[("A", now - 60, 0)])
+    with serving() as first:
+        eventually(lambda: stored.values("a", "A") == [0])
+        with serving() as second:
+            eventually(lambda: second.metric("job_success", task="collect"))
+            plant.set([("A", now - 50, 1)])
+            eventually(lambda: stored.values("a", "A") == [0, 1])
+            assert ["is up" in server.log.read_text() for server in (first, second)] == [True, False]
+            first.process.kill()
+            plant.set([("A", now - 40, 2), ("A", now - 30, 3)])
+            eventually(lambda: stored.values("a", "A") == [0, 1, 2, 3])

@@ -4,9 +4,10 @@ import stat
 import subprocess
 from pathlib import Path
 
+import psycopg
 import pytest
 
-from tests.running import COMMAND, eventually, serving
+from tests.running import COMMAND, eventually, free_port, serving
 
 
 @pytest.fixture
@@ -77,3 +78,14 @@ def test_data_of_another_major_version_is_left_alone(cli, home):
 def test_a_data_directory_that_is_a_file(cli, home):
     home.write_text("")
     assert "DUTYPOINT_DATA_DIR" in cli.error("status")
+
+
+def test_it_can_listen_on_loopback_for_a_reader_with_a_password(cli, monkeypatch):
+    monkeypatch.setenv("DUTYPOINT_READER_PASSWORD", password := "long enough to pass")
+    with serving(embedded_port=(port := free_port())):
+        cli("reader-role")
+        url = f"postgresql://dutypoint_reader@127.0.0.1:{port}/postgres"
+        with psycopg.connect(url, password=password) as connection:
+            assert connection.execute("SELECT count(*) FROM dutypoint_views.days").fetchone() == (0,)
+        with pytest.raises(psycopg.OperationalError, match="password authentication failed"):
+            psycopg.connect(url, password="another one")

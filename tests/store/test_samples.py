@@ -21,7 +21,7 @@ TIMES = 1_750_000_000_000_001 + 20 * 86_400_000_000 * np.arange(5)
 @pytest.fixture
 def database(database):
     with database.transaction() as connection:
-        stations.save(connection, STATION, TEXT)
+        stations.save(connection, STATION, TEXT, "a test")
         results.take_marks(connection, "a")
     return database
 
@@ -69,7 +69,7 @@ def test_samples_follow_a_renamed_tag_and_outlast_a_removed_one(database, tag, k
         (TEXT.replace("tag: L", "tag: L, aliases: [Level]"), True),
     ):
         with database.transaction() as connection:
-            assert stations.save(connection, parse_station(text), text) == "updated"
+            assert stations.save(connection, parse_station(text), text, "a test") == "updated"
         assert (stored(database, parse_station(text)) is not None) == expected
 
 

@@ -36,10 +36,12 @@ def analyze(station: Station, batch: Batch) -> History:
     spans = {tag: (int(series.time[0]), int(series.time[-1])) for tag, series in batch.items() if len(series)}
     if not (extent := Extent.of(station, spans)):
         return History(station=station.id, current=NO_DATA, days=[])
-    analysis, days, memory = Analysis(station, extent, lambda start, end: batch), [], Memory()
+    analysis = Analysis(station, extent, lambda start, end: batch)
     baselines = [analysis.fit(period) for period in periods(station)]
-    for verdict, memory in analysis.days(baselines, extent.first_day, Memory()):  # noqa: B007  # the last one is used
+    days, memory = [], Memory()
+    for verdict, examination in analysis.days(baselines, extent.first_day, memory):
         days.append(verdict)
+        memory = examination.memory
     reports = [baseline.report for baseline in baselines]
     return History(station=station.id, current=analysis.current(baselines, memory), days=days, baselines=reports)
 
@@ -64,8 +66,8 @@ class Analysis:
             _learn_scatter(Reference(self.station, baseline), days)
         return baseline
 
-    def days(self, baselines: Sequence[Baseline], first: date, memory: Memory) -> Iterator[tuple[Verdict, Memory]]:
-        """From `first` to the last day. `memory` is that of the day before it."""
+    def days(self, baselines: Sequence[Baseline], first: date, memory: Memory) -> Iterator[tuple[Verdict, Examination]]:
+        """From `first` to the last day. `memory` is that of the day before it; each examination has its day's."""
         references = [Reference(self.station, baseline) for baseline in baselines]
         for day, window in self.extent.days(self.station, first, self.extent.last_day):
             in_force = max(sum(period.start <= day for period in self.station.baseline) - 1, 0)
@@ -73,11 +75,11 @@ class Analysis:
                 memory = Memory(baseline=in_force, seen=memory.seen)
             verdict, examination = judge(references[in_force], self._observe(window), memory)
             verdict.date, memory = day, examination.memory
-            yield verdict, memory
+            yield verdict, examination
 
     def current(self, baselines: Sequence[Baseline], memory: Memory) -> Verdict:
         """Over the last hours of data. `memory` is that of the last day."""
-        reference, end = Reference(self.station, baselines[memory.baseline]), self.extent.end
+        reference, end = Reference(self.station, baselines[min(memory.baseline, len(baselines) - 1)]), self.extent.end
         for hours in CURRENT_HOURS:
             seen = self._observe(Window(end - hours * HOUR, end))
             # Looking further back is for pumps that seldom run. Past a broken signal it would give old news as new.

@@ -1,12 +1,14 @@
 """The application: the API, the metrics and the health checks."""
 
-from fastapi import APIRouter, FastAPI, Response
+from fastapi import APIRouter, Depends, FastAPI, Response
 from fastapi.responses import RedirectResponse
+from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from dutypoint import __version__
-from dutypoint.api import problems, routes
+from dutypoint.api import admin, problems, routes, signin
+from dutypoint.api.auth import Authentication
 from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.guard import Guard
 from dutypoint.api.metrics import Metrics
@@ -35,7 +37,8 @@ def metrics(service: ServiceDep) -> Response:
     return Response(generate_latest(Metrics(service)), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 
-def create_app(service: Service) -> FastAPI:
+def create_app(service: Service, api: bool = True) -> FastAPI:
+    """Without `api`, only the metrics and the health checks."""
     # The offline variant serves the script of /docs itself: plant networks have no internet.
     app: FastAPI = FastAPIOffline(
         title="dutypoint",
@@ -44,8 +47,14 @@ def create_app(service: Service) -> FastAPI:
         redoc_url=None,
     )
     app.state.service = service
-    app.include_router(routes.router)
+    documented = [Depends(HTTPBearer(auto_error=False))]  # for the OpenAPI document; `Authentication` enforces it
+    for router in (routes.router, admin.router) if api else ():
+        app.include_router(
+            router, prefix="/api/v1", dependencies=documented, responses=problems.documented(401, 403, 422, 503)
+        )
     app.include_router(operations)
+    app.include_router(signin.router)
+    app.add_middleware(Authentication, service=service)
     app.add_middleware(Guard, allowed_hosts=service.settings.allowed_hosts)
     problems.add_handlers(app)
     return app

@@ -17,13 +17,18 @@ class Service:
     settings: Settings
     database: Database
     scheduler: Scheduler
-    collection: Collection
+    on_loopback: bool
+    collection: Collection | None = None
     watcher: Watcher | None = None
 
 
 async def _service(request: Request) -> Service:
     service: Service = request.app.state.service
     return service
+
+
+async def body_of(request: Request) -> bytes:
+    return await request.body()
 
 
 ServiceDep = Annotated[Service, Depends(_service)]

@@ -21,8 +21,14 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
+def answers_to(host: str, allowed_hosts: Sequence[str]) -> bool:
+    """A page elsewhere can point its own name at loopback, and its requests then carry that name as Host."""
+    name = _hostname(f"//{host}")
+    return is_loopback(name) or name in allowed_hosts
+
+
 class Guard:
-    """A web page elsewhere can make a browser call a service on loopback, so Host and Origin must be our own."""
+    """Refuses requests that a page of another site makes a browser send, and bodies that are too large."""
 
     def __init__(self, app: ASGIApp, allowed_hosts: Sequence[str]) -> None:
         self.app, self.allowed_hosts = app, allowed_hosts
@@ -46,16 +52,10 @@ class Guard:
         return await self.app(scope, counting, send)
 
     def _refusal(self, headers: Headers) -> tuple[int, str] | None:
-        host, origin = headers.get("host", ""), headers.get("origin")
-        name = _hostname(f"//{host}")
-        if not is_loopback(name) and name not in self.allowed_hosts:
-            return 403, f"this service does not answer to the name '{name}'; add it to DUTYPOINT_ALLOWED_HOSTS"
-        if (
-            origin is not None
-            and origin.partition("://")[2].lower() != host.lower()
-            and _hostname(origin) not in self.allowed_hosts
-        ):
-            return 403, "requests from pages of another site are refused"
+        origin = headers.get("origin")
+        ours = origin is None or origin.partition("://")[2].lower() == headers.get("host", "").lower()
+        if not ours and _hostname(origin or "") not in self.allowed_hosts:
+            return 403, "requests from pages of another site are refused; see DUTYPOINT_ALLOWED_HOSTS"
         length = headers.get("content-length", "")
         return (413, _TOO_LARGE) if length.isdigit() and int(length) > MAX_BODY else None
 

@@ -9,16 +9,40 @@ from prometheus_client.registry import Collector
 from dutypoint import __version__
 from dutypoint.api.context import Service
 from dutypoint.errors import UnavailableError
-from dutypoint.jobs.status import statuses
-from dutypoint.results import STATES, Status
+from dutypoint.jobs.status import with_overviews
+from dutypoint.results import STATES, Fault, Status, Verdict
+from dutypoint.station.units import HOUR, KWH
+from dutypoint.store.results import Overview
 
 _STATION = ("station", "region")
-_FAMILIES = {
-    "build_info": ("Always 1; the label has the version.", ("version",)),
-    "database_up": ("Whether this scrape could read the database.", ()),
+_PUMP = (*_STATION, "pump")
+FAMILIES = {
     "station_state": ("1 for the station's state and 0 for the others.", (*_STATION, "state")),
-    "performance_ratio": ("The performance indicator; under 1 is worse.", (*_STATION, "pump", "indicator")),
+    "station_last_known_state": ("Likewise for the last state that was not unknown.", (*_STATION, "state")),
+    "station_info": ("Always 1; the label has the station's name.", (*_STATION, "name")),
+    "station_maintenance": ("Whether planned maintenance is under way.", _STATION),
+    "diagnosis_info": (
+        "Always 1, for each fault of the last known state; rank 1 is the main one.",
+        (*_STATION, "rank", "cause", "location", "action"),
+    ),
+    "performance_ratio": ("The performance indicator; under 1 is worse.", (*_PUMP, "indicator")),
+    "capacity_cubic_meters_per_second": ("What the weakest set of duty pumps can give.", _PUMP),
+    "required_capacity_cubic_meters_per_second": ("What the station must give.", _PUMP),
+    "specific_energy_joules_per_cubic_meter": ("Energy per pumped volume.", _PUMP),
+    "main_loss_meters": ("Head lost in the main.", _PUMP),
+    "roughness_meters": ("The wall roughness that explains that loss.", _PUMP),
+    "pump_head_meters": ("Head that the pump gives.", _PUMP),
+    "efficiency_ratio": ("Wire-to-water efficiency.", _PUMP),
+    "running_seconds": ("Running time within the last hours of data.", _PUMP),
+    "running_seconds_per_cubic_meter": ("Running time per pumped volume.", _PUMP),
+    "design_flow_speed_ratio": ("Share of rated speed that the design flow takes.", _PUMP),
+    "window_seconds": ("How long the last hours of data are.", _STATION),
+    "extra_power_watts": ("Mean power over the reference's; negative is saved.", _STATION),
+    "high_level_seconds": ("Time at or over the high level within the last hours of data.", _STATION),
+    "overflow_seconds": ("Time at the overflow level within the last hours of data.", _STATION),
     "data_age_seconds": ("Age of the last sample behind the state.", _STATION),
+    "data_stale": ("Whether that sample is too old to judge by.", _STATION),
+    "pending_seconds": ("How long the oldest change has awaited evaluation.", _STATION),
     "station_link_up": ("Whether the station's OPC UA link is up.", (*_STATION, "endpoint")),
     "station_bad_nodes": ("The station's OPC UA nodes that the server refuses.", _STATION),
     "opcua_link_up": ("Whether the link to the endpoint is up.", ("endpoint",)),
@@ -30,8 +54,22 @@ _FAMILIES = {
     "job_success": ("Whether the job's last run succeeded.", ("task",)),
     "job_duration_seconds": ("How long the job's last run took.", ("task",)),
     "job_last_success_timestamp_seconds": ("When the job last succeeded.", ("task",)),
+    "database_up": ("Whether this scrape could read the database.", ()),
+    "build_info": ("Always 1; the label has the version.", ("version",)),
 }
-Sample = tuple[str, tuple[str, ...], float | None]
+_VALUES = {  # by indicator: its metric, and the factor to base units
+    "capacity": ("capacity_cubic_meters_per_second", 1 / HOUR),
+    "specific_energy": ("specific_energy_joules_per_cubic_meter", KWH),
+    "system_curve": ("main_loss_meters", 1),
+    "roughness": ("roughness_meters", 1e-3),
+    "pump_curve": ("pump_head_meters", 1),
+    "efficiency": ("efficiency_ratio", 0.01),
+    "run_hours": ("running_seconds", HOUR),
+    "run_hours_per_volume": ("running_seconds_per_cubic_meter", HOUR / 1000),
+    "speed_for_design_flow": ("design_flow_speed_ratio", 0.01),
+}
+Labels = tuple[str, ...]
+Sample = tuple[str, Labels, float | None]
 
 
 class Metrics(Collector):
@@ -43,50 +81,88 @@ class Metrics(Collector):
             name: (CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily)(
                 f"dutypoint_{name}", text, labels=labels
             )
-            for name, (text, labels) in _FAMILIES.items()
+            for name, (text, labels) in FAMILIES.items()
         }
-        for name, labels, value in self._samples():
+        for name, labels, value in (*self._of_process(), *self._of_fleet()):
             if value is not None:
                 families[name].add_metric(labels, value)
         return (family for family in families.values() if family.samples)
 
-    def _samples(self) -> Iterator[Sample]:
+    def _of_process(self) -> Iterator[Sample]:
+        service = self.service
         yield "build_info", (__version__,), 1
-        for task, health in self.service.scheduler.health.items():
+        for task, health in service.scheduler.health.items():
             yield "job_success", (task,), health.succeeded
             yield "job_duration_seconds", (task,), health.duration
             yield "job_last_success_timestamp_seconds", (task,), health.last_success
-        if spool := self.service.collection.spool:
+        if service.collection and (spool := service.collection.spool):
             yield "spool_bytes", (), spool.size
             yield "spool_limit_bytes", (), spool.limit
-        if self.service.watcher:
-            yield "watch_failed_files_total", (), self.service.watcher.failures
+        if service.watcher:
+            yield "watch_failed_files_total", (), service.watcher.failures
+
+    def _of_fleet(self) -> Iterator[Sample]:
+        now = datetime.now(UTC)
         try:
-            fleet = statuses(self.service.database, datetime.now(UTC))
+            fleet = with_overviews(self.service.database, now)
         except UnavailableError:
             yield "database_up", (), 0
             return
         yield "database_up", (), 1
-        for status in fleet:
-            yield from _of_station(status)
-        for endpoint, link in {status.link.endpoint: status.link for status in fleet if status.link}.items():
-            yield "opcua_link_up", (endpoint,), link.up
+        for status, overview in fleet:
+            yield from _of_station(status, overview, now)
+        for name, link in {status.link.endpoint: status.link for status, _ in fleet if status.link}.items():
+            yield "opcua_link_up", (name,), link.up
             yield (
                 "opcua_last_sample_timestamp_seconds",
-                (endpoint,),
+                (name,),
                 link.last_sample.timestamp() if link.last_sample else None,
             )
-            yield "opcua_dropped_samples_total", (endpoint,), link.dropped_samples
+            yield "opcua_dropped_samples_total", (name,), link.dropped_samples
 
 
-def _of_station(status: Status) -> Iterator[Sample]:
+def _of_station(status: Status, overview: Overview, now: datetime) -> Iterator[Sample]:
     station = status.station, status.region or ""
     for state in STATES:
         yield "station_state", (*station, state), state == status.state
+        if status.last_known_state and state != "unknown":
+            yield "station_last_known_state", (*station, state), state == status.last_known_state
+    yield "station_info", (*station, status.name or status.station), 1
+    yield "station_maintenance", station, status.maintenance_until is not None
+    for rank, fault in enumerate(_faults(overview), 1):
+        yield "diagnosis_info", (*station, str(rank), fault.cause, fault.location or "", fault.action), 1
+    yield "required_capacity_cubic_meters_per_second", (*station, ""), overview.required_capacity
     yield "data_age_seconds", station, status.age_seconds
+    yield "data_stale", station, status.stale if status.last_sample else None
+    yield "pending_seconds", station, max((now - (overview.pending_since or now)).total_seconds(), 0)
     if link := status.link:
         yield "station_link_up", (*station, link.endpoint), link.up
         yield "station_bad_nodes", station, len(link.bad_nodes)
-    for indicator in () if status.stale else status.current.indicators:
-        if indicator.pi is not None:
-            yield "performance_ratio", (*station, indicator.pump or "", indicator.name), round(indicator.pi / 100, 3)
+    if not status.stale:
+        yield from _of_verdict(station, status.current)
+
+
+def _faults(overview: Overview) -> list[Fault]:
+    """A loss stays named while the station cannot be judged. A sensor fault is as the latest data shows it."""
+
+    def listed(diagnosis: object) -> list[Fault]:
+        return [diagnosis, *getattr(diagnosis, "also", [])] if isinstance(diagnosis, Fault) else []
+
+    losses = [fault for fault in listed(overview.known_diagnosis) if fault.cause != "sensor"]
+    return losses + [fault for fault in listed(overview.current.diagnosis) if fault.cause == "sensor"]
+
+
+def _of_verdict(station: Labels, current: Verdict) -> Iterator[Sample]:
+    def scaled(value: float | None, factor: float) -> float | None:
+        return None if value is None else float(f"{value * factor:.6g}")
+
+    for indicator in current.indicators:
+        labels, (name, factor) = (*station, indicator.pump or ""), _VALUES[indicator.name]
+        yield "performance_ratio", (*labels, indicator.name), scaled(indicator.pi, 0.01)
+        yield name, labels, scaled(indicator.value, factor)
+    if current.start and current.end:
+        seconds = current.end.timestamp() - current.start.timestamp()
+        yield "window_seconds", station, round(seconds)
+        yield "extra_power_watts", station, scaled(current.extra_energy_kwh, KWH / seconds)
+        yield "high_level_seconds", station, scaled(current.high_level_hours, HOUR)
+        yield "overflow_seconds", station, scaled(current.overflow_hours, HOUR)

@@ -12,7 +12,8 @@ from dutypoint.errors import DutypointError, UnavailableError, UnknownStationErr
 RETRY_AFTER = 10  # s
 _MEANINGS = {
     400: "The body cannot be read",
-    403: "The request is not allowed",
+    401: "There is no valid token",
+    403: "The token may not do this",
     404: "There is no such station",
     413: "The body is too large",
     422: "The request cannot be used; nothing was stored",
@@ -32,12 +33,16 @@ def problem(status: int, detail: str, headers: dict[str, str] | None = None) -> 
     return JSONResponse({"detail": detail.encode(errors="replace").decode()}, status, headers)
 
 
+def unavailable() -> JSONResponse:
+    """The error's own message names the database's address, which is for the log."""
+    return problem(503, "the database is not available; try again shortly", {"Retry-After": str(RETRY_AFTER)})
+
+
 def add_handlers(app: FastAPI) -> None:
     @app.exception_handler(DutypointError)
     async def ours(request: Request, error: DutypointError) -> JSONResponse:
         if isinstance(error, UnavailableError):
-            # The full message names the database's address, which is for the log.
-            return problem(503, "the database is not available; try again shortly", {"Retry-After": str(RETRY_AFTER)})
+            return unavailable()
         return problem(404 if isinstance(error, UnknownStationError) else 422, str(error))
 
     @app.exception_handler(RequestValidationError)

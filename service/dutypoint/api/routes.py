@@ -13,7 +13,7 @@ from dutypoint.jobs.importing import ImportReport, store_intake
 from dutypoint.results import History, Regions, Status
 from dutypoint.store import results, stations
 
-router = APIRouter(prefix="/api/v1", responses=documented(403, 422, 503))
+router = APIRouter()
 Id = Annotated[str, Path(description="The `id` of the station file")]
 First = Annotated[date | None, Query(alias="from", description="The first local date")]
 Last = Annotated[date | None, Query(alias="to", description="The last local date")]

@@ -2,7 +2,7 @@
 
 import logging
 import socket
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from functools import partial
 
 import uvicorn
@@ -11,21 +11,23 @@ from dutypoint.api.app import create_app
 from dutypoint.api.context import Service
 from dutypoint.api.guard import is_loopback
 from dutypoint.errors import InputError
-from dutypoint.jobs.collect import INTERVAL as COLLECT_INTERVAL
-from dutypoint.jobs.collect import Collection
+from dutypoint.jobs import collect, housekeeping
 from dutypoint.jobs.scheduler import Scheduler, evaluation_job
 from dutypoint.jobs.watch import Watcher
 from dutypoint.settings import Settings
-from dutypoint.store import Database
+from dutypoint.store import Database, access
 
 log = logging.getLogger(__name__)
 
 
-def listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int, database: Database) -> socket.socket:
     if not is_loopback(host):
-        raise InputError(
-            f"the service has no sign-in, so it listens on loopback only, not on {host}; put a proxy in front"
-        )
+        with database.transaction() as connection:
+            if not access.is_guarded(connection):
+                raise InputError(
+                    f"without tokens the service listens on loopback only, not on {host}; "
+                    "make one with `dutypoint token create NAME --role admin`"
+                )
     try:
         return socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=512
@@ -40,21 +42,39 @@ def address(listener: socket.socket) -> str:
     return f"http://{f'[{host}]' if ':' in host else host}:{port}"
 
 
-def serve(settings: Settings, database: Database, listener: socket.socket, scheduler: Scheduler) -> None:
+def serve(
+    settings: Settings,
+    database: Database,
+    listener: socket.socket,
+    scheduler: Scheduler,
+    api: bool = True,
+    work: bool = True,
+) -> None:
     """Until SIGINT or SIGTERM. `scheduler` may already have jobs of the caller's."""
-    service = Service(settings, database, scheduler, Collection(settings, database, scheduler.stopping))
+    service = Service(settings, database, scheduler, on_loopback=is_loopback(listener.getsockname()[0]))
+    with ExitStack() as stack:
+        if work:
+            stack.enter_context(closing(_schedule_work(service)))
+        stack.enter_context(scheduler)
+        app = create_app(service, api)
+        # No access log: it would repeat each scrape and push, and any secret that a client put in a URL.
+        config = uvicorn.Config(
+            app, log_config=None, access_log=False, timeout_graceful_shutdown=20, server_header=False
+        )
+        log.info("Listening on %s", address(listener))
+        with suppress(KeyboardInterrupt):  # uvicorn raises the signal again once it has stopped
+            uvicorn.Server(config).run([listener])
+    log.info("Stopped")
+
+
+def _schedule_work(service: Service) -> collect.Collection:
+    settings, database, scheduler = service.settings, service.database, service.scheduler
     scheduler.every(settings.evaluate_interval, "evaluate", partial(evaluation_job, database, scheduler.stopping))
-    scheduler.every(COLLECT_INTERVAL, "collect", service.collection.round)
+    tidy = partial(housekeeping.housekeeping, database, settings.retain_samples, scheduler.stopping)
+    scheduler.every(housekeeping.INTERVAL, "housekeeping", tidy)
     if settings.watch_dir:
         service.watcher = Watcher(settings.watch_dir, settings.watch_settle, database, scheduler.stopping)
         scheduler.every(min(max(settings.watch_settle / 3, 0.2), 10), "watch", service.watcher.round)
-    app = create_app(service)
-    config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=20, server_header=False)
-    log.info("Listening on %s", address(listener))
-    with (
-        closing(service.collection),
-        scheduler,
-        suppress(KeyboardInterrupt),
-    ):  # uvicorn raises the signal again once it has stopped
-        uvicorn.Server(config).run([listener])
-    log.info("Stopped")
+    service.collection = collect.Collection(settings, database, scheduler.stopping)
+    scheduler.every(collect.INTERVAL, "collect", service.collection.round)
+    return service.collection

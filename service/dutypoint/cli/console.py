@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Sequence
+from datetime import datetime
 
 from pydantic import BaseModel
 from rich import box
@@ -45,6 +46,11 @@ def print_json(result: BaseModel | Sequence[BaseModel]) -> None:
 
 def state(name: str) -> Text:
     return Text(name, style=_COLOURS[name])
+
+
+def moment(time: datetime | None) -> str:
+    """In this machine's time zone, which is named."""
+    return f"{time.astimezone():%Y-%m-%d %H:%M %Z}" if time else "-"
 
 
 def number(value: float | None, digits: int = 0) -> str:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from dutypoint import __version__
-from dutypoint.cli import data, export, opcua, results, service, stations
+from dutypoint.cli import access, backup, data, export, maintenance, opcua, results, service, stations
 from dutypoint.errors import DutypointError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -23,6 +23,12 @@ app.command()(results.regions)
 app.command()(export.export)
 app.add_typer(opcua.app, name="opcua")
 app.command()(service.serve)
+app.add_typer(maintenance.app, name="maintenance")
+app.add_typer(access.app, name="token")
+app.command()(access.changes)
+app.command()(access.reader_role)
+app.command()(backup.backup)
+app.command()(backup.restore)
 
 
 def _version(asked: bool) -> None:

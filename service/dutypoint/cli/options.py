@@ -87,6 +87,17 @@ def writing(path: Path) -> Iterator[Path]:
                 draft.unlink()
 
 
+def who() -> str:
+    """For the record of changes: the account that runs the command, or that it was run for with sudo."""
+    import getpass
+    import os
+
+    try:
+        return f"{os.environ.get('SUDO_USER') or getpass.getuser()} (command line)"
+    except (KeyError, OSError):  # a container may have no name for its user
+        return "command line"
+
+
 @contextmanager
 def database() -> Iterator["Database"]:
     from dutypoint.settings import load_settings

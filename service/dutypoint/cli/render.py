@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from dutypoint.cli.console import number, out, say, state, table
+from dutypoint.cli.console import moment, number, out, say, state, table
 from dutypoint.results import BaselineReport, Fault, History, Indicator, Link, Regions, Status, Verdict
 
 _ORDER = {"red": 0, "orange": 1, "unknown": 2, "green": 3}
@@ -21,6 +21,7 @@ def fleet(statuses: Sequence[Status]) -> None:
         current = Verdict() if status.stale else status.current
         cause = _cause(current) or ("stale data" if status.stale else "too little data" * (status.state == "unknown"))
         cause = cause if status.last_sample else "no data yet" if status.evaluated_at else "not evaluated yet"
+        cause += " (maintenance)" * bool(status.maintenance_until)
         age = "-" if status.age_seconds is None else spoken(status.age_seconds)
         pis = _pi(current, "capacity"), _pi(current, "specific_energy")
         rows.add_row(status.station, status.name, status.region, state(status.state), *pis, cause, age)
@@ -38,6 +39,8 @@ def station(status: Status) -> None:
     )
     if status.stale:
         say(status.reason or "")
+    if status.maintenance_until:
+        say(f"Under maintenance until {moment(status.maintenance_until)}; its alerts are quiet.")
     if status.link:
         _link(status.link)
         for tag, reason in status.link.bad_nodes.items():
@@ -46,7 +49,7 @@ def station(status: Status) -> None:
 
 
 def _link(link: Link) -> None:
-    last = f"{link.last_sample.astimezone():%Y-%m-%d %H:%M:%S}" if link.last_sample else "never"
+    last = moment(link.last_sample) if link.last_sample else "never"
     condition = "up" if link.up else f"down ({link.error})"
     say(f"OPC UA link {link.endpoint} is {condition}; last sample {last}; {link.dropped_samples:,} dropped.")
 

@@ -1,9 +1,12 @@
 """Commands that run the service."""
 
 import logging
+from enum import StrEnum
 from typing import Annotated
 
 import typer
+
+from dutypoint.cli import logs
 
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on; 0 takes a free one.")]
@@ -11,21 +14,30 @@ DEFAULT_PORT = 8000
 _DEMO_INTERVAL = 10.0
 
 
-def serve(host: Host = "127.0.0.1", port: Port = DEFAULT_PORT) -> None:
-    """Serve the API and the metrics, and keep the results up to date."""
+class Role(StrEnum):
+    all = "all"
+    api = "api"
+    worker = "worker"
+
+
+def serve(
+    host: Host = "127.0.0.1",
+    port: Port = DEFAULT_PORT,
+    role: Annotated[Role, typer.Option(help="api runs no jobs; worker serves only metrics and health.")] = Role.all,
+) -> None:
+    """Serve the API and the metrics, collect samples, and keep the results up to date."""
     from dutypoint.api import server
     from dutypoint.jobs.scheduler import Scheduler
     from dutypoint.settings import load_settings
     from dutypoint.store import open_database
 
     settings = load_settings()
-    _start_logging(logging.INFO)
-    with server.listen(host, port) as listener, open_database(settings) as database:
-        server.serve(settings, database, listener, Scheduler())
+    logs.start(logging.INFO, settings.log_format)
+    with open_database(settings) as database, server.listen(host, port, database) as listener:
+        server.serve(settings, database, listener, Scheduler(), api=role != Role.worker, work=role != Role.api)
 
 
 def demo(
-    host: Host = "127.0.0.1",
     port: Port = DEFAULT_PORT,
     serve: Annotated[bool, typer.Option(help="Keep serving and feeding the fleet after the table.")] = True,
 ) -> None:
@@ -47,13 +59,13 @@ def demo(
     from dutypoint.settings import Settings
     from dutypoint.store import open_database
 
-    _start_logging(logging.WARNING)
+    logs.start(logging.WARNING, "text")
     with ExitStack() as stack:
-        listener = stack.enter_context(server.listen(host, port)) if serve else None
         home = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dutypoint-demo-")))
         # Built without the environment, whose settings point at the user's own data and plant.
         settings = Settings.model_construct(data_dir=home, evaluate_interval=_DEMO_INTERVAL)
         database = stack.enter_context(open_database(settings))
+        listener = stack.enter_context(server.listen("127.0.0.1", port, database)) if serve else None
         stations = fleet(datetime.now(UTC))
         console.err.print(f"Simulating {DAYS} days of {len(stations)} pumping stations ...")
         running.add(database, stations)
@@ -83,10 +95,3 @@ def _program() -> str:
 
     script = Path(sys.executable).with_name("dutypoint")
     return "dutypoint" if shutil.which("dutypoint") or not script.exists() else shlex.quote(str(script))
-
-
-def _start_logging(level: int) -> None:
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
-    logging.getLogger("dutypoint").setLevel(level)
-    logging.getLogger("asyncua").setLevel(logging.CRITICAL)  # the collectors say what matters, once
-    logging.getLogger("apscheduler").setLevel(logging.ERROR)  # it warns each time a long run spans the next

@@ -28,7 +28,9 @@ def add(
         if loaded.setdefault(station.id, (station, text, path))[1] != text:
             raise InputError(f"{path} and {loaded[station.id][2]} both have the id '{station.id}'; give each its own")
     with o.database() as database, database.transaction() as connection:
-        changes = [{"station": key, "change": stations.save(connection, *loaded[key][:2])} for key in sorted(loaded)]
+        changes = [
+            {"station": key, "change": stations.save(connection, *loaded[key][:2], o.who())} for key in sorted(loaded)
+        ]
     if json:
         return console.print_json(RootModel(changes))
     for change in changes:

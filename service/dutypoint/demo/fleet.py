@@ -45,6 +45,7 @@ def fleet(now: datetime) -> list[DemoStation]:
             region=region,
             timezone=ZONE,
             design_flow_m3h=round(0.85 * 3600 * design.pumps[0].flow),
+            required_capacity_m3h=round(0.7 * 3600 * design.pumps[0].flow),
             energy_price_per_kwh=0.25,
             baseline={"start": first, "end": first + timedelta(days=_BASELINE_DAYS - 1)},
         )

@@ -11,7 +11,7 @@ from dutypoint.store import Database, samples, stations
 def add(database: Database, fleet: Sequence[DemoStation]) -> None:
     with database.transaction() as connection:
         for station in fleet:
-            stations.save(connection, parse_station(station.text), station.text)
+            stations.save(connection, parse_station(station.text), station.text, who="the demo")
 
 
 def feed(database: Database, fleet: Sequence[DemoStation]) -> None:

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
 from dutypoint.analysis.history import VERSION, Analysis, periods
 from dutypoint.analysis.memory import Memory
-from dutypoint.analysis.reference import Baseline
+from dutypoint.analysis.plane import curves, working_points
+from dutypoint.analysis.reference import Baseline, Reference
 from dutypoint.analysis.window import Extent, first_day_touched
 from dutypoint.errors import UnavailableError
 from dutypoint.results import NO_DATA, State
@@ -42,7 +43,9 @@ def evaluate_due(database: Database, wait: bool, stopping: Callable[[], bool] = 
                 if locks.take(connection, locks.Lock.EVALUATION, station_id, wait):
                     done = _evaluate(connection, station_id, stopping)
         except InterruptedError:
-            return
+            if stopping():
+                return
+            continue
         except UnavailableError:
             raise
         except Exception as error:  # one station's trouble must not hold up the fleet; its marks stay for a retry
@@ -56,12 +59,16 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
     # Marks first: whatever is written after this leaves a new one.
     marks = results.take_marks(connection, station_id)
     version, last_day = results.last_evaluation(connection, station_id)
-    if not marks and version >= VERSION:
+    if version > VERSION:
+        raise InterruptedError  # a newer release is at work on this database; it gets the marks back
+    if not marks and version == VERSION:
         return None
     station = stations.load(connection, station_id)
     spans = samples.spans(connection, station)
+    # Days whose samples were dropped are never computed again: that would erase them.
+    earliest = stations.final_before(connection, station_id) or date.min
     if not (extent := Extent.of(station, spans)):
-        results.drop_days(connection, station_id, date.min)
+        results.drop_days(connection, station_id, earliest)
         results.save_fits(connection, station_id, [])
         results.save_evaluation(connection, station_id, VERSION, NO_DATA, None)
         return Evaluated(station=station_id)
@@ -72,19 +79,24 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
         first = min(last_day, *(first_day_touched(station, to_micros(mark)) for mark in marks if mark))
     analysis = Analysis(station, extent, _Reader(connection, station).fetch)
     baselines, first = _baselines(connection, analysis, first)
-    stored = results.memory_before(connection, station_id, first)
-    memory, count = Memory.model_validate_json(stored) if stored else Memory(), 0
+    first = max(first, earliest)
+    memory, count = _memory_before(connection, station_id, first), 0
     results.drop_days(connection, station_id, first)
-    for verdict, memory in analysis.days(baselines, first, memory):  # noqa: B020  # the last memory is used below
+    for verdict, examination in analysis.days(baselines, first, memory):
         if stopping():
             raise InterruptedError
-        results.add_day(connection, station_id, verdict, memory.model_dump_json())
-        count += 1
-    current = analysis.current(baselines, memory)
-    results.save_evaluation(
-        connection, station_id, VERSION, current, from_micros(max(last for _, last in spans.values()))
-    )
+        memory, count = examination.memory, count + 1
+        results.add_day(connection, station_id, verdict, working_points(examination), memory.model_dump_json())
+    current, last_sample = analysis.current(baselines, memory), from_micros(max(last for _, last in spans.values()))
+    results.save_evaluation(connection, station_id, VERSION, current, last_sample)
     return Evaluated(station=station_id, days=count, state=current.state)
+
+
+def _memory_before(connection: Connection, station_id: str, first: date) -> Memory:
+    try:
+        return Memory.model_validate_json(results.memory_before(connection, station_id, first) or "{}")
+    except ValidationError:  # a final day, as an older analysis left it
+        return Memory()
 
 
 def _baselines(connection: Connection, analysis: Analysis, first: date) -> tuple[list[Baseline], date]:
@@ -98,7 +110,11 @@ def _baselines(connection: Connection, analysis: Analysis, first: date) -> tuple
         if baselines[-1] != kept:
             refitted, since = True, min(since, period.start if period and position else date.min)
     if refitted:
-        results.save_fits(connection, station.id, [(fit.report, fit.model_dump_json()) for fit in baselines])
+        results.save_fits(
+            connection,
+            station.id,
+            [(fit.report, curves(Reference(station, fit)), fit.model_dump_json()) for fit in baselines],
+        )
     return baselines, since
 
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from dutypoint.ingest.intake import Intake, Rejection, caveats
 from dutypoint.samples import NO_SAMPLES, Quality, from_micros
 from dutypoint.station import Station
-from dutypoint.store import Connection, samples
+from dutypoint.store import Connection, samples, stations
 
 
 class ImportReport(BaseModel):
@@ -73,6 +73,11 @@ def store_intake(
     connection: Connection, station_id: str, intake: Intake, progress: Callable[[int], None] | None = None
 ) -> ImportReport:
     written = samples.write(connection, station_id, intake.batch, progress)
+    final = stations.final_before(connection, station_id)
+    if final and any(from_micros(series.time[0]).date() < final for series in intake.batch.values()):
+        intake.warn(
+            f"samples are not kept before {final}, so results of those days stay as they are; a baseline can use them"
+        )
     return ImportReport(
         station=station_id,
         stored=written.new + written.corrected,

@@ -56,16 +56,18 @@ class Scheduler:
             succeeded, health.last_success = True, time.time()
         except DutypointError as error:
             if health.succeeded is not False:  # once per outage
-                log.error("Job %s failed: %s", name, error)
+                log.error("Job %s failed: %s", name, error, extra={"job": name})
         except Exception:
-            log.exception("Job %s failed", name)
+            log.exception("Job %s failed", name, extra={"job": name})
         health.succeeded, health.duration = succeeded, time.monotonic() - started
 
 
 def evaluation_job(database: Database, stopping: threading.Event) -> None:
     failed = []
     for done in evaluate_due(database, wait=False, stopping=stopping.is_set):
-        log.debug("Evaluated %d day(s) of station %s: %s", done.days, done.station, done.state)
+        # Every station has today computed in every round, which is no news.
+        level = logging.INFO if done.days > 2 else logging.DEBUG
+        log.log(level, "Evaluated station %s", done.station, extra=done.model_dump(exclude={"error"}))
         failed += [done.station] * bool(done.error)
     if failed:
         raise DutypointError(f"could not evaluate {', '.join(failed)}")

@@ -11,12 +11,18 @@ DEFAULT_PERIOD = timedelta(days=6)
 
 
 def statuses(database: Database, now: datetime, station_id: str | None = None) -> list[Status]:
+    return [status for status, _ in with_overviews(database, now, station_id)]
+
+
+def with_overviews(
+    database: Database, now: datetime, station_id: str | None = None
+) -> list[tuple[Status, results.Overview]]:
     with database.transaction() as connection:
         known = links.read(connection)
-        return [status_of(overview, known, now) for overview in results.overviews(connection, station_id)]
+        return [(_status(overview, known, now), overview) for overview in results.overviews(connection, station_id)]
 
 
-def status_of(overview: results.Overview, known: dict[str, links.Report], now: datetime) -> Status:
+def _status(overview: results.Overview, known: dict[str, links.Report], now: datetime) -> Status:
     current, pending = overview.current, overview.pending_since is not None
     age = max((now - overview.last_sample).total_seconds(), 0) if overview.last_sample else None
     stale = age is not None and age > overview.stale_seconds
@@ -37,6 +43,8 @@ def status_of(overview: results.Overview, known: dict[str, links.Report], now: d
         evaluated_at=overview.evaluated_at,
         pending=pending,
         link=_link(overview, known.get(overview.endpoint or "")),
+        last_known_state=overview.known_state,
+        maintenance_until=overview.maintenance_until,
         current=current,
     )
 

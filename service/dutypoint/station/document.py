@@ -26,13 +26,21 @@ def read_text(path: FilePath) -> str:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    return decode_text(data, str(path))
+
+
+def decode_text(data: bytes, source: str) -> str:
     if len(data) > MAX_BYTES:
-        raise InputError(f"{path}: is over {MAX_BYTES // 1_000_000} MB; give the YAML file first and the data after it")
+        raise InputError(
+            f"{source}: is over {MAX_BYTES // 1_000_000} MB; give the YAML file first and the data after it"
+        )
     try:
         return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: is not UTF-8 text; if it is the YAML file, save it as UTF-8") from None
+        raise InputError(
+            f"{source}, line {line}: is not UTF-8 text; if it is the YAML file, save it as UTF-8"
+        ) from None
 
 
 class Document:

@@ -72,7 +72,7 @@ def open_database(settings: Settings) -> Iterator[Database]:
         else:
             from dutypoint.store.embedded import EmbeddedServer  # needs POSIX, unlike the rest
 
-            server = stack.enter_context(EmbeddedServer(settings.data_dir))
+            server = stack.enter_context(EmbeddedServer(settings.data_dir, settings.embedded_port))
             database = Database(
                 _engine(sa.make_url("postgresql+psycopg://")), f"the embedded database in {server.home}"
             )

@@ -36,7 +36,9 @@ _SETTINGS = {
 
 
 class EmbeddedServer:
-    def __init__(self, data_dir: Path) -> None:
+    def __init__(self, data_dir: Path, port: int | None = None) -> None:
+        """With a `port`, a server that this process starts also listens on it, on loopback."""
+        self.port = port
         self.home = data_dir.expanduser().absolute()
         self.root = self.home / "postgres"
         self.data, self.log = self.root / "data", self.root / "server.log"
@@ -79,7 +81,7 @@ class EmbeddedServer:
                 password = (self.root / "password").read_text()
                 return {
                     "host": self._pid_file()[4],
-                    "port": 5432,
+                    "port": int(self._pid_file()[3]),
                     "user": "dutypoint",
                     "dbname": "postgres",
                     "password": password,
@@ -102,6 +104,8 @@ class EmbeddedServer:
                 "make a backup with the release that wrote it and restore that into a new data directory"
             )
         settings = {**_SETTINGS, "unix_socket_directories": f'"{runtime}"'}
+        if self.port:
+            settings |= {"listen_addresses": "127.0.0.1", "port": str(self.port)}
         with self._locked("server.lock", inherit=True) as lock, self.log.open("ab") as log:
             options = [f"--{key}={value}" for key, value in settings.items()]
             self._process = launcher.start("postgres", self.data, options, log, keep=lock)

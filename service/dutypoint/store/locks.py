@@ -12,6 +12,7 @@ class Lock(IntEnum):
     EVALUATION = 0x44500002
     WATCHED_FILE = 0x44500003
     COLLECTOR = 0x44500004
+    COMPRESSION = 0x44500005
 
 
 def take(connection: sa.Connection, lock: Lock, name: str = "", wait: bool = True) -> bool:

@@ -8,7 +8,7 @@ from dutypoint.errors import InputError
 from dutypoint.store import locks, timescale
 from dutypoint.store.tables import SCHEMA
 
-HEAD = "0001"  # spares each command the loading of Alembic; a test holds it to the migrations
+HEAD = "0002"  # spares each command the loading of Alembic; a test holds it to the migrations
 
 
 def scripts() -> Path:
@@ -17,17 +17,17 @@ def scripts() -> Path:
     return package / "migrations" if (package / "migrations").is_dir() else package.parents[1] / "migrations"
 
 
-def migrate(engine: sa.Engine, target: str = HEAD) -> None:
+def migrate(engine: sa.Engine) -> None:
     with engine.begin() as connection:
-        if _revision(connection) == target and not timescale.needs_setup(connection):
+        if _revision(connection) == HEAD and not timescale.needs_setup(connection):
             return
     with engine.begin() as connection:
         locks.take(connection, locks.Lock.MIGRATION)
         revision = _revision(connection)
         if revision and revision > HEAD:
             raise InputError(f"the database was set up by a newer dutypoint (schema {revision}); upgrade this one")
-        if revision != target:
-            _upgrade(connection, target)
+        if revision != HEAD:
+            upgrade(connection, HEAD)
         if timescale.needs_setup(connection):
             timescale.set_up(connection)
 
@@ -39,7 +39,7 @@ def _revision(connection: sa.Connection) -> str | None:
     return connection.scalar(sa.text(f"SELECT version_num FROM {SCHEMA}.alembic_version"))  # type: ignore[no-any-return]
 
 
-def _upgrade(connection: sa.Connection, target: str) -> None:
+def upgrade(connection: sa.Connection, target: str) -> None:
     from alembic import command
     from alembic.config import Config
 

@@ -8,11 +8,13 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
-from dutypoint.results import BaselineReport, History, Verdict
+from dutypoint.results import BaselineReport, Diagnosis, History, State, Verdict
+from dutypoint.samples import from_micros
 from dutypoint.store import stations
 from dutypoint.store.database import Connection
-from dutypoint.store.tables import baseline, day, evaluation, stale, station
+from dutypoint.store.tables import baseline, day, evaluation, maintenance, stale, station
 
+Rows = list[dict[str, Any]]
 NOT_EVALUATED = Verdict(reason="The station has not been evaluated yet.")
 
 
@@ -30,12 +32,22 @@ class Overview:
     last_sample: datetime | None
     evaluated_at: datetime | None
     pending_since: datetime | None
+    required_capacity: float | None
+    known_state: State | None
+    known_diagnosis: Diagnosis | None
+    maintenance_until: datetime | None
 
 
 def due(connection: Connection, version: int) -> list[str]:
     """Stations with stale marks, or with results of an older analysis."""
     outdated = sa.select(evaluation.c.station_id).where(evaluation.c.version < version)
     return sorted(connection.scalars(sa.union(sa.select(stale.c.station_id), outdated)))
+
+
+def awaits_evaluation(connection: Connection, station_id: str, before: int) -> bool:
+    """Whether the station file, or samples from before a time in microseconds, have changed since the last one."""
+    old = stale.c.since.is_(None) | (stale.c.since < from_micros(before))
+    return connection.scalar(sa.select(stale.c.id).where(stale.c.station_id == station_id, old).limit(1)) is not None
 
 
 def take_marks(connection: Connection, station_id: str) -> list[datetime | None]:
@@ -55,10 +67,16 @@ def fits(connection: Connection, station_id: str) -> list[str]:
     return list(connection.scalars(query))
 
 
-def save_fits(connection: Connection, station_id: str, fitted: Sequence[tuple[BaselineReport, str]]) -> None:
+def save_fits(connection: Connection, station_id: str, fitted: Sequence[tuple[BaselineReport, Rows, str]]) -> None:
     connection.execute(baseline.delete().where(baseline.c.station_id == station_id))
-    for position, (report, fit) in enumerate(fitted):
-        row = {"station_id": station_id, "position": position, "report": report.model_dump(mode="json"), "fit": fit}
+    for position, (report, curves, fit) in enumerate(fitted):
+        row = {
+            "station_id": station_id,
+            "position": position,
+            "report": report.model_dump(mode="json"),
+            "curves": curves,
+            "fit": fit,
+        }
         connection.execute(baseline.insert(), row)
 
 
@@ -72,21 +90,29 @@ def drop_days(connection: Connection, station_id: str, first: date) -> None:
     connection.execute(day.delete().where(day.c.station_id == station_id, day.c.date >= first))
 
 
-def add_day(connection: Connection, station_id: str, verdict: Verdict, memory: str) -> None:
-    row = {"station_id": station_id, "date": verdict.date, "result": verdict.model_dump(mode="json"), "memory": memory}
+def add_day(connection: Connection, station_id: str, verdict: Verdict, points: Rows, memory: str) -> None:
+    row = {
+        "station_id": station_id,
+        "date": verdict.date,
+        "result": verdict.model_dump(mode="json"),
+        "points": points,
+        "memory": memory,
+    }
     connection.execute(day.insert(), row)
 
 
 def save_evaluation(
     connection: Connection, station_id: str, version: int, current: Verdict, last_sample: datetime | None
 ) -> None:
-    row = {
+    row: dict[str, Any] = {
         "version": version,
         "current": current.model_dump(mode="json"),
         "last_day": current.date,
         "last_sample": last_sample,
         "evaluated_at": sa.func.clock_timestamp(),
     }
+    if current.state != "unknown":
+        row |= {"known_state": current.state, "known_diagnosis": current.model_dump(mode="json")["diagnosis"]}
     statement = insert(evaluation).values(station_id=station_id, **row)
     connection.execute(statement.on_conflict_do_update(index_elements=["station_id"], set_=row))
 
@@ -107,17 +133,21 @@ def overviews(connection: Connection, station_id: str | None = None) -> list[Ove
     """Of one station or of all, in one query."""
     pending = sa.select(sa.func.min(stale.c.marked_at)).where(stale.c.station_id == station.c.id).scalar_subquery()
     columns = (
-        *station.c["id", "name", "region", "currency", "stale_seconds", "endpoint"],
-        *evaluation.c["current", "last_sample", "evaluated_at"],
+        *station.c["id", "name", "region", "currency", "stale_seconds", "endpoint", "required_capacity"],
+        *evaluation.c["current", "last_sample", "evaluated_at", "known_state", "known_diagnosis"],
     )
-    query = sa.select(*columns, pending.label("pending_since")).select_from(station.outerjoin(evaluation))
+    under_way = (
+        maintenance.c.station_id == station.c.id,
+        maintenance.c.starts_at <= sa.func.now(),
+        maintenance.c.ends_at > sa.func.now(),
+    )
+    until = sa.select(sa.func.max(maintenance.c.ends_at)).where(*under_way).scalar_subquery()
+    query = sa.select(*columns, pending.label("pending_since"), until.label("maintenance_until"))
+    query = query.select_from(station.outerjoin(evaluation))
     if station_id is not None:
         stations.source_of(connection, station_id)  # for its error
         query = query.where(station.c.id == station_id)
-    return [
-        Overview(**{**row, "current": _verdict(row)})
-        for row in connection.execute(query.order_by(station.c.id)).mappings()
-    ]
+    return [_overview(row) for row in connection.execute(query.order_by(station.c.id)).mappings()]
 
 
 def fleet_days(connection: Connection, first: date, last: date) -> Iterator[tuple[str, str | None, Verdict]]:
@@ -135,5 +165,8 @@ def _between(first: date | None, last: date | None) -> sa.ColumnElement[bool]:
     return day.c.date.between(first or date.min, last or date.max)
 
 
-def _verdict(row: sa.RowMapping) -> Verdict:
-    return NOT_EVALUATED if row["current"] is None else Verdict.model_validate(row["current"])
+def _overview(row: sa.RowMapping) -> Overview:
+    fields = dict(row)
+    fields["current"] = Verdict.model_validate(row["current"]) if row["current"] else NOT_EVALUATED
+    fields["known_diagnosis"] = row["known_diagnosis"] and Diagnosis.model_validate(row["known_diagnosis"])
+    return Overview(**fields)

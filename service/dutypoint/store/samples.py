@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from dutypoint.errors import InputError
 from dutypoint.samples import NO_SAMPLES, Batch, Series, from_micros, to_micros
 from dutypoint.station import Station, name_key
-from dutypoint.store import stations, tables
+from dutypoint.store import stations, tables, timescale
 from dutypoint.store.database import Connection
 
 _YEAR_2000 = 946_684_800_000_000  # PostgreSQL counts microseconds from here
@@ -39,6 +39,7 @@ def write(
             f"the file of station {station_id} changed meanwhile and no longer has {min(missing)}; try again"
         )
     written, changed = Written(), []
+    timescale.allow_rewrites(connection)
     for part in _slices({ids[tag]: series for tag, series in batch.items() if len(series)}):
         stored = _read(connection, {signal: (int(s.time[0]), int(s.time[-1]) + 1) for signal, s in part.items()})
         fresh = {}
@@ -71,6 +72,15 @@ def spans(connection: Connection, station: Station) -> dict[str, tuple[int, int]
     """The first and last stamp of each tag that has samples."""
     rows = _signals(connection, station)
     return {tag: (to_micros(row.first_time), to_micros(row.last_time)) for tag, row in rows.items() if row.first_time}
+
+
+def delete(connection: Connection, station_id: str, start: int, end: int) -> int:
+    """Also those of signals that have left the station file. Returns how many there were."""
+    ids = list(connection.scalars(sa.select(tables.signal.c.id).where(tables.signal.c.station_id == station_id)))
+    sample = tables.sample
+    within = sample.c.signal_id.in_(ids), sample.c.time >= from_micros(start), sample.c.time < from_micros(end)
+    timescale.allow_rewrites(connection)
+    return connection.execute(sample.delete().where(*within)).rowcount
 
 
 def insert(connection: Connection, fresh: dict[int, Series]) -> None:

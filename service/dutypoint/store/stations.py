@@ -1,5 +1,7 @@
 """Station files in the database."""
 
+from datetime import date
+from difflib import unified_diff
 from functools import lru_cache
 from typing import Literal
 
@@ -8,13 +10,14 @@ from sqlalchemy.dialects.postgresql import aggregate_order_by, insert
 
 from dutypoint.errors import UnknownStationError
 from dutypoint.station import Station, name_key, parse_station
-from dutypoint.store import tables
+from dutypoint.station.units import HOUR
+from dutypoint.store import changes, tables
 from dutypoint.store.database import Connection
 
 Change = Literal["added", "updated", "unchanged"]
 
 
-def save(connection: Connection, station: Station, source: str) -> Change:
+def save(connection: Connection, station: Station, source: str, who: str) -> Change:
     table = tables.station
     row = {
         "source": source,
@@ -24,16 +27,38 @@ def save(connection: Connection, station: Station, source: str) -> Change:
         "endpoint": station.opcua_endpoint,
         "currency": station.currency,
         "stale_seconds": station.stale_seconds,
+        "required_capacity": station.required_capacity_m3h and station.required_capacity_m3h / HOUR,
     }
     added = connection.scalar(insert(table).values(id=station.id, **row).on_conflict_do_nothing().returning(table.c.id))
+    before, summary = "", "Added the station"
     if not added:
-        before = load(connection, station.id, lock=True)
+        before = source_of(connection, station.id, lock=True)
         connection.execute(table.update().where(table.c.id == station.id).values(**row))
-        if before.model_dump() == station.model_dump():
+        old, new = _parsed(before, station.id).model_dump(), station.model_dump()
+        if not (keys := [key for key in new if new[key] != old[key]]):
             return "unchanged"
+        summary = f"Changed {', '.join(keys)}"
+    difference = unified_diff(before.splitlines(), source.splitlines(), lineterm="", n=1)
+    changes.record(connection, who, station.id, summary, "\n".join(list(difference)[2:]))
     _link_signals(connection, station)
     connection.execute(tables.stale.insert().values(station_id=station.id))
     return "added" if added else "updated"
+
+
+def ids(connection: Connection) -> list[str]:
+    return list(connection.scalars(sa.select(tables.station.c.id).order_by(tables.station.c.id)))
+
+
+def final_before(connection: Connection, station_id: str) -> date | None:
+    """The days before this one have lost their samples, so their results stay as they are."""
+    day: date | None = connection.scalar(
+        sa.select(tables.station.c.final_before).where(tables.station.c.id == station_id)
+    )
+    return day
+
+
+def set_final_before(connection: Connection, station_id: str, day: date) -> None:
+    connection.execute(tables.station.update().where(tables.station.c.id == station_id).values(final_before=day))
 
 
 def load(connection: Connection, station_id: str, lock: bool = False) -> Station:
@@ -80,10 +105,10 @@ def _link_signals(connection: Connection, station: Station) -> None:
     table = tables.signal
     mine = table.c.station_id == station.id
     known = set(connection.scalars(sa.select(table.c.name_key).where(mine)))
+    connection.execute(table.update().where(mine).values(tag=None, quantity=None, pump=None, unit=None))
     for signal in station.signals:
-        key = name_key(signal.tag)
-        former = next((name for name in map(name_key, signal.aliases) if name in known), None)
-        if key not in known and former:
-            connection.execute(table.update().where(mine, table.c.name_key == former).values(name_key=key))
-        elif key not in known:
-            connection.execute(table.insert().values(station_id=station.id, name_key=key))
+        row = {"name_key": name_key(signal.tag), **signal.model_dump(include={"tag", "quantity", "pump", "unit"})}
+        if stored := next((key for key in map(name_key, (signal.tag, *signal.aliases)) if key in known), None):
+            connection.execute(table.update().where(mine, table.c.name_key == stored).values(**row))
+        else:
+            connection.execute(table.insert().values(station_id=station.id, **row))

@@ -1,7 +1,7 @@
 """The tables as the migrations leave them. They are internal: programs use the API and the SQL views."""
 
 import sqlalchemy as sa
-from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
 SCHEMA = "dutypoint"
 metadata = sa.MetaData(schema=SCHEMA)
@@ -18,6 +18,8 @@ station = sa.Table(
     sa.Column("endpoint", sa.Text),
     sa.Column("currency", sa.Text, nullable=False),
     sa.Column("stale_seconds", sa.Double, nullable=False),
+    sa.Column("required_capacity", sa.Double),
+    sa.Column("final_before", sa.Date),  # not copied: earlier days have lost their samples
 )
 
 
@@ -34,6 +36,10 @@ signal = sa.Table(
     sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
     _of_station(),
     sa.Column("name_key", sa.Text, nullable=False),
+    sa.Column("tag", sa.Text),  # with the next three, null while it is not in the station file
+    sa.Column("quantity", sa.Text),
+    sa.Column("pump", sa.Text),
+    sa.Column("unit", sa.Text),
     sa.Column("first_time", Time),
     sa.Column("last_time", Time),
     sa.UniqueConstraint("station_id", "name_key"),
@@ -67,6 +73,7 @@ day = sa.Table(
     _of_station(primary_key=True),
     sa.Column("date", sa.Date, primary_key=True),
     sa.Column("result", JSONB, nullable=False),
+    sa.Column("points", JSONB, nullable=False),
     sa.Column("memory", sa.Text, nullable=False),  # JSON as text, which keeps the order of its keys
 )
 
@@ -76,6 +83,7 @@ baseline = sa.Table(
     _of_station(primary_key=True),
     sa.Column("position", sa.Integer, primary_key=True),
     sa.Column("report", JSONB, nullable=False),
+    sa.Column("curves", JSONB, nullable=False),
     sa.Column("fit", sa.Text, nullable=False),
 )
 
@@ -85,6 +93,8 @@ evaluation = sa.Table(
     _of_station(primary_key=True),
     sa.Column("version", sa.Integer, nullable=False),
     sa.Column("current", JSONB, nullable=False),
+    sa.Column("known_state", sa.Text),  # the last state that was not unknown, and its cause
+    sa.Column("known_diagnosis", JSONB(none_as_null=True)),
     sa.Column("last_day", sa.Date),
     sa.Column("last_sample", Time),
     sa.Column("evaluated_at", Time, nullable=False),
@@ -100,4 +110,47 @@ link = sa.Table(
     sa.Column("dropped", sa.BigInteger, nullable=False),
     sa.Column("bad_nodes", JSONB, nullable=False),
     sa.Column("reported_at", Time, nullable=False),
+)
+
+token = sa.Table(
+    "token",
+    metadata,
+    sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("digest", sa.LargeBinary, nullable=False, unique=True),
+    sa.Column("role", sa.Text, nullable=False),
+    sa.Column("stations", ARRAY(sa.Text), nullable=False),
+    sa.Column("created_at", Time, nullable=False, server_default=sa.func.now()),
+    sa.Column("revoked_at", Time),
+    sa.Index("token_name", "name", unique=True, postgresql_where=sa.text("revoked_at IS NULL")),
+)
+
+session = sa.Table(
+    "session",
+    metadata,
+    sa.Column("digest", sa.LargeBinary, primary_key=True),
+    sa.Column("token_id", sa.Integer, sa.ForeignKey("dutypoint.token.id"), nullable=False),
+    sa.Column("expires_at", Time, nullable=False),
+)
+
+change = sa.Table(
+    "change",
+    metadata,
+    sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True),
+    sa.Column("at", Time, nullable=False, server_default=sa.func.now()),
+    sa.Column("who", sa.Text, nullable=False),
+    sa.Column("station_id", sa.Text),
+    sa.Column("summary", sa.Text, nullable=False),
+    sa.Column("detail", sa.Text),
+)
+
+maintenance = sa.Table(
+    "maintenance",
+    metadata,
+    sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
+    _of_station(),
+    sa.Column("starts_at", Time, nullable=False),
+    sa.Column("ends_at", Time, nullable=False),
+    sa.Column("reason", sa.Text, nullable=False),
+    sa.Index("maintenance_station_id", "station_id", "ends_at"),
 )

@@ -1,8 +1,8 @@
-"""Stations, their samples and their results."""
+"""Stations, their samples and their results, and who may do what."""
 
 import sqlalchemy as sa
 from alembic import op
-from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
 revision = "0001"
 down_revision = None
@@ -27,6 +27,8 @@ def upgrade() -> None:
         sa.Column("endpoint", sa.Text),
         sa.Column("currency", sa.Text, nullable=False),
         sa.Column("stale_seconds", sa.Double, nullable=False),
+        sa.Column("required_capacity", sa.Double),
+        sa.Column("final_before", sa.Date),
         schema=SCHEMA,
     )
     op.create_table(
@@ -34,6 +36,10 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
         _station(),
         sa.Column("name_key", sa.Text, nullable=False),
+        sa.Column("tag", sa.Text),
+        sa.Column("quantity", sa.Text),
+        sa.Column("pump", sa.Text),
+        sa.Column("unit", sa.Text),
         sa.Column("first_time", Time),
         sa.Column("last_time", Time),
         sa.UniqueConstraint("station_id", "name_key"),
@@ -62,6 +68,7 @@ def upgrade() -> None:
         _station(primary_key=True),
         sa.Column("date", sa.Date, primary_key=True),
         sa.Column("result", JSONB, nullable=False),
+        sa.Column("points", JSONB, nullable=False),
         sa.Column("memory", sa.Text, nullable=False),
         schema=SCHEMA,
     )
@@ -70,6 +77,7 @@ def upgrade() -> None:
         _station(primary_key=True),
         sa.Column("position", sa.Integer, primary_key=True),
         sa.Column("report", JSONB, nullable=False),
+        sa.Column("curves", JSONB, nullable=False),
         sa.Column("fit", sa.Text, nullable=False),
         schema=SCHEMA,
     )
@@ -78,6 +86,8 @@ def upgrade() -> None:
         _station(primary_key=True),
         sa.Column("version", sa.Integer, nullable=False),
         sa.Column("current", JSONB, nullable=False),
+        sa.Column("known_state", sa.Text),
+        sa.Column("known_diagnosis", JSONB(none_as_null=True)),
         sa.Column("last_day", sa.Date),
         sa.Column("last_sample", Time),
         sa.Column("evaluated_at", Time, nullable=False),
@@ -91,5 +101,44 @@ def upgrade() -> None:
         sa.Column("dropped", sa.BigInteger, nullable=False),
         sa.Column("bad_nodes", JSONB, nullable=False),
         sa.Column("reported_at", Time, nullable=False),
+        schema=SCHEMA,
+    )
+    op.create_table(
+        "token",
+        sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("digest", sa.LargeBinary, nullable=False, unique=True),
+        sa.Column("role", sa.Text, nullable=False),
+        sa.Column("stations", ARRAY(sa.Text), nullable=False),
+        sa.Column("created_at", Time, nullable=False, server_default=sa.func.now()),
+        sa.Column("revoked_at", Time),
+        sa.Index("token_name", "name", unique=True, postgresql_where=sa.text("revoked_at IS NULL")),
+        schema=SCHEMA,
+    )
+    op.create_table(
+        "session",
+        sa.Column("digest", sa.LargeBinary, primary_key=True),
+        sa.Column("token_id", sa.Integer, sa.ForeignKey("dutypoint.token.id"), nullable=False),
+        sa.Column("expires_at", Time, nullable=False),
+        schema=SCHEMA,
+    )
+    op.create_table(
+        "change",
+        sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True),
+        sa.Column("at", Time, nullable=False, server_default=sa.func.now()),
+        sa.Column("who", sa.Text, nullable=False),
+        sa.Column("station_id", sa.Text),
+        sa.Column("summary", sa.Text, nullable=False),
+        sa.Column("detail", sa.Text),
+        schema=SCHEMA,
+    )
+    op.create_table(
+        "maintenance",
+        sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
+        _station(),
+        sa.Column("starts_at", Time, nullable=False),
+        sa.Column("ends_at", Time, nullable=False),
+        sa.Column("reason", sa.Text, nullable=False),
+        sa.Index("maintenance_station_id", "station_id", "ends_at"),
         schema=SCHEMA,
     )

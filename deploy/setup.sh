@@ -1,0 +1,51 @@
+#!/usr/bin/env bash
+# Makes the passwords and tokens, and starts everything. Run it again after a failure: it keeps what it has made.
+set -euo pipefail
+backup=${3:+$(realpath "$3")}
+cd "$(dirname "$0")"
+if [ $# -lt 2 ]; then
+  echo "usage: sudo $0 GRAFANA_URL ALERT_WEBHOOK_URL [BACKUP.zip]" >&2
+  echo "  GRAFANA_URL is the address at which people will open Grafana; alerts link to it" >&2
+  exit 2
+fi
+
+random() { od -An -N24 -tx1 /dev/urandom | tr -d ' \n'; }
+dutypoint() { docker compose run --rm -T -e DUTYPOINT_READER_PASSWORD "${mounts[@]}" dutypoint "$@"; }
+mounts=()
+
+if [ ! -f .env ]; then
+  (
+    umask 077
+    for name in DATABASE_PASSWORD DUTYPOINT_READER_PASSWORD GRAFANA_ADMIN_PASSWORD GRAFANA_SECRET_KEY; do
+      echo "$name=$(random)"
+    done >.env
+    echo "GRAFANA_URL=${1%/}" >>.env
+  )
+fi
+DUTYPOINT_READER_PASSWORD=$(sed -n 's/^DUTYPOINT_READER_PASSWORD=//p' .env)
+export DUTYPOINT_READER_PASSWORD
+
+# The folder keeps other accounts out; the files must be readable for the accounts within the containers.
+install -d -m 700 secrets
+printf '%s' "$2" >secrets/alert_webhook
+touch secrets/prometheus_token
+chmod 644 secrets/*
+install -d -o 10001 -m 775 drop
+
+docker compose build dutypoint
+if [ ! -s secrets/prometheus_token ]; then
+  if [ -n "$backup" ] && [ ! -f secrets/restored ]; then
+    install -o 10001 -m 400 "$backup" secrets/backup.zip
+    mounts=(-v "$PWD/secrets/backup.zip:/backup.zip:ro")
+    dutypoint restore /backup.zip
+    mounts=()
+    rm secrets/backup.zip
+    touch secrets/restored
+  fi
+  dutypoint token create "prometheus-$(date +%s)" --role read >secrets/prometheus_token
+fi
+dutypoint reader-role
+docker compose up --detach --wait
+
+echo "Grafana is at $1; sign in as admin with GRAFANA_ADMIN_PASSWORD from $PWD/.env"
+echo "Make yourself a token with: docker compose exec dutypoint dutypoint token create NAME --role admin"

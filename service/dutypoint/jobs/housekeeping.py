@@ -1,0 +1,66 @@
+"""Keeps the raw samples within bounds: optional retention, and compression where the server can."""
+
+import logging
+import threading
+from datetime import UTC, date, datetime, timedelta
+
+from dutypoint.analysis.history import VERSION
+from dutypoint.analysis.window import Window, local, midnight, stamps_needed
+from dutypoint.station import Station
+from dutypoint.store import Connection, Database, locks, results, samples, stations, timescale
+
+log = logging.getLogger(__name__)
+
+INTERVAL = 6 * 3600.0
+COMPRESS_AFTER = timedelta(days=14)  # by then corrections are rare
+
+
+def housekeeping(database: Database, retain: float | None, stopping: threading.Event) -> None:
+    if retain:
+        with database.transaction() as connection:
+            ids = stations.ids(connection)
+        for station_id in ids:
+            if stopping.is_set():
+                return
+            with database.transaction() as connection:
+                _drop_old_samples(connection, station_id, datetime.now(UTC).timestamp() - retain)
+    _compress(database, stopping)
+
+
+def _drop_old_samples(connection: Connection, station_id: str, limit: float) -> None:
+    """Only samples whose days have been evaluated, and never those of a baseline period."""
+    if not locks.take(connection, locks.Lock.EVALUATION, station_id, wait=False):
+        return
+    station = stations.load(connection, station_id, lock=True)
+    version, last_day = results.last_evaluation(connection, station_id)
+    if not last_day or version != VERSION:
+        return
+    final = stations.final_before(connection, station_id) or date.min
+    kept_from = max(final, min(local(station, limit).date(), last_day - timedelta(days=1)))
+    start, end = 0, _needed(station, kept_from, kept_from)[0]
+    if results.awaits_evaluation(connection, station_id, before=_needed(station, kept_from, kept_from)[1]):
+        return
+    dropped = 0
+    for first, last in (*(_needed(station, period.start, period.end) for period in station.baseline), (end, end)):
+        if start < min(first, end):
+            dropped += samples.delete(connection, station_id, start, min(first, end))
+        start = max(start, last)
+    if dropped:
+        stations.set_final_before(connection, station_id, kept_from)
+        log.info("Dropped old samples of station %s", station_id, extra={"station": station_id, "samples": dropped})
+
+
+def _needed(station: Station, first: date, last: date) -> tuple[int, int]:
+    return stamps_needed(station, Window(midnight(station, first), midnight(station, last + timedelta(days=1))))
+
+
+def _compress(database: Database, stopping: threading.Event) -> None:
+    with database.transaction() as claim:
+        if not timescale.can_compress(claim) or not locks.take(claim, locks.Lock.COMPRESSION, wait=False):
+            return
+        with database.transaction() as connection:
+            chunks = timescale.chunks_to_compress(connection, COMPRESS_AFTER)
+        for chunk in chunks:
+            if not stopping.is_set():
+                with database.transaction() as connection:
+                    timescale.compress(connection, chunk)

@@ -1,0 +1,60 @@
+import threading
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+import pytest
+import sqlalchemy as sa
+
+from dutypoint.jobs.housekeeping import housekeeping
+from dutypoint.samples import Series
+from dutypoint.store import samples, timescale
+from tests.jobs.test_evaluate import add, history, store_and_evaluate
+from tests.simulated import START
+
+
+def tidy(database, keep_from_day=None):
+    retain = keep_from_day and (datetime.now(UTC) - START - timedelta(days=keep_from_day)).total_seconds()
+    housekeeping(database, retain, threading.Event())
+
+
+def days_with_samples(database, simulation):
+    with database.transaction() as connection:
+        times = samples.read(connection, simulation.station, 0, 10**16)["FT"].time
+    noons = [round((START + timedelta(days=day + 0.5)).timestamp() * 1e6) for day in range(10)]
+    return [day for day, noon in enumerate(noons) if noon in times]
+
+
+def test_retention_keeps_results_and_baselines(database, clogging):
+    clogging = replace(clogging, keys=clogging.keys | {"baseline": {"start": "2025-05-06", "end": "2025-05-09"}})
+    add(database, clogging)
+    with database.transaction() as connection:
+        samples.write(connection, "sim", clogging.batch)
+    tidy(database, 7.1)
+    assert days_with_samples(database, clogging) == list(range(10))  # nothing goes before it is evaluated
+    store_and_evaluate(database, {})
+    tidy(database)
+    assert days_with_samples(database, clogging) == list(range(10))  # nor by default
+    tidy(database, 7.1)
+    assert days_with_samples(database, clogging) == [1, 2, 3, 4, 7, 8, 9]
+
+    stricter = replace(clogging, keys=clogging.keys | {"required_capacity_m3h": 260})
+    add(database, stricter)
+    assert store_and_evaluate(database, clogging.between(5.2, 5.3)) == 3
+    assert history(database).days == clogging.analyze().days[:7] + stricter.analyze().days[7:]
+    assert history(database).baselines == clogging.analyze().baselines
+
+
+@pytest.mark.parametrize("database_url", ["timescale"], indirect=True)
+def test_old_samples_are_compressed_where_the_edition_can_and_stay_correctable(database, clogging):
+    add(database, clogging)
+    store_and_evaluate(database, clogging.between(0, 9))
+    tidy(database)
+    with database.transaction() as connection:
+        compressed = connection.scalar(sa.text("SELECT bool_and(is_compressed) FROM timescaledb_information.chunks"))
+        assert compressed == timescale.can_compress(connection)
+        doubled = {tag: Series.of(series.time, series.value * 2 + 1) for tag, series in clogging.batch.items()}
+        assert samples.write(connection, "sim", doubled).corrected == sum(map(len, clogging.between(0, 9).values()))
+    tidy(database)
+    store_and_evaluate(database, clogging.batch)
+    tidy(database)
+    assert history(database) == clogging.analyze()
