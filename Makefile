@@ -8,7 +8,7 @@ demo: $(VENV)/.product
 	$(BIN)/dutypoint demo $(ARGS)
 
 test: $(VENV)/.tools
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 4 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ evaluation_interval: 1m
 
 tests:
   - name: orange and then red, with the cause and the next step
+    interval: 1m
     external_labels: &links {grafana: 'https://g'}
     input_series:
       - {series: 'dutypoint_database_up{instance="a"}', values: 1x200}
@@ -37,6 +38,7 @@ tests:
       - {eval_time: 105m, alertname: CapacityLossWarning}
 
   - name: a red station stays red when it goes silent, and when the service does
+    interval: 1m
     external_labels: *links
     input_series:
       - {series: 'dutypoint_database_up{instance="a"}', values: 1x90 stale}
@@ -78,6 +80,7 @@ tests:
               runbook_url: https://g/d/dutypoint-runbook?viewPanel=8
 
   - name: a leak is its own alert, and so is a sensor
+    interval: 1m
     external_labels: *links
     input_series:
       - {series: dutypoint_database_up, values: 1x100}
@@ -109,6 +112,7 @@ tests:
               runbook_url: https://g/d/dutypoint-runbook?viewPanel=4
 
   - name: the service's own troubles, and the alerts that hold others back
+    interval: 1m
     input_series:
       - {series: 'dutypoint_database_up{instance="a"}', values: 1x1500}
       - {series: 'up{job="dutypoint",instance="b"}', values: 1x9 0x100}

@@ -1,4 +1,4 @@
-"""Every query of every dashboard, run for real. Grafana cannot run here, so its macros are filled in as its docs say."""
+"""Every query of every dashboard, run for real, with Grafana's macros filled in as its docs describe."""
 
 import json
 import re
