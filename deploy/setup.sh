@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes the passwords and tokens, and starts everything. Run it again after a failure: it keeps what it has made.
+# Makes the passwords and tokens, and starts everything. It can be run again: passwords are kept.
 set -euo pipefail
 backup=${3:+$(realpath "$3")}
 cd "$(dirname "$0")"
@@ -10,8 +10,7 @@ if [ $# -lt 2 ]; then
 fi
 
 random() { od -An -N24 -tx1 /dev/urandom | tr -d ' \n'; }
-dutypoint() { docker compose run --rm -T -e DUTYPOINT_READER_PASSWORD "${mounts[@]}" dutypoint "$@"; }
-mounts=()
+dutypoint() { docker compose run --rm -T -e DUTYPOINT_READER_PASSWORD dutypoint "$@"; }
 
 if [ ! -f .env ]; then
   (
@@ -19,9 +18,10 @@ if [ ! -f .env ]; then
     for name in DATABASE_PASSWORD DUTYPOINT_READER_PASSWORD GRAFANA_ADMIN_PASSWORD GRAFANA_SECRET_KEY; do
       echo "$name=$(random)"
     done >.env
-    echo "GRAFANA_URL=${1%/}" >>.env
   )
 fi
+sed -i '/^GRAFANA_URL=/d' .env
+echo "GRAFANA_URL=${1%/}" >>.env
 DUTYPOINT_READER_PASSWORD=$(sed -n 's/^DUTYPOINT_READER_PASSWORD=//p' .env)
 export DUTYPOINT_READER_PASSWORD
 
@@ -33,17 +33,13 @@ chmod 644 secrets/*
 install -d -o 10001 -m 775 drop
 
 docker compose build dutypoint
-if [ ! -s secrets/prometheus_token ]; then
-  if [ -n "$backup" ] && [ ! -f secrets/restored ]; then
-    install -o 10001 -m 400 "$backup" secrets/backup.zip
-    mounts=(-v "$PWD/secrets/backup.zip:/backup.zip:ro")
-    dutypoint restore /backup.zip
-    mounts=()
-    rm secrets/backup.zip
-    touch secrets/restored
-  fi
-  dutypoint token create "prometheus-$(date +%s)" --role read >secrets/prometheus_token
+if [ -n "$backup" ]; then  # this fails, and says so, if the database is in use already
+  install -o 10001 -m 400 "$backup" secrets/backup.zip
+  trap 'rm -f secrets/backup.zip' EXIT
+  docker compose run --rm -T -v "$PWD/secrets/backup.zip:/backup.zip:ro" dutypoint restore /backup.zip
 fi
+dutypoint token revoke compose-prometheus >/dev/null 2>&1 || true
+dutypoint token create compose-prometheus --role read >secrets/prometheus_token
 dutypoint reader-role
 docker compose up --detach --wait
 

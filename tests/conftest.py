@@ -18,6 +18,13 @@ hypothesis_settings.register_profile(
 )
 hypothesis_settings.load_profile("seeded")
 
+SLOWEST = ["test_collection", "test_scenarios", "test_instances", "test_demo", "test_access", "test_dashboards"]
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that no worker is left to finish one alone."""
+    items.sort(key=lambda item: SLOWEST.index(item.path.stem) if item.path.stem in SLOWEST else len(SLOWEST))
+
 
 @pytest.fixture(autouse=True)
 def _own_environment(monkeypatch, tmp_path):

@@ -99,6 +99,7 @@ def upgrade() -> None:
         sa.Column("error", sa.Text),
         sa.Column("last_sample", Time),
         sa.Column("dropped", sa.BigInteger, nullable=False),
+        sa.Column("gaps", JSONB, nullable=False),
         sa.Column("bad_nodes", JSONB, nullable=False),
         sa.Column("reported_at", Time, nullable=False),
         schema=SCHEMA,

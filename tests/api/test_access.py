@@ -57,6 +57,10 @@ def test_every_route_refuses_a_missing_or_too_weak_token(client, tokens):
             assert status not in (401, 403) if role in allowed else status == 403, (role, method, path)
 
 
+def test_a_line_end_after_a_route_does_not_get_round_its_rule(client, tokens):
+    assert client.get("/api/v1/changes%0A", headers=bearer(tokens["read"])).status_code == 404
+
+
 def test_an_ingest_token_is_held_to_its_stations(client, service, clogging, tokens):
     client.put(
         "/api/v1/stations/other/file",

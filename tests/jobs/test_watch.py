@@ -1,5 +1,10 @@
+import threading
 import time
 
+import pytest
+
+from dutypoint.errors import InputError
+from dutypoint.jobs.watch import Watcher
 from tests.running import eventually, serving
 
 ROWS = "Time,FT\n2025-05-05 00:00,1\n"
@@ -31,3 +36,21 @@ def test_files_are_imported_when_complete_and_failures_are_set_aside(database_ur
     assert "no station 'nope'" in (stranger / "failed/a.csv.txt").read_text()
     assert "named after its station" in (own.parent / "failed/b.csv.txt").read_text()
     assert (own / "x.part").exists()
+
+
+@pytest.mark.parametrize("database_url", ["embedded"], indirect=True)
+def test_links_are_not_followed_and_a_file_that_cannot_be_moved_is_imported_once(database, cli, station_file, tmp_path):
+    cli("station", "add", station_file)
+    (own := tmp_path / "drop/sim").mkdir(parents=True)
+    (private := tmp_path / "private").mkdir()
+    (private / "key").write_text("secret")
+    (own.parent / "link").symlink_to(private)
+    (own / "done").symlink_to(private)
+    (own / "a.csv").write_text(ROWS)
+    (correction := tmp_path / "b.csv").write_text(ROWS.replace(",1", ",2"))
+    watcher = Watcher(own.parent, 0, database, threading.Event())
+    for corrected in (1, 0):
+        with pytest.raises(InputError, match="done is a link"):
+            watcher.round()
+        assert cli.json("import", "--station", "sim", correction)[0]["corrected"] == corrected
+    assert [path.name for path in private.iterdir()] == ["key"]

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from asyncua import Server, ua
+from asyncua.common.utils import ServiceError
 from asyncua.crypto.cert_gen import setup_self_signed_certificate
 from asyncua.crypto.permission_rules import User, UserRole
 from cryptography.x509.oid import ExtendedKeyUsageOID
@@ -35,13 +36,25 @@ async def main(port, folder, namespaces, nodes, history, users):
         await server.load_certificate(certificate)
         await server.load_private_key(key)
     index = {uri: await server.register_namespace(uri) for uri in namespaces}
-    storage = server.iserver.history_manager.storage
+    manager = server.iserver.history_manager
+    storage, read_history = manager.storage, manager.read_history
+
+    def recorded(name):
+        return history is True or name in (history or ())
+
+    async def fail_history(status):
+        """Until it is called with None."""
+
+        async def refuse(*_):
+            raise ServiceError(getattr(ua.StatusCodes, status))
+
+        manager.read_history = refuse if status else read_history
 
     async def add(uri, name):
         node = await server.nodes.objects.add_variable(ua.NodeId(name, index[uri]), name, 0.0)
         waiting = ua.DataValue(StatusCode=ua.StatusCode(ua.StatusCodes.BadWaitingForInitialData))
         await server.write_attribute_value(node.nodeid, waiting)
-        if history:
+        if recorded(name):
             await storage.new_historized_node(node.nodeid, None)
 
     async def set_(rows):
@@ -51,7 +64,7 @@ async def main(port, folder, namespaces, nodes, history, users):
                 ua.Variant(float(value), ua.VariantType.Double), ua.StatusCode(status), SourceTimestamp=stamp
             )
             await server.write_attribute_value(ua.NodeId(name, index[uri]), data)
-            if history:
+            if recorded(name):
                 await storage.save_node_value(ua.NodeId(name, index[uri]), data)
 
     async def remove(uri, name):
@@ -60,7 +73,7 @@ async def main(port, folder, namespaces, nodes, history, users):
     for uri in namespaces:
         for name in nodes:
             await add(uri, name)
-    commands = {"add": add, "set": set_, "remove": remove, "listen": server.start}
+    commands = {"add": add, "set": set_, "remove": remove, "listen": server.start, "fail_history": fail_history}
     while line := await asyncio.to_thread(sys.stdin.readline):
         command, *arguments = json.loads(line)
         await commands[command](*arguments)

@@ -181,3 +181,24 @@ def test_one_instance_collects_and_another_takes_over(plant, stored):
             first.process.kill()
             plant.set([("A", now - 40, 2), ("A", now - 30, 3)])
             eventually(lambda: stored.values("a", "A") == [0, 1, 2, 3])
+
+
+@pytest.mark.parametrize("plant", ["asyncua"], indirect=True)
+def test_a_historian_that_fails_for_a_while_holds_up_nothing_and_the_gap_outlasts_a_restart(plant, stored):
+    """B has no history, so it must get nothing for the time that it was not heard."""
+    stored.add(small_station("a", ["A", "B"]))
+    now = round(time.time())
+    with stored.database.transaction() as connection:
+        samples.write(connection, "a", {tag: Series.of([(now - 7200) * 10**6], [0]) for tag in "AB"})
+    plant.start(
+        ["A", "B"], history=["A"], past=[("B", now - 7200, 0), *(("A", now - 7200 + 600 * i, i) for i in range(12))]
+    )
+    for status in ("BadTimeout", "BadOutOfService"):
+        plant.command("fail_history", status)
+        with serving() as server:
+            eventually(link_is(server, 1))
+            eventually(lambda: stored.values("a", "A") == [0, 11])
+    plant.command("fail_history", None)
+    with serving():
+        eventually(lambda: sorted(set(stored.values("a", "A"))) == list(range(12)))
+    assert stored.values("a", "B") == [0]

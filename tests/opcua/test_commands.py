@@ -7,6 +7,7 @@ import yaml
 from asyncua import ua
 
 from dutypoint.errors import InputError
+from dutypoint.ingest.opcua.heartbeat import Held
 from dutypoint.ingest.opcua.history import with_holds
 from dutypoint.ingest.opcua.values import Binding, Sample, to_sample
 from dutypoint.ingest.spool import Spool
@@ -107,6 +108,28 @@ def test_history_holds_a_value_only_while_the_server_was_recording():
     busy, still = Binding("s", "busy", "", 10), Binding("s", "still", "", 10)
     found = {busy: [Sample(time, 1, 0) for time in (5, 12, 14, 90, 120)], still: [Sample(0, 7, 0), Sample(100, 0, 2)]}
     assert [sample.time for sample in with_holds(found, {})[still]] == [0, 12, 90, 100]
+
+
+def test_a_change_that_arrives_late_corrects_the_repeats_since():
+    held = Held(300)
+    stored = held.report(Sample(0, 0, 0), 0)
+    for now in (300, 600, 900):
+        stored += held.confirm(Sample(0, 0, 0), now)
+    stored += held.report(Sample(250, 1, 0), 950) + held.report(Sample(800, 0, 0), 950)
+    assert sorted({sample.time: sample.value for sample in stored}.items()) == [
+        (0, 0),
+        (250, 1),
+        (300, 1),
+        (600, 1),
+        (800, 0),
+        (900, 0),
+    ]
+
+
+def test_a_stamp_in_the_future_does_not_stop_the_heartbeat():
+    held, astray = Held(300), Sample(10**9, 5, 0)
+    held.report(astray, 0)
+    assert held.confirm(astray, 300) + held.confirm(astray, 600) == [Sample(300, 5, 0), Sample(600, 5, 0)]
 
 
 def test_a_spool_reads_on_past_a_line_that_a_crash_cut_off(tmp_path):

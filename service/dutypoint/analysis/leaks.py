@@ -36,6 +36,8 @@ def leak(examination: Examination) -> Fault | None:
     has_level = main.measured or not examination.instruments.lacks("level")
     if examination.main_loss > -_CLEAR_GAIN * (0.6 if held else 1) or not has_level:
         return None
+    if not held and _pumps_may_feign_it(examination):
+        return None
     if main.measured and _smoother_than_possible(examination):
         evidence.append("That is less than a perfectly smooth pipe would need, so cleaning cannot explain it.")
     elif examination.memory.fell_suddenly and not rest and (held or main.change.falls_under(-2 * main.change.margin)):
@@ -58,6 +60,8 @@ def easier_main(examination: Examination) -> Finding | None:
     """The remark for less resistance that is no leak."""
     main = examination.main
     if not main or examination.main_loss > -_CLEAR_GAIN or not main.change.falls_under(-2 * main.change.margin):
+        return None
+    if _pumps_may_feign_it(examination):
         return None
     why = "the static head has fallen" if examination.constant_share else "it may have been cleaned"
     message = (
@@ -104,6 +108,12 @@ def leaking_valve(examination: Examination) -> Fault | None:
         )
     runner_up = None if certain or location != "station" else "leak"
     return Fault(cause="check_valve", location=location, evidence=evidence, action=_VALVE, runner_up=runner_up)
+
+
+def _pumps_may_feign_it(examination: Examination) -> bool:
+    """Without a gauge, less resistance is inferred from more flow, which a pump that sheds its rags gives too."""
+    main, capacity = examination.main, examination.capacity
+    return main is not None and not main.measured and capacity is not None and capacity.value - capacity.margin <= 1
 
 
 def _smoother_than_possible(examination: Examination) -> bool:

@@ -28,6 +28,7 @@ class Caller:
 
 
 _ANYONE = Caller("anonymous (HTTP on loopback)", "admin")
+_NO_TOKEN = access.digest("")
 
 
 def refusal(caller: Caller, method: str, path: str) -> str | None:
@@ -45,7 +46,7 @@ def refusal(caller: Caller, method: str, path: str) -> str | None:
 class Authentication:
     def __init__(self, app: ASGIApp, service: Service) -> None:
         self.app, self.service = app, service
-        self._scrapers: dict[bytes, Caller] = {}
+        self._scrapers: dict[bytes, Caller] = {_NO_TOKEN: _ANYONE} if service.started_open else {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http" and scope["path"] not in PUBLIC:
@@ -62,6 +63,8 @@ class Authentication:
             # Prometheus must still learn that the database is down, so whoever could scrape before still can.
             if path != "/metrics" or not (caller := self._scrapers.get(key)):
                 return unavailable()
+        if caller is not _ANYONE:
+            self._scrapers.pop(_NO_TOKEN, None)
         if path == "/metrics" and signin.COOKIE not in request.cookies:
             self._scrapers.pop(key, None)
             if caller and (caller is not _ANYONE or "authorization" not in request.headers):

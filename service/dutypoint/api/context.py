@@ -18,6 +18,7 @@ class Service:
     database: Database
     scheduler: Scheduler
     on_loopback: bool
+    started_open: bool = False  # to callers without a token
     collection: Collection | None = None
     watcher: Watcher | None = None
 

@@ -37,6 +37,9 @@ class Guard:
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
         headers = Headers(scope=scope)
+        # Routes also match with a line end after them, and the rules of access do not.
+        if not scope["path"].isprintable():
+            return await problem(404, "there is no such address")(scope, receive, send)
         if refusal := self._refusal(headers):
             return await problem(*refusal)(scope, receive, send)
         received = 0

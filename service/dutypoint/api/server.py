@@ -51,7 +51,10 @@ def serve(
     work: bool = True,
 ) -> None:
     """Until SIGINT or SIGTERM. `scheduler` may already have jobs of the caller's."""
-    service = Service(settings, database, scheduler, on_loopback=is_loopback(listener.getsockname()[0]))
+    on_loopback = is_loopback(listener.getsockname()[0])
+    with database.transaction() as connection:
+        started_open = on_loopback and not access.is_guarded(connection)
+    service = Service(settings, database, scheduler, on_loopback, started_open)
     with ExitStack() as stack:
         if work:
             stack.enter_context(closing(_schedule_work(service)))

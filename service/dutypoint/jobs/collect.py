@@ -89,11 +89,17 @@ class Collection:
         bindings = [binding for station in self._stations[name] for binding in bindings_of(station)]
         if running and (running.endpoint, running.bindings) == (endpoint, bindings):
             return
-        self._retire(name)
+        if running:
+            self._retire(name)
+        since = {}
         with self.database.transaction() as connection:
-            spans = {station.id: samples.spans(connection, station) for station in self._stations[name]}
-        since = {station: max(last for _, last in own.values()) for station, own in spans.items() if own}
-        self._collectors[name] = Collector(name, endpoint, bindings, since, partial(self._spool, name))
+            for station in self._stations[name]:
+                bound = {binding.tag for binding in bindings_of(station)}
+                if lasts := [last for tag, (_, last) in samples.spans(connection, station).items() if tag in bound]:
+                    since[station.id] = max(lasts)
+            saved = links.read(connection).get(name)
+        gaps = running.gaps.spans() if running else saved.gaps if saved else None
+        self._collectors[name] = Collector(name, endpoint, bindings, since, gaps or {}, partial(self._spool, name))
         self._collectors[name].start()
 
     def _retire(self, name: str) -> None:
@@ -109,10 +115,11 @@ class Collection:
             self._counted[collector] = dropped
             for binding, reason in dict(collector.bad_nodes).items():
                 bad[binding.station][binding.tag] = reason
-        last = collector.last_sample if collector else None
+        last, gaps = (collector.last_sample, collector.gaps.spans()) if collector else (None, None)
         with self.database.transaction() as connection:
             links.save(
-                connection, links.Report(name, error and error.replace("\0", ""), last, self._unreported[name], bad)
+                connection,
+                links.Report(name, error and error.replace("\0", ""), last, self._unreported[name], bad, gaps),
             )
         del self._unreported[name]
 

@@ -1,5 +1,6 @@
 """Imports the files that are dropped in a folder: `<folder>/<station id>/file`."""
 
+import errno
 import fcntl
 import logging
 import os
@@ -32,6 +33,7 @@ class Watcher:
     stopping: threading.Event
     failures: int = 0
     _first_seen: dict[Path, tuple[Fingerprint, float]] = field(default_factory=dict)
+    _handled: dict[Path, tuple[Fingerprint, str, str | None]] = field(default_factory=dict)
 
     def round(self) -> None:
         if not self.folder.is_dir():
@@ -42,32 +44,45 @@ class Watcher:
                 before = self._first_seen.get(path)
                 seen[path] = before if before and before[0] == fingerprint else (fingerprint, now)
         self._first_seen = seen
+        self._handled = {
+            path: done for path, done in self._handled.items() if path in seen and done[0] == seen[path][0]
+        }
+        stuck = []
         # Oldest first, so that a later export's corrections win.
         for path, (fingerprint, since) in sorted(seen.items(), key=lambda entry: (entry[1][0][2], entry[0])):
             if now - since >= self.settle and not self.stopping.is_set() and not _is_being_written(path):
                 try:
-                    self._import(path, fingerprint)
+                    self._take(path, fingerprint)
+                except InterruptedError:
+                    continue
                 except OSError as error:
-                    log.error("Cannot move %s aside: %s", path, error.strerror)
+                    stuck.append(f"{path} ({error.strerror})")
+        if stuck:
+            raise InputError(f"cannot move {', '.join(stuck[:3])} aside; let the service's account write in its folder")
 
-    def _import(self, path: Path, fingerprint: Fingerprint) -> None:
-        # The outer transaction only holds the claim on the file, until it has been moved.
+    def _take(self, path: Path, fingerprint: Fingerprint) -> None:
+        # This transaction only holds the claim on the file, until it has been moved.
         with self.database.transaction() as claim:
             name = os.fsencode(path.relative_to(self.folder)).hex()
             if not locks.take(claim, locks.Lock.WATCHED_FILE, name, wait=False) or _fingerprint(path) != fingerprint:
                 return
-            try:
-                outcome, note = DONE, self._store(path, fingerprint)
-            except UnavailableError:
-                raise
-            except InterruptedError:
-                return
-            except Exception as error:  # set aside even for a bug of ours, or it would be tried for ever
-                log.warning("Could not import %s: %s", path, error, exc_info=not isinstance(error, InputError))
-                outcome, note = FAILED, f"{error}\nNothing was stored. To try again, move the file back."
+            if path not in self._handled:  # else only the move failed, and importing again would undo later corrections
+                self._handled[path] = fingerprint, *self._import(path, fingerprint)
             if _fingerprint(path) == fingerprint:
-                self.failures += outcome == FAILED
-                _set_aside(path, outcome, note)
+                _set_aside(path, *self._handled[path][1:])
+                del self._handled[path]
+
+    def _import(self, path: Path, fingerprint: Fingerprint) -> tuple[str, str | None]:
+        try:
+            return DONE, self._store(path, fingerprint)
+        except (UnavailableError, InterruptedError):
+            raise
+        except Exception as error:  # set aside even for a bug of ours, or it would be tried for ever
+            if _fingerprint(path) != fingerprint:
+                raise InterruptedError from None
+            log.warning("Could not import %s: %s", path, error, exc_info=not isinstance(error, InputError))
+            self.failures += 1
+            return FAILED, f"{error}\nNothing was stored. To try again, move the file back."
 
     def _store(self, path: Path, fingerprint: Fingerprint) -> str | None:
         """Returns what is worth a note beside the file."""
@@ -85,7 +100,9 @@ class Watcher:
 def _is_candidate(path: Path, folder: Path) -> bool:
     hidden = any(part.startswith((".", "~")) for part in path.relative_to(folder).parts)
     set_aside = path.parent != folder and path.parent.name == FAILED
-    return path.is_file() and not (path.is_symlink() or hidden or set_aside or path.name.lower().endswith(_UNFINISHED))
+    # Whoever can drop files must not reach, by a link, what only the service's account can.
+    linked = path.is_symlink() or (path.parent != folder and path.parent.is_symlink())
+    return path.is_file() and not (linked or hidden or set_aside or path.name.lower().endswith(_UNFINISHED))
 
 
 def _fingerprint(path: Path) -> Fingerprint | None:
@@ -111,8 +128,11 @@ def _is_being_written(path: Path) -> bool:
 def _set_aside(path: Path, outcome: str, note: str | None) -> None:
     target = path.parent / outcome / path.name
     target.parent.mkdir(exist_ok=True)
-    if target.exists():
+    if target.parent.is_symlink():
+        raise OSError(errno.ELOOP, f"{outcome} is a link")
+    if any(os.path.lexists(f"{target}{ending}") for ending in ("", ".txt")):
         target = target.with_name(f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}-{path.name}")
-    if note:
-        target.with_name(f"{target.name}.txt").write_text(note + "\n", "utf-8", errors="replace")
     path.rename(target)
+    if note:
+        with target.with_name(f"{target.name}.txt").open("x", encoding="utf-8", errors="replace") as file:
+            print(note, file=file)

@@ -21,7 +21,11 @@ _CONNECT = {
     "keepalives_idle": 30,
     "keepalives_interval": 10,
     "keepalives_count": 3,
+    "tcp_user_timeout": 60_000,
 }
+# The server must notice as soon when this machine vanishes, or it would keep our locks.
+_SERVER_SIDE = """SET tcp_keepalives_idle = 20; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 4;
+                  SET tcp_user_timeout = 60000"""
 
 
 @dataclass
@@ -102,4 +106,11 @@ def _parse(text: str) -> sa.URL:
 
 def _engine(url: sa.URL) -> sa.Engine:
     connect = {key: value for key, value in _CONNECT.items() if key not in url.query}
-    return sa.create_engine(url, connect_args=connect, pool_pre_ping=True, pool_timeout=10, hide_parameters=True)
+    engine = sa.create_engine(url, connect_args=connect, pool_pre_ping=True, pool_timeout=10, hide_parameters=True)
+
+    @sa.event.listens_for(engine, "connect")
+    def watch_the_line(connection: Any, record: Any) -> None:
+        connection.execute(_SERVER_SIDE)
+        connection.commit()
+
+    return engine

@@ -22,14 +22,16 @@ class Report:
     last_sample: datetime | None = None
     dropped: int = 0
     bad_nodes: dict[str, dict[str, str]] = field(default_factory=dict)  # by station and tag
+    gaps: dict[str, list[int]] | None = None  # still to fill, by station; None leaves what is stored
 
 
 def save(connection: Connection, report: Report) -> None:
     """`dropped` is added to the count so far, which thus outlasts the process."""
-    row = {"error": report.error, "bad_nodes": report.bad_nodes, "reported_at": sa.func.now()}
+    row: dict[str, object] = {"error": report.error, "bad_nodes": report.bad_nodes, "reported_at": sa.func.now()}
     statement = insert(link).values(
-        endpoint=report.endpoint, dropped=report.dropped, last_sample=report.last_sample, **row
+        gaps=report.gaps or {}, endpoint=report.endpoint, dropped=report.dropped, last_sample=report.last_sample, **row
     )
+    row |= {} if report.gaps is None else {"gaps": report.gaps}
     carried = {
         "dropped": link.c.dropped + statement.excluded.dropped,
         "last_sample": sa.func.greatest(link.c.last_sample, statement.excluded.last_sample),
@@ -39,7 +41,7 @@ def save(connection: Connection, report: Report) -> None:
 
 def read(connection: Connection) -> dict[str, Report]:
     error = sa.case((link.c.reported_at < sa.func.now() - _SILENT, NO_COLLECTOR), else_=link.c.error)
-    rows = connection.execute(sa.select(link.c.endpoint, error, *link.c["last_sample", "dropped", "bad_nodes"]))
+    rows = connection.execute(sa.select(link.c.endpoint, error, *link.c["last_sample", "dropped", "bad_nodes", "gaps"]))
     return {row.endpoint: Report(*row) for row in rows}
 
 
@@ -54,7 +56,9 @@ class Leases:
         """Those of `wanted` that this process now has."""
         try:
             with self._database.explained():
-                connection = self._connection = self._connection or self._connect()
+                connection = self._connection = self._connection or self._database.engine.connect().execution_options(
+                    isolation_level="AUTOCOMMIT"
+                )
                 connection.execute(sa.select(1))
                 for name in self._held - wanted:
                     connection.execute(
@@ -77,11 +81,3 @@ class Leases:
                 self._connection.invalidate()  # back in the pool it would keep the locks
                 self._connection.close()
         self._connection, self._held = None, set()
-
-    def _connect(self) -> Connection:
-        connection = self._database.engine.connect().execution_options(isolation_level="AUTOCOMMIT")
-        # If this machine vanishes without closing the connection, the server must notice soon.
-        connection.execute(
-            sa.text("SET tcp_keepalives_idle = 20; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 4")
-        )
-        return connection

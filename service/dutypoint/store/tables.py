@@ -108,6 +108,7 @@ link = sa.Table(
     sa.Column("error", sa.Text),  # null while it is up
     sa.Column("last_sample", Time),
     sa.Column("dropped", sa.BigInteger, nullable=False),
+    sa.Column("gaps", JSONB, nullable=False),
     sa.Column("bad_nodes", JSONB, nullable=False),
     sa.Column("reported_at", Time, nullable=False),
 )

@@ -13,7 +13,8 @@ from asyncua import ua
 
 from dutypoint.errors import DutypointError
 from dutypoint.ingest.opcua.endpoints import Endpoint
-from dutypoint.ingest.opcua.history import History
+from dutypoint.ingest.opcua.gaps import Gaps
+from dutypoint.ingest.opcua.heartbeat import Held
 from dutypoint.ingest.opcua.session import LinkError, Session, batches, connect
 from dutypoint.ingest.opcua.values import Binding, Sample, status_of, to_sample
 from dutypoint.samples import MICROSECONDS, Quality, to_micros
@@ -40,22 +41,32 @@ def _now() -> int:
 
 
 class Collector:
-    """Runs in a thread of its own. `since` has, by station, the time up to which its samples are known."""
+    """Runs in a thread of its own.
+
+    By station, `since` has the time up to which its samples are known, and `gaps` what an earlier collector left open.
+    """
 
     def __init__(
-        self, name: str, endpoint: Endpoint, bindings: Sequence[Binding], since: dict[str, int], sink: Sink
+        self,
+        name: str,
+        endpoint: Endpoint,
+        bindings: Sequence[Binding],
+        since: Mapping[str, int],
+        gaps: Mapping[str, Sequence[int]],
+        sink: Sink,
     ) -> None:
         self.name, self.endpoint, self.bindings, self._sink = name, endpoint, list(bindings), sink
         self.error: str | None = "connecting"
         self.last_sample: datetime | None = None
         self.dropped = 0
         self.bad_nodes: dict[Binding, str] = {}
+        self.gaps = Gaps(bindings, round(endpoint.max_backfill * MICROSECONDS), gaps)
         self._sampling = 0.0 if endpoint.sampling_interval == "fastest" else endpoint.sampling_interval
         self._since = dict(since)
-        self._gaps: dict[str, int] = {}  # by station, from when samples went missing
-        self._last: dict[Binding, Sample] = {}
+        self._held = {binding: Held(binding.heartbeat) for binding in bindings}
         self._buffer: dict[Binding, list[Sample]] = defaultdict(list)
         self._buffered = self._sequence = self._heard = 0
+        self._ahead = 0  # the server's clock, of ours
         self._items: dict[Binding, int] = {}  # the server's id of each monitored item
         self._stop = threading.Event()
         self._thread = threading.Thread(target=lambda: asyncio.run(self._run()), name=f"opcua {name}", daemon=True)
@@ -94,38 +105,42 @@ class Collector:
     async def _collect(self, session: Session) -> None:
         # History before live values: if those came first, a crash in between would hide the gap for good.
         self._flush()
-        now = await self._server_time(session)
-        await self._fill(session, self._since | self._gaps, now)
-        filled = dict.fromkeys((binding.station for binding in self.bindings), now) | self._since
+        began = await self._server_time(session)
+        for station, known in self._since.items():
+            self.gaps.add(station, known, began)
+        await self.gaps.fill(session, self._hand_on)
         self._items, self._sequence, self._heard = {}, 0, _now()
         period = min(max(self._sampling, 0.1), 1.0)
         keep_alive = math.ceil(_CHECK / period)
         wanted = ua.CreateSubscriptionParameters(1000 * period, 30 * keep_alive, keep_alive, 10_000, True, 0)
         subscription = await session.client.uaclient.create_subscription(wanted, self._published)
         await self._subscribe(session, subscription.SubscriptionId)
-        await self._fill(session, filled | self._gaps, await self._server_time(session))
+        last_beat = await self._server_time(session)
+        for station in self._since:  # what changed while the history was being read
+            self.gaps.add(station, began, last_beat)
         log.info("OPC UA link %s is up", self.name)
         self.error = None
 
         silence = subscription.RevisedPublishingInterval / 1000 * subscription.RevisedMaxKeepAliveCount
-        beat, last_beat = min(binding.heartbeat for binding in self.bindings), now
+        beat = min(binding.heartbeat for binding in self.bindings)
         while True:
+            await self.gaps.fill(session, self._hand_on)
             await asyncio.sleep(min(_CHECK, beat / MICROSECONDS / 2))
             now = await self._server_time(session)
             if _now() - self._heard > (2 * silence + self.endpoint.timeout) * MICROSECONDS:
                 raise LinkError(f"{self.endpoint.url}: the subscription has fallen silent")
             if abs(now - last_beat) >= beat:
-                await self._heartbeat(session, subscription.SubscriptionId, min(last_beat, now))
+                await self._heartbeat(session, subscription.SubscriptionId, now)
                 last_beat = now
             await self._subscribe(session, subscription.SubscriptionId)
-            await self._fill(session, dict(self._gaps), now)
 
     async def _server_time(self, session: Session) -> int:
         namespaces, clock = (value.Value.Value if value.Value else None for value in await session.read(_SERVER_NODES))
         if not namespaces or list(namespaces[: len(session.namespaces)]) != session.namespaces:
             raise LinkError(f"{self.endpoint.url}: its namespaces have changed")
         session.namespaces[:] = namespaces
-        return to_micros(clock) if isinstance(clock, datetime) and clock.year > 1601 else _now()
+        self._ahead = to_micros(clock) - _now() if isinstance(clock, datetime) and clock.year > 1601 else 0
+        return _now() + self._ahead
 
     async def _subscribe(self, session: Session, subscription: int) -> None:
         """To the nodes that are not subscribed yet. One that fails does not stop the others, and is tried again."""
@@ -169,46 +184,35 @@ class Collector:
                 binding = self.bindings[item.ClientHandle - 1]
                 if status_of(item.Value) & _OVERFLOW == _OVERFLOW:
                     self._lose([binding], 1)
-                self._take(binding, to_sample(item.Value, now))
+                self._take(binding, self._held[binding].report(to_sample(item.Value, now), now + self._ahead))
 
-    async def _heartbeat(self, session: Session, subscription: int, previous: int) -> None:
-        """Silence means unchanged, so values are read and stored again.
-
-        They are stamped one beat back: a change that was still on its way from the field must not be overwritten.
-        """
+    async def _heartbeat(self, session: Session, subscription: int, now: int) -> None:
+        """Silence means unchanged, so values are read and stored again."""
         nodes = {binding: node for binding in self._items if (node := session.resolve(binding.node))}
-        for binding, value in zip(nodes, await session.read(list(nodes.values())), strict=True):
-            sample, last = to_sample(value, _now()), self._last.get(binding)
+        before = {binding: self._held[binding].last for binding in nodes}
+        values = dict(zip(nodes, await session.read(list(nodes.values())), strict=True))
+        for binding, value in values.items():
+            if (held := self._held[binding]).last is before[binding]:  # else a notification has overtaken the read
+                self._take(binding, held.confirm(to_sample(value, now), now))
+        for binding, value in values.items():
             if status_of(value) in _GONE:
                 self.bad_nodes[binding] = ua.StatusCode(status_of(value)).name
                 gone = ua.DeleteMonitoredItemsParameters(subscription, [self._items.pop(binding)])
                 await session.client.uaclient.delete_monitored_items(gone)
-            if last is None or not _same(sample, last):
-                self._take(binding, sample if last is None or sample.time > last.time else sample._replace(time=_now()))
-            elif previous - last.time >= binding.heartbeat // 2:
-                self._take(binding, sample._replace(time=previous), repeat=True)
 
-    def _take(self, binding: Binding, sample: Sample, repeat: bool = False) -> None:
-        last = self._last.get(binding)
-        # The first notification after a reconnect repeats the last one, and some servers stamp every scan anew.
-        if last and _same(sample, last) and not repeat and 0 <= sample.time - last.time < binding.heartbeat:
-            return
-        if self._buffered >= BUFFER:
-            self._lose([binding], 1)
-            return
-        if last is None or sample.time >= last.time:
-            self._last[binding] = sample
-        self._buffer[binding].append(sample)
-        self._buffered += 1
-        self.last_sample = datetime.now(UTC)
+    def _take(self, binding: Binding, samples: list[Sample]) -> None:
+        if self._buffered + len(samples) > BUFFER:
+            self._lose([binding], len(samples))
+        elif samples:
+            self._buffer[binding] += samples
+            self._buffered += len(samples)
+            self.last_sample = datetime.now(UTC)
 
     def _lose(self, bindings: Sequence[Binding], count: int) -> None:
         self.dropped += count
-        for binding in bindings:
-            known = self._since.get(binding.station, _now())
-            self._gaps.setdefault(
-                binding.station, min(known, last.time if (last := self._last.get(binding)) else known)
-            )
+        now = _now() + self._ahead
+        for station in {binding.station for binding in bindings}:
+            self.gaps.add(station, self._since.get(station, now), now)
 
     def _flush(self) -> None:
         buffer, count = self._buffer, self._buffered
@@ -223,24 +227,3 @@ class Collector:
             if good := [sample.time for sample in own if sample.quality == Quality.GOOD]:
                 self._since[binding.station] = max(self._since.get(binding.station, 0), min(max(good), _now()))
         return True
-
-    async def _fill(self, session: Session, since: Mapping[str, int], end: int) -> None:
-        """From the server's history, where it has one."""
-        for station, start in since.items():
-            own = [binding for binding in self.bindings if binding.station == station]
-            # Some way back, as a station's signals do not all arrive in step.
-            start = max(
-                start - min((b.heartbeat for b in own), default=0),
-                end - round(self.endpoint.max_backfill * MICROSECONDS),
-            )
-            history = History(session, own, {b: last for b in own if (last := self._last.get(b)) and last.time < start})
-            self._gaps.setdefault(station, start)
-            async for found in history.between(start, end):
-                if any(found.values()) and not self._hand_on(found):
-                    break
-            else:
-                del self._gaps[station]
-
-
-def _same(one: Sample, other: Sample) -> bool:
-    return one.quality == other.quality and (one.value == other.value or math.isnan(one.value + other.value))
