@@ -102,13 +102,15 @@ def inliers(values: Floats, floor: float) -> Mask:
     """All but lone outliers. Each value is held against its neighbours in time, so a lasting step stays."""
     if len(values) < 3:
         return np.ones(len(values), bool)
-    if len(values) < 7:
-        return np.asarray(np.abs(values - median(values)) <= 5 * max(spread(values), floor))
-    # The first and last windows are shifted inwards: an outlier at the edge has no neighbours on one side.
-    usual = np.sort(sliding_window_view(values, 7), axis=1)[:, 3]
-    usual = np.concatenate((np.full(3, usual[0]), usual, np.full(3, usual[-1])))
-    noise = min(spread(np.diff(values)) / np.sqrt(2), 1.5 * spread(values))
-    return np.asarray(np.abs(values - usual) <= max(5 * noise, floor))
+    if len(values) >= 7:
+        # The first and last windows are shifted inwards: an outlier at the edge has no neighbours on one side.
+        usual = np.sort(sliding_window_view(values, 7), axis=1)[:, 3]
+        usual = np.concatenate((np.full(3, usual[0]), usual, np.full(3, usual[-1])))
+        noise = min(spread(np.diff(values)) / np.sqrt(2), 1.5 * spread(values))
+        kept = np.asarray(np.abs(values - usual) <= max(5 * noise, floor))
+        if 2 * kept.sum() > len(values):  # a saw tooth has steady steps, and so seems all outliers
+            return kept
+    return np.asarray(np.abs(values - median(values)) <= 5 * max(spread(values), floor))
 
 
 def trend(x: Floats, y: Floats) -> tuple[Estimate, float]:
