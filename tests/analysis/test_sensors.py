@@ -117,3 +117,23 @@ def test_values_held_into_an_outage_are_no_working_points():
     day = replace(simulation, batch=batch).analyze().days[7]
     assert day.state == "green"
     assert day.indicator("capacity").pi == pytest.approx(100, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("tag", "unit", "curves"),
+    [("POWER", "W", True), ("POWER", "W", False), ("FT", "l/s", True), ("FT", "l/s", False), ("PT", "mbar", True)],
+)
+def test_a_wrong_unit_is_named_and_never_green(tag, unit, curves, sound):
+    signals = [signal | {"unit": unit} if signal["tag"].endswith(tag) else signal for signal in sound.keys["signals"]]
+    pumps = [pump if curves else pump | {"curve": None} for pump in sound.keys["pumps"]]
+    history = sound.analyze(8, signals=signals, pumps=pumps)
+    assert "green" not in {day.state for day in history.days}
+    assert f"{tag} ({unit})" in history.current.reason
+    assert history.baselines[0].warnings[0] == history.current.reason
+
+
+def test_a_wrong_unit_hides_no_alarm(clogging):
+    signals = [s | {"unit": "W"} if s["quantity"] == "power" else s for s in clogging.keys["signals"]]
+    day = clogging.analyze(signals=signals).days[-1]
+    assert (day.state, day.diagnosis.cause) == (clogging.analyze().days[-1].state, "clog")
+    assert "implausible" in [finding.kind for finding in day.findings]

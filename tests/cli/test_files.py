@@ -46,6 +46,7 @@ def test_exported_samples_import_again_unchanged_and_text_stays_text(cli, tmp_pa
     (report,) = cli.json("import", "--station", "a", out)
     assert (report["stored"], report["unchanged"], report["rejected"]) == (0, 3, 0)
     assert len(cli("export", "samples", "a", "--from", "2025-10-27").out.splitlines()) == 2
+    assert "has no samples in this period" in cli("export", "samples", "a", "--from", "2025-10-28").err
 
 
 def test_exported_results_are_those_of_the_history(cli, station_file, clogging, tmp_path):

@@ -84,6 +84,9 @@ def _diagnoses(station: Station) -> list[Ability]:
     fast = all(log.mode == "on_change" or log.hold <= SLOWEST_LOG for log in logs)
 
     def ability(name: str, sure: bool, roughly: bool, how: str, wants: str) -> Ability:
+        if "pressure" in wants and not pressure and station.signal("discharge_pressure"):
+            height = instruments.lacks("pressure")
+            wants = f"{height}" if wants == "a pressure sensor" else f"{wants}, with {height}"
         level: Level = "measured" if sure else "derived" if roughly else "unavailable"
         return Ability(
             name=name,

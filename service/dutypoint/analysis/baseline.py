@@ -8,6 +8,7 @@ from dutypoint.analysis import fitting
 from dutypoint.analysis.frame import level_signal, usual_level
 from dutypoint.analysis.model import Model
 from dutypoint.analysis.observation import Observation
+from dutypoint.analysis.plausibility import contradiction
 from dutypoint.analysis.points import Points
 from dutypoint.analysis.reference import Baseline, PumpReference, Reference, margins_of
 from dutypoint.analysis.statistics import Estimate, median, spread
@@ -116,7 +117,8 @@ def fit_curves(station: Station, period: Period, days: Sequence[Observation]) ->
     report.design_roughness_mm = station.main.design_roughness_mm
     report.capacity_m3h = _capacity(baseline)
     report.design_capacity_m3h = design.report.capacity_m3h
-    report.warnings = _warnings(station, baseline)
+    baseline.contradiction = contradiction(station, report, points, lifts)
+    report.warnings = [baseline.contradiction] if baseline.contradiction else _warnings(station, baseline)
     return baseline
 
 

@@ -59,6 +59,8 @@ class Checks:
             if signal.quantity not in ("flow", "discharge_pressure", "power", "current", "level"):
                 continue
             calm = steady.pumping if signal.quantity == "discharge_pressure" else steady.pumping | steady.standing
+            if signal.quantity == "flow":  # it dies away after a stop, but does not leap
+                calm = calm | (np.max(self.cells.duty(), axis=0, initial=0) == 0)
             calm = np.isfinite(values) & (calm | (signal.quantity == "level"))
             inner = np.flatnonzero(calm[:-2] & calm[1:-1] & calm[2:]) + 1
             up, down = values[inner] - values[inner - 1], values[inner] - values[inner + 1]

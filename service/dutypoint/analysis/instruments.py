@@ -37,7 +37,7 @@ class Instruments:
                     return f"elevation_m of {gauge.tag}"
                 return self._missing("a discharge_pressure signal", "discharge_pressure")
             case "head" if not self.has_pressure and not has_outlet:
-                return "a discharge_pressure signal or main.outlet_level_m"
+                return f"{self.lacks('pressure')} or main.outlet_level_m"
             case "main_head" if not self.has_pressure:
                 if not (has_outlet and station.pipeline and self._curves and not self.lacks("level")):
                     instead = "pump curves, a level signal, main.outlet_level_m and main.sections to derive it from"
@@ -45,7 +45,7 @@ class Instruments:
             case "pipe" if not station.pipeline:
                 return "the main's length and bore (main.sections)"
             case "curves" if not self._curves and not self.has_pressure:
-                return "pump curves or a discharge_pressure signal"
+                return f"pump curves or {self.lacks('pressure')}"
             case "design_flow" if not station.design_flow_m3h:
                 return "design_flow_m3h in the station file"
         return None

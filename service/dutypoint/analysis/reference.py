@@ -52,6 +52,7 @@ class Baseline(BaseModel):
     empty: bool = False  # a period was named, but it has no steady points
     variable_speed: bool = False
     uses_rough_points: bool = False
+    contradiction: str | None = None  # why its readings cannot be true
     draw_down_scale: float = 1.0  # brings draw-down flows in line with the meter
     factory_tolerance: float = 0.0
     standstill: float | None = None

@@ -57,6 +57,11 @@ def judge(reference: Reference, seen: Observation, before: Memory, brief: bool =
                     "unknown",
                     "The baseline period has no data; this is against the design.",
                 )
+    elif baseline.contradiction:
+        # An alarm stands: a fall against the baseline is real in any unit.
+        verdict.findings.append(Finding(kind="implausible", message=baseline.contradiction))
+        if verdict.state == "green":
+            verdict.state, verdict.reason = "unknown", baseline.contradiction
     alarms = [i for i in verdict.indicators if i.state in ("orange", "red") and i.name != "run_hours"]
     verdict.diagnosis = diagnose(examination, alarms, escapes, {finding.pump or "" for finding in decaying})
     _add_totals(verdict, examination, totals)

@@ -4,6 +4,7 @@ import io
 import sys
 from collections.abc import Iterable
 from enum import StrEnum
+from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated
 
@@ -27,6 +28,7 @@ def export(
     decimal_comma: Annotated[bool, typer.Option("--decimal-comma", help="With semicolons, for Dutch Excel.")] = False,
 ) -> None:
     """Write a station's samples or results as CSV."""
+    from dutypoint.cli import console
     from dutypoint.jobs import export as csv
     from dutypoint.store import results, stations
 
@@ -37,6 +39,11 @@ def export(
         if content is not Content.samples:
             history = results.history(connection, station, start, end)
             rows = csv.day_rows(history) if content is Content.days else csv.indicator_rows(history)
+        rows = iter(rows)
+        top = list(islice(rows, 2))
+        if len(top) < 2:
+            console.warn(f"Station {station} has no {content} in this period; only the header is written.")
+        rows = chain(top, rows)
         if output:
             # Excel needs the byte-order mark to see that it is UTF-8.
             with o.writing(output) as path, path.open("w", encoding="utf-8-sig", newline="") as file:

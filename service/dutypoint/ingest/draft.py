@@ -64,7 +64,7 @@ def draft(station_id: str, timezone: str, columns: Sequence[Column], options: Re
             "# A draft: quantities and pumps are guessed from names and units. Check every line and fill in each ?,",
             "# then run `dutypoint station check` on this file. All levels are in m above one datum.",
             f"id: {_text(station_id)}",
-            f"timezone: {timezone}  # also that of times without an offset",
+            f"timezone: {timezone}  # check it: days end by it, and times without an offset are in it",
             "# duty_pumps: 1",
             "# wet_well: {area_m2: ?, stop_level_m: ?, start_level_m: ?, overflow_level_m: ?}",
             "# main: {outlet_level_m: ?, sections: [{length_m: ?, inner_diameter_mm: ?}]}",

@@ -30,9 +30,9 @@ class ImportReport(BaseModel):
         for name in ("stored", "corrected", "unchanged", "rejected", "bad_quality", "rejections", "warnings"):
             setattr(self, name, getattr(self, name) + getattr(other, name))
 
-    def counts(self) -> str:
+    def counts(self, verb: str = "stored") -> str:
         corrected = f" ({self.corrected:,} corrected)" * bool(self.corrected)
-        return f"{self.stored:,} samples stored{corrected}, {self.unchanged:,} unchanged, {self.rejected:,} rejected"
+        return f"{self.stored:,} samples {verb}{corrected}, {self.unchanged:,} unchanged, {self.rejected:,} rejected"
 
     def caveats(self) -> Iterator[str]:
         if self.bad_quality:

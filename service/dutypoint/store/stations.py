@@ -1,7 +1,7 @@
 """Station files in the database."""
 
 from datetime import date
-from difflib import unified_diff
+from difflib import get_close_matches, unified_diff
 from functools import lru_cache
 from typing import Literal
 
@@ -74,8 +74,9 @@ def source_of(connection: Connection, station_id: str, lock: bool = False) -> st
         else None
     )
     if source is None:
+        alike = "".join(f" (but there is {name!r})" for name in get_close_matches(station_id, ids(connection), 1))
         raise UnknownStationError(
-            f"there is no station {station_id!r}; add it with `dutypoint station add STATION.yaml`"
+            f"there is no station {station_id!r}{alike}; add it with `dutypoint station add STATION.yaml`"
         )
     return str(source)
 
