@@ -21,6 +21,15 @@ _SPIKE_NOISES = 8
 _SPIKE_SHARE = 0.15
 
 
+@dataclass(frozen=True)
+class Rejected:
+    """Stretches of one signal that were left out."""
+
+    tag: str
+    start: Floats
+    end: Floats
+
+
 @dataclass
 class Checks:
     """Takes what cannot be true out of the cells, and keeps the account."""
@@ -28,6 +37,7 @@ class Checks:
     cells: Cells
     window: Window
     findings: list[Finding] = field(default_factory=list)
+    rejected: list[Rejected] = field(default_factory=list)
     _lost_to: dict[str, dict[str, float]] = field(default_factory=dict)  # seconds, by tag and complaint
 
     def out_of_range(self, trace: Trace, outside: Mask) -> None:
@@ -77,6 +87,7 @@ class Checks:
             spiked = inner[height > max(limit, 1e-6)]
             values[spiked] = (values[spiked - 1] + values[spiked + 1]) / 2
             found |= bool(len(spiked))
+            self.rejected.append(Rejected(tag, self.cells.edges[spiked], self.cells.edges[spiked + 1]))
             if count := int((self.cells.edges[spiked] >= self.window.start).sum()):
                 self._report("spike", signal, f"has {count} spike(s); they were left out")
         return found
@@ -140,6 +151,7 @@ class Checks:
 
     def _lose(self, trace: Trace, samples: Mask, complaint: str) -> float:
         start, end = (times[samples].clip(self.window.start, self.window.end) for times in (trace.start, trace.end))
+        self.rejected.append(Rejected(trace.signal.tag, start, end))
         if seconds := float((end - start).sum()):
             self._lost_to.setdefault(trace.signal.tag, {})[complaint] = seconds
         return seconds

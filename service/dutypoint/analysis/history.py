@@ -21,7 +21,7 @@ from dutypoint.samples import Batch
 from dutypoint.station import Period, Station
 from dutypoint.station.units import DAY, HOUR
 
-VERSION = 1
+VERSION = 2
 """Raise it when results, `Baseline` or `Memory` change: stored ones are then computed again from the samples."""
 
 CURRENT_HOURS = (3, 6, 12, 24)  # the shortest that holds enough points
@@ -32,7 +32,7 @@ Fetch = Callable[[int, int], Batch]
 """Gives at least the samples stamped between two times, in microseconds."""
 
 
-def analyze(station: Station, batch: Batch) -> History:
+def analyze(station: Station, batch: Batch, each_day: Callable[[Verdict, Examination], None] | None = None) -> History:
     spans = {tag: (int(series.time[0]), int(series.time[-1])) for tag, series in batch.items() if len(series)}
     if not (extent := Extent.of(station, spans)):
         return History(station=station.id, current=NO_DATA, days=[])
@@ -42,6 +42,8 @@ def analyze(station: Station, batch: Batch) -> History:
     for verdict, examination in analysis.days(baselines, extent.first_day, memory):
         days.append(verdict)
         memory = examination.memory
+        if each_day:
+            each_day(verdict, examination)
     reports = [baseline.report for baseline in baselines]
     return History(station=station.id, current=analysis.current(baselines, memory), days=days, baselines=reports)
 

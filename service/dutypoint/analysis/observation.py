@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dutypoint.analysis.cells import Cells
-from dutypoint.analysis.checks import Checks
+from dutypoint.analysis.checks import Checks, Rejected
 from dutypoint.analysis.frame import Frame
 from dutypoint.analysis.points import Points, rough_points, steady_points
 from dutypoint.analysis.startup import startup_inertance
@@ -38,6 +38,7 @@ class Observation:
     inertance: Estimate | None
     unusable: dict[str, str]  # by tag, what ails it
     findings: list[Finding]
+    rejected: list[Rejected]
 
 
 def observe(station: Station, batch: Batch, window: Window) -> Observation:
@@ -77,6 +78,7 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
         inertance=startup_inertance(cells, frame, steady, window),
         unusable=checks.gaps(),
         findings=checks.findings,
+        rejected=checks.rejected,
     )
 
 

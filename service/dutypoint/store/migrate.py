@@ -8,7 +8,7 @@ from dutypoint.errors import InputError
 from dutypoint.store import locks, timescale
 from dutypoint.store.tables import SCHEMA
 
-HEAD = "0002"  # spares each command the loading of Alembic; a test holds it to the migrations
+HEAD = "0003"  # spares each command the loading of Alembic; a test holds it to the migrations
 
 
 def scripts() -> Path:

@@ -75,6 +75,7 @@ day = sa.Table(
     sa.Column("result", JSONB, nullable=False),
     sa.Column("points", JSONB, nullable=False),
     sa.Column("memory", sa.Text, nullable=False),  # JSON as text, which keeps the order of its keys
+    sa.Column("brief", JSONB),  # null for the days of an older release
 )
 
 baseline = sa.Table(
@@ -154,4 +155,18 @@ maintenance = sa.Table(
     sa.Column("ends_at", Time, nullable=False),
     sa.Column("reason", sa.Text, nullable=False),
     sa.Index("maintenance_station_id", "station_id", "ends_at"),
+)
+
+logbook = sa.Table(
+    "logbook",
+    metadata,
+    sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
+    _of_station(),
+    sa.Column("time", Time, nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("pump", sa.Text),
+    sa.Column("note", sa.Text, nullable=False),
+    sa.Column("cost", sa.Double),
+    sa.Column("who", sa.Text, nullable=False),
+    sa.Index("logbook_station_id", "station_id", "time"),
 )
