@@ -132,7 +132,7 @@ def station() -> Any:
     events = f"""SELECT time, time_end AS timeend, text, kind AS tags FROM dutypoint_views.events
                  WHERE {MINE} AND time <= $__timeTo()"""
     marks = {
-        "name": "Maintenance and changes",
+        "name": "Logbook, maintenance and changes",
         "datasource": POSTGRES,
         "enable": True,
         "iconColor": "blue",

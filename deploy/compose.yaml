@@ -33,6 +33,7 @@ services:
     build: {context: .., dockerfile: deploy/Dockerfile}
     environment:
       DUTYPOINT_DATABASE_URL: postgresql://dutypoint:${DATABASE_PASSWORD:?run ./setup.sh first}@database/dutypoint
+      DUTYPOINT_ALLOWED_HOSTS: ${PAGES_HOST:-}
       DUTYPOINT_WATCH_DIR: /drop
       DUTYPOINT_RETAIN_SAMPLES: ${RETAIN_SAMPLES:-}
     ports: ['${LISTEN_ADDRESS:-127.0.0.1}:8000:8000']
@@ -54,6 +55,7 @@ services:
       - --storage.tsdb.retention.time=90d
     environment:
       GRAFANA_URL: ${GRAFANA_URL:?run ./setup.sh first}
+      PAGES_URL: ${PAGES_URL:-}
     secrets: [prometheus_token]
     volumes: ['./prometheus:/etc/prometheus:ro', 'prometheus:/prometheus']
     healthcheck:

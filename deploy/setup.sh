@@ -4,8 +4,8 @@ set -euo pipefail
 backup=${3:+$(realpath "$3")}
 cd "$(dirname "$0")"
 if [ $# -lt 2 ]; then
-  echo "usage: sudo $0 GRAFANA_URL ALERT_WEBHOOK_URL [BACKUP.zip]" >&2
-  echo "  GRAFANA_URL is the address at which people will open Grafana; alerts link to it" >&2
+  echo "usage: sudo [PAGES_URL=...] $0 GRAFANA_URL ALERT_WEBHOOK_URL [BACKUP.zip]" >&2
+  echo "  People will open dutypoint at PAGES_URL and Grafana at GRAFANA_URL; alerts link to both" >&2
   exit 2
 fi
 
@@ -22,6 +22,12 @@ if [ ! -f .env ]; then
 fi
 sed -i '/^GRAFANA_URL=/d' .env
 echo "GRAFANA_URL=${1%/}" >>.env
+if [ -n "${PAGES_URL:-}" ]; then
+  export PAGES_URL=${PAGES_URL%/}
+  host=${PAGES_URL#*://}
+  sed -i '/^PAGES_/d' .env
+  printf 'PAGES_URL=%s\nPAGES_HOST=%s\n' "$PAGES_URL" "${host%%[:/]*}" >>.env
+fi
 DUTYPOINT_READER_PASSWORD=$(sed -n 's/^DUTYPOINT_READER_PASSWORD=//p' .env)
 export DUTYPOINT_READER_PASSWORD
 

@@ -45,7 +45,10 @@ groups:
             {{ with printf `station:dutypoint_diagnosis:held{station="%s",rank="1"}` $labels.station | query }}
             {{- "" }}Likely cause: {{ . | first | label "cause" }}{{ with . | first | label "location" }} ({{ . }}){{ end }}.
             {{- " " }}Next: {{ . | first | label "action" }}{{ else }}The cause is not known.{{ end }}
-          page_url: '{{ $externalLabels.grafana }}/d/dutypoint-station?var-station={{ $labels.station | urlquery }}'
+          page_url: &station_page >-
+            {{ with $externalLabels.pages }}{{ . }}/stations/
+            {{- else }}{{ $externalLabels.grafana }}/d/dutypoint-station?var-station={{ end }}
+            {{- $labels.station | urlquery }}
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=1'
 
       - alert: CapacityLossCritical
@@ -60,7 +63,7 @@ groups:
             {{ with printf `station:dutypoint_diagnosis:held{station="%s",rank="1"}` $labels.station | query }}
             {{- "" }}Likely cause: {{ . | first | label "cause" }}{{ with . | first | label "location" }} ({{ . }}){{ end }}.
             {{- " " }}Next: {{ . | first | label "action" }}{{ else }}The cause is not known.{{ end }}
-          page_url: '{{ $externalLabels.grafana }}/d/dutypoint-station?var-station={{ $labels.station | urlquery }}'
+          page_url: *station_page
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=1'
 
       - alert: MainLeak
@@ -70,7 +73,7 @@ groups:
         annotations:
           summary: 'The main of {{ $labels.station }}{{ with $labels.region }} ({{ . }}){{ end }} may be leaking'
           description: 'Likely cause: a leak or burst, as its resistance has fallen. Next: walk the main and check its valves.'
-          page_url: '{{ $externalLabels.grafana }}/d/dutypoint-station?var-station={{ $labels.station | urlquery }}'
+          page_url: *station_page
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=2'
 
       - alert: Overflow
@@ -83,7 +86,7 @@ groups:
             {{ with printf `station:dutypoint_diagnosis:held{station="%s",rank="1",cause!="sensor"}` $labels.station | query }}
             {{- "" }}Lost capacity ({{ . | first | label "cause" }}) may be behind it.
             {{- else }}The likely cause is heavy inflow.{{ end }} Next: check that all pumps run.
-          page_url: '{{ $externalLabels.grafana }}/d/dutypoint-station?var-station={{ $labels.station | urlquery }}'
+          page_url: *station_page
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=3'
 
       - alert: SensorFault
@@ -93,7 +96,7 @@ groups:
         annotations:
           summary: 'An instrument of {{ $labels.station }}{{ with $labels.region }} ({{ . }}){{ end }} is faulty'
           description: 'It is frozen, silent or drifting. Next: see which with `dutypoint status {{ $labels.station }}`.'
-          page_url: '{{ $externalLabels.grafana }}/d/dutypoint-station?var-station={{ $labels.station | urlquery }}'
+          page_url: *station_page
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=4'
 
       - alert: StationDataStale
@@ -103,7 +106,7 @@ groups:
         annotations:
           summary: '{{ $labels.station }}{{ with $labels.region }} ({{ . }}){{ end }} has stopped sending data'
           description: 'Likely cause: its telemetry, or the export that feeds dutypoint. Next: check both.'
-          page_url: '{{ $externalLabels.grafana }}/d/dutypoint-station?var-station={{ $labels.station | urlquery }}'
+          page_url: *station_page
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=5'
 
       - alert: StationUnknown
@@ -115,7 +118,7 @@ groups:
         annotations:
           summary: '{{ $labels.station }}{{ with $labels.region }} ({{ . }}){{ end }} has had no verdict for a day'
           description: 'Its data is too little to judge by. Next: read why with `dutypoint status {{ $labels.station }}`.'
-          page_url: '{{ $externalLabels.grafana }}/d/dutypoint-station?var-station={{ $labels.station | urlquery }}'
+          page_url: *station_page
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=5'
 
       - alert: CollectorDown

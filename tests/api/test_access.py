@@ -7,6 +7,7 @@ import pytest
 import sqlalchemy as sa
 from starlette.testclient import TestClient
 
+from dutypoint.api import logbook, pages, upload
 from dutypoint.api.app import create_app
 from dutypoint.api.server import listen
 from dutypoint.errors import InputError
@@ -14,13 +15,14 @@ from dutypoint.store import access
 from tests.running import Proxy, serving
 
 PUBLIC = {"/healthz", "/readyz", "/login", "/logout"}
+ROLES = ("read", "ingest", "operator", "admin")
 PUSH = {"samples": [{"tag": "FT", "time": "2025-09-22T06:18:00Z", "value": 1}]}
 
 
 @pytest.fixture
 def tokens(service):
     with service.database.transaction() as connection:
-        made = {role: access.create(connection, role, role, [], "a test") for role in ("read", "ingest", "admin")}
+        made = {role: access.create(connection, role, role, [], "a test") for role in ROLES}
         made["revoked"] = access.create(connection, "old", "admin", [], "a test")
         access.revoke(connection, "old", "a test")
     return made
@@ -33,6 +35,7 @@ def bearer(token):
 def every_route(app):
     documented = [(method.upper(), path) for path, methods in app.openapi()["paths"].items() for method in methods]
     hidden = [("GET", route.path) for route in app.routes if hasattr(route, "path")]
+    hidden += [(*r.methods, r.path) for router in (pages.router, logbook.forms, upload.router) for r in router.routes]
     return {*documented, *hidden, ("GET", "/"), ("POST", "/not/there/yet")}
 
 
@@ -45,14 +48,17 @@ def test_every_route_refuses_a_missing_or_too_weak_token(client, tokens):
         ("PUT", "/api/v1/stations/{id}/file"),
     } <= routes
     for method, template in routes:
-        path = template.format(id="sim", number=1)
+        path = template.format(id="sim", number=1, table="days", name="style.css")
         for headers in ({}, bearer("dp_guess"), bearer(tokens["revoked"]), {"Cookie": "dutypoint_session=guess"}):
             assert client.request(method, path, headers=headers).status_code == 401, (method, path)
-        allowed = {
-            "admin",
-            "ingest" if path.endswith("/samples") else "read" if method == "GET" and "changes" not in path else "admin",
-        }
-        for role in ("read", "ingest", "admin"):
+        allowed = {"admin"}
+        if path.endswith("/samples"):
+            allowed |= {"ingest"}
+        elif method == "GET" and "changes" not in path:
+            allowed |= {"read", "operator"}
+        elif "logbook" in path or path == "/upload":
+            allowed |= {"operator"}
+        for role in ROLES:
             status = client.request(method, path, headers=bearer(tokens[role])).status_code
             assert status not in (401, 403) if role in allowed else status == 403, (role, method, path)
 
@@ -91,6 +97,15 @@ def test_a_browser_signs_in_and_out(client, service, tokens):
     client.post("/logout")
     client.cookies.update(cookie)
     assert client.get("/api/v1/stations").status_code == 401
+
+
+def test_signing_in_leads_on_to_the_page_that_was_wanted_and_never_elsewhere(client, tokens):
+    asked = client.get("/stations/sim?from=2025-05-06", headers={"Accept": "text/html"})
+    wanted = re.search(r'name="next" value="(.*?)"', asked.text)[1]
+    for given, expected in ((wanted, "/stations/sim?from=2025-05-06"), ("//other.test", "/"), ("/\\other.test", "/")):
+        answer = client.post("/login", data={"token": tokens["read"], "next": given}, follow_redirects=False)
+        assert answer.headers["location"] == expected
+    assert "Add to the logbook" not in client.get("/stations/sim").text
 
 
 @pytest.mark.parametrize(

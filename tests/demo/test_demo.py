@@ -17,11 +17,13 @@ def test_the_demo_shows_serves_and_feeds_its_fleet_apart_from_the_users_data(tmp
         assert causes == {
             "demo-healthy": None,
             "demo-gas": "gas",
+            "demo-fouling": "fouling",
             "demo-clogged-pump": "clog",
             "demo-dead-sensor": "sensor",
         }
         assert {status["state"] for status in fleet.values()} == {"green", "orange", "red", "unknown"}
         assert all(status["name"].startswith("Simulated") and status["age_seconds"] < 300 for status in fleet.values())
+        assert "cheapest every" in server.http.get("/stations/demo-fouling").text
         printed = server.log.read_text()
         assert re.search(r"Simulated data.*demo-gas.*Serving", printed, re.DOTALL)
 

@@ -54,7 +54,7 @@ def adapted(name, folder, *changes):
 def _running(port, *command):
     process = subprocess.Popen(
         [*command, f"--web.listen-address=127.0.0.1:{port}", "--log.level=warn"],
-        env=os.environ | {"GRAFANA_URL": "https://grafana.test"},
+        env=os.environ | {"GRAFANA_URL": "https://grafana.test", "PAGES_URL": "https://pages.test"},
     )
     try:
         with httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as client:

@@ -90,7 +90,7 @@ def test_an_alert_reaches_the_webhook_and_then_its_resolution(new_database, cli,
         assert alert["annotations"]["description"].startswith(
             "Likely cause: obstruction (main). Next: Check that every valve"
         )
-        assert alert["annotations"]["page_url"] == "https://grafana.test/d/dutypoint-station?var-station=sim"
+        assert alert["annotations"]["page_url"] == "https://pages.test/stations/sim"
         assert {"station": "sim"} in [message["groupLabels"] for message in watching.delivered]
         assert not watching.told("CapacityLossWarning", "firing")
 

@@ -1,6 +1,8 @@
+import gzip
 import json
 import stat
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -18,12 +20,13 @@ def filled(database_url, cli, station_file, clogging, tmp_path):
     cli("evaluate")
     cli("token", "create", "one", "--role", "read")
     cli("maintenance", "add", "sim", "--for", "1d", "--reason", "Pigging")
+    cli("logbook", "add", "sim", "venting", "--at", "2025-05-10", "--note", "Two\nlines\tand a \\N", "--cost", "80,5")
     cli("backup", tmp_path / "backup.zip")
     return tmp_path / "backup.zip"
 
 
 def everything(cli):
-    listed = ("history", "sim"), ("token", "list"), ("changes",), ("maintenance", "list")
+    listed = ("history", "sim"), ("token", "list"), ("changes",), ("maintenance", "list"), ("logbook", "show", "sim")
     return [
         cli("export", "samples", "sim").out,
         cli("station", "show", "sim").out,
@@ -63,12 +66,21 @@ def of_revision(revision):
 
 
 @pytest.mark.parametrize("database_url", ["timescale"], indirect=True)
-def test_damaged_newer_and_older_backups(filled, cli, new_database, monkeypatch):
-    history = cli.json("history", "sim")
+def test_damaged_and_newer_backups(filled, cli, new_database, monkeypatch):
     monkeypatch.setenv("DUTYPOINT_DATABASE_URL", new_database("timescale"))
     short = rewritten(filled, lambda name, data: data.partition(b"\n")[2] if name == "sample.tsv" else data)
     assert "damaged" in cli.error("restore", short)
     assert "a later one" in cli.error("restore", rewritten(filled, of_revision("9999")))
     assert cli.json("status") == []
-    cli("restore", rewritten(filled, of_revision("0001")))  # its tables are the same; the views came later
-    assert cli.json("history", "sim") == history
+
+
+def test_a_backup_of_schema_0002_opens_whole(database_url, cli, tmp_path):
+    """It holds simulated data, and comes with what that release's `history` printed."""
+    folder = Path(__file__).parent / "releases"
+    cli("restore", folder / "0002.zip")
+    printed = json.loads(gzip.decompress((folder / "0002-history.json.gz").read_bytes()))
+    assert cli.json("history", "sim") == printed
+    cli("report", "station", "sim", "-o", tmp_path / "old.html")
+    assert "Q-H diagram" in (tmp_path / "old.html").read_text()
+    assert [done["days"] for done in cli.json("evaluate")] == [len(printed["days"])]
+    assert [day["state"] for day in cli.json("history", "sim")["days"]] == [day["state"] for day in printed["days"]]

@@ -28,9 +28,14 @@ COVERED = [
     "ingest/intake.py",
     "jobs/importing.py",
     "jobs/status.py",
+    "jobs/reviews.py",
+    "logbook.py",
+    "review/**/*.py",
     "results.py",
     "store/results.py",
 ]
+# Of these, only what a page can show is translated.
+PARTLY = ["api/*.py", "store/stations.py"]
 # Strings that read like prose, but that no user sees.
 NOT_SHOWN = {"no evidence", "strength {}", "power {}", "new {} {}", "in bedrijf", " ap", "line ", "sheet "}
 PATTERN = re.compile(r"[\\$]|\(\?|\w\|\w|\[ |\| None")
@@ -83,8 +88,8 @@ def strings(node, shown=False, inner=False):
 def source():
     """Every string of the covered modules, and those that need a translation with their file."""
     found = [
-        (text, needed, path.name)
-        for pattern in COVERED
+        (text, needed and pattern in COVERED, path.name)
+        for pattern in COVERED + PARTLY
         for path in PACKAGE.glob(pattern)
         for text, needed in strings(ast.parse(path.read_text("utf-8")))
     ]

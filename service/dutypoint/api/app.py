@@ -1,24 +1,19 @@
-"""The application: the API, the metrics and the health checks."""
+"""The application: the API, the pages, the metrics and the health checks."""
 
 from fastapi import APIRouter, Depends, FastAPI, Response
-from fastapi.responses import RedirectResponse
+from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from dutypoint import __version__
-from dutypoint.api import admin, problems, routes, signin
+from dutypoint.api import admin, logbook, pages, problems, routes, signin, upload
 from dutypoint.api.auth import Authentication
 from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.guard import Guard
 from dutypoint.api.metrics import Metrics
 
 operations = APIRouter()
-
-
-@operations.get("/", include_in_schema=False)
-async def home() -> RedirectResponse:
-    return RedirectResponse("docs")
 
 
 @operations.get("/healthz", summary="Whether the process is alive")
@@ -48,12 +43,15 @@ def create_app(service: Service, api: bool = True) -> FastAPI:
     )
     app.state.service = service
     documented = [Depends(HTTPBearer(auto_error=False))]  # for the OpenAPI document; `Authentication` enforces it
-    for router in (routes.router, admin.router) if api else ():
+    for router in (routes.router, admin.router, logbook.router) if api else ():
         app.include_router(
             router, prefix="/api/v1", dependencies=documented, responses=problems.documented(401, 403, 422, 503)
         )
+    for router in (pages.router, logbook.forms, upload.router) if api else ():
+        app.include_router(router)
     app.include_router(operations)
     app.include_router(signin.router)
+    app.add_middleware(GZipMiddleware, minimum_size=20_000, compresslevel=1)
     app.add_middleware(Authentication, service=service)
     app.add_middleware(Guard, allowed_hosts=service.settings.allowed_hosts)
     problems.add_handlers(app)

@@ -12,11 +12,13 @@ from dutypoint.api import signin
 from dutypoint.api.context import Service
 from dutypoint.api.guard import answers_to
 from dutypoint.api.problems import problem, unavailable
+from dutypoint.api.visit import SESSION_COOKIE, Visit
 from dutypoint.errors import UnavailableError
 from dutypoint.store import access
 
 PUBLIC = {"/healthz", "/readyz", "/login", "/logout"}
 _PUSH = re.compile(r"/api/v1/stations/([^/]+)/samples")
+_OPERATORS = re.compile(r"(/api/v1)?(/stations/[^/]+/logbook|/logbook/[^/]+(/remove)?)|/upload")
 _ADMIN_READS = {"/api/v1/changes"}
 
 
@@ -39,7 +41,9 @@ def refusal(caller: Caller, method: str, path: str) -> str | None:
             return "this needs an ingest or admin token"
         return "this token is not for this station" if caller.stations and push[1] not in caller.stations else None
     if method in ("GET", "HEAD") and path not in _ADMIN_READS:
-        return None if caller.role == "read" else "this needs a read or admin token"
+        return None if caller.role in ("read", "operator") else "this needs a read, operator or admin token"
+    if _OPERATORS.fullmatch(path):
+        return None if caller.role == "operator" else "this needs an operator or admin token"
     return "this needs an admin token"
 
 
@@ -62,21 +66,21 @@ class Authentication:
         except UnavailableError:
             # Prometheus must still learn that the database is down, so whoever could scrape before still can.
             if path != "/metrics" or not (caller := self._scrapers.get(key)):
-                return unavailable()
+                return unavailable(request)
         if caller is not _ANYONE:
             self._scrapers.pop(_NO_TOKEN, None)
-        if path == "/metrics" and signin.COOKIE not in request.cookies:
+        if path == "/metrics" and SESSION_COOKIE not in request.cookies:
             self._scrapers.pop(key, None)
             if caller and (caller is not _ANYONE or "authorization" not in request.headers):
                 self._scrapers[key] = caller
         if caller is None:
-            if "text/html" in request.headers.get("accept", ""):
-                return signin.page(401)
+            if Visit(request).wants_a_page:
+                return signin.ask(Visit(request))
             return problem(401, "send a valid token as `Authorization: Bearer ...`", {"WWW-Authenticate": "Bearer"})
         if caller is _ANYONE and not answers_to(request.headers.get("host", ""), self.service.settings.allowed_hosts):
             return problem(403, "without tokens, only loopback names are answered; see DUTYPOINT_ALLOWED_HOSTS")
-        request.state.who = caller.name
-        return problem(403, reason) if (reason := refusal(caller, request.method, path)) else None
+        request.state.who, request.state.role = caller.name, caller.role
+        return problem(403, reason, request=request) if (reason := refusal(caller, request.method, path)) else None
 
     def _identify(self, request: Request) -> Caller | None:
         scheme, _, secret = request.headers.get("authorization", "").partition(" ")
@@ -84,7 +88,7 @@ class Authentication:
             if scheme.lower() == "bearer":
                 token = access.by_secret(connection, secret.strip())
             else:
-                cookie = request.cookies.get(signin.COOKIE)
+                cookie = request.cookies.get(SESSION_COOKIE)
                 token = access.by_session(connection, cookie) if cookie else None
             if token:
                 return Caller(f"{token.name} (token)", token.role, tuple(token.stations))

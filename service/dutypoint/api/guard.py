@@ -11,7 +11,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from dutypoint.api.problems import problem
 
 MAX_BODY = 20_000_000  # bytes; about twice the most samples that a push may hold
-_TOO_LARGE = f"the body is over {MAX_BODY // 1_000_000} MB; send it in parts"
+UPLOAD = "/upload"
+MAX_UPLOAD = 200_000_000  # it goes to disk as it arrives
 
 
 def is_loopback(host: str) -> bool:
@@ -40,7 +41,8 @@ class Guard:
         # Routes also match with a line end after them, and the rules of access do not.
         if not scope["path"].isprintable():
             return await problem(404, "there is no such address")(scope, receive, send)
-        if refusal := self._refusal(headers):
+        limit = MAX_UPLOAD if scope["path"] == UPLOAD else MAX_BODY
+        if refusal := self._refusal(headers, limit):
             return await problem(*refusal)(scope, receive, send)
         received = 0
 
@@ -48,19 +50,23 @@ class Guard:
             nonlocal received
             message = await receive()
             received += len(message.get("body", b""))
-            if received > MAX_BODY:
-                raise HTTPException(413, _TOO_LARGE)
+            if received > limit:
+                raise HTTPException(*_too_large(limit))
             return message
 
         return await self.app(scope, counting, send)
 
-    def _refusal(self, headers: Headers) -> tuple[int, str] | None:
+    def _refusal(self, headers: Headers, limit: int) -> tuple[int, str] | None:
         origin = headers.get("origin")
         ours = origin is None or origin.partition("://")[2].lower() == headers.get("host", "").lower()
         if not ours and _hostname(origin or "") not in self.allowed_hosts:
             return 403, "requests from pages of another site are refused; see DUTYPOINT_ALLOWED_HOSTS"
         length = headers.get("content-length", "")
-        return (413, _TOO_LARGE) if length.isdigit() and int(length) > MAX_BODY else None
+        return _too_large(limit) if length.isdigit() and int(length) > limit else None
+
+
+def _too_large(limit: int) -> tuple[int, str]:
+    return 413, f"the body is over {limit // 1_000_000} MB; send it in parts"
 
 
 def _hostname(url: str) -> str:

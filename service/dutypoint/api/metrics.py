@@ -104,7 +104,8 @@ class Metrics(Collector):
     def _of_fleet(self) -> Iterator[Sample]:
         now = datetime.now(UTC)
         try:
-            fleet = with_overviews(self.service.database, now)
+            with self.service.database.transaction() as connection:
+                fleet = with_overviews(connection, now)
         except UnavailableError:
             yield "database_up", (), 0
             return

@@ -1,12 +1,13 @@
-"""Errors as HTTP answers: always JSON with one sentence in `detail`."""
+"""Errors as HTTP answers: JSON with one sentence in `detail`, or a page for a browser."""
 
 from typing import Any
 
-from fastapi import FastAPI, Request
+from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 
+from dutypoint.api.visit import Visit
 from dutypoint.errors import DutypointError, UnavailableError, UnknownStationError
 
 RETRY_AFTER = 10  # s
@@ -29,24 +30,33 @@ def documented(*codes: int) -> dict[int | str, dict[str, Any]]:
     return {code: {"model": Problem, "description": _MEANINGS[code]} for code in codes}
 
 
-def problem(status: int, detail: str, headers: dict[str, str] | None = None) -> JSONResponse:
-    return JSONResponse({"detail": detail.encode(errors="replace").decode()}, status, headers)
+def problem(
+    status: int, detail: str, headers: dict[str, str] | None = None, request: Request | None = None
+) -> Response:
+    detail = detail.encode(errors="replace").decode()
+    if request and (visit := Visit(request)).wants_a_page and not visit.path.startswith("/api/"):
+        return visit.page("problem.html", status, detail=detail)
+    return JSONResponse({"detail": detail}, status, headers)
 
 
-def unavailable() -> JSONResponse:
+def unavailable(request: Request) -> Response:
     """The error's own message names the database's address, which is for the log."""
-    return problem(503, "the database is not available; try again shortly", {"Retry-After": str(RETRY_AFTER)})
+    return problem(503, "the database is not available; try again shortly", {"Retry-After": str(RETRY_AFTER)}, request)
 
 
 def add_handlers(app: FastAPI) -> None:
     @app.exception_handler(DutypointError)
-    async def ours(request: Request, error: DutypointError) -> JSONResponse:
+    async def ours(request: Request, error: DutypointError) -> Response:
         if isinstance(error, UnavailableError):
-            return unavailable()
-        return problem(404 if isinstance(error, UnknownStationError) else 422, str(error))
+            return unavailable(request)
+        return problem(404 if isinstance(error, UnknownStationError) else 422, str(error), request=request)
+
+    @app.exception_handler(404)
+    async def nowhere(request: Request, error: Exception) -> Response:
+        return problem(404, "there is no such address", request=request)
 
     @app.exception_handler(RequestValidationError)
-    async def invalid(request: Request, error: RequestValidationError) -> JSONResponse:
+    async def invalid(request: Request, error: RequestValidationError) -> Response:
         detail = error.errors()[0]
         if detail["type"] == "json_invalid" or isinstance(detail.get("input"), bytes):
             return problem(422, "the body must be valid JSON, sent with Content-Type: application/json")

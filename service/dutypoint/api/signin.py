@@ -1,64 +1,45 @@
 """Browsers sign in with a token once, and then carry a session cookie."""
 
+import re
 from typing import Annotated
-from urllib.parse import parse_qs
+from urllib.parse import parse_qsl, quote
 
 from fastapi import APIRouter, Depends, Request, Response
-from fastapi.responses import HTMLResponse, RedirectResponse
+from fastapi.responses import RedirectResponse
 
 from dutypoint.api.context import ServiceDep, body_of
+from dutypoint.api.visit import SESSION_COOKIE, Visit, VisitDep
 from dutypoint.store import access
 
-COOKIE = "dutypoint_session"
 router = APIRouter(include_in_schema=False)
 
-_PAGE = """<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
-<title>Sign in to dutypoint</title>
-<style>
-  body { font: 1rem/1.5 system-ui, sans-serif; max-width: 24rem; margin: 15vh auto; padding: 0 1rem }
-  input, button { font: inherit; width: 100%; box-sizing: border-box; padding: .5rem; margin: .25rem 0 .75rem }
-  [role=alert] { color: #a00 }
-</style>
-<h1>dutypoint</h1>
-COMPLAINT
-<form method="post" action="/login">
-  <label for="token">Token</label>
-  <input id="token" name="token" type="password" autocomplete="current-password" required autofocus>
-  <button>Sign in</button>
-</form>
-<p>An administrator makes one with <code>dutypoint token create</code>.</p>
-</html>
-"""
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; form-action 'self'; frame-ancestors 'none'"
 
-
-def page(status: int, refused: bool = False) -> Response:
-    complaint = '<p role="alert">That is no read or admin token in use.</p>' * refused
-    return HTMLResponse(_PAGE.replace("COMPLAINT", complaint), status, {"Content-Security-Policy": _POLICY})
+def ask(visit: Visit) -> Response:
+    """In place of a page that needs a token. Signing in leads on to that page, as from the link in an alert."""
+    query = visit.request.url.query
+    wanted = quote(visit.path) + f"?{query}" * bool(query) if visit.request.method == "GET" else "/"
+    return visit.page("signin.html", 401, refused=False, next=wanted)
 
 
 @router.get("/login")
-async def form() -> Response:
-    return page(200)
+def form(visit: VisitDep) -> Response:
+    return visit.page("signin.html", refused=False, next="/")
 
 
 @router.post("/login")
-def sign_in(service: ServiceDep, request: Request, body: Annotated[bytes, Depends(body_of)]) -> Response:
-    secret = parse_qs(body[:1000].decode(errors="replace")).get("token", [""])[0].strip()
+def sign_in(service: ServiceDep, visit: VisitDep, body: Annotated[bytes, Depends(body_of)]) -> Response:
+    request, typed = visit.request, dict(parse_qsl(body[:4000].decode(errors="replace")))
+    wanted = typed["next"] if re.fullmatch(r"/(?![/\\])[!-~]*", typed.get("next", "")) else "/"  # never another site
     with service.database.transaction() as connection:
-        token = access.by_secret(connection, secret)
+        token = access.by_secret(connection, typed.get("token", "").strip())
         if not token or token.role == "ingest":
-            return page(401, refused=True)
+            return visit.page("signin.html", 401, refused=True, next=wanted)
         cookie = access.open_session(connection, token)
     # Behind a proxy that ends TLS, only the browser's Origin shows that the page came over https.
     secure = request.url.scheme == "https" or request.headers.get("origin", "").startswith("https:")
-    answer = RedirectResponse("/", 303)
+    answer = RedirectResponse(wanted, 303)
     answer.set_cookie(
-        COOKIE, cookie, int(access.SESSION_LENGTH.total_seconds()), secure=secure, httponly=True, samesite="lax"
+        SESSION_COOKIE, cookie, int(access.SESSION_LENGTH.total_seconds()), secure=secure, httponly=True, samesite="lax"
     )
     return answer
 
@@ -66,7 +47,7 @@ def sign_in(service: ServiceDep, request: Request, body: Annotated[bytes, Depend
 @router.post("/logout")
 def sign_out(service: ServiceDep, request: Request) -> Response:
     with service.database.transaction() as connection:
-        access.close_session(connection, request.cookies.get(COOKIE, ""))
+        access.close_session(connection, request.cookies.get(SESSION_COOKIE, ""))
     answer = RedirectResponse("/login", 303)
-    answer.delete_cookie(COOKIE)
+    answer.delete_cookie(SESSION_COOKIE)
     return answer

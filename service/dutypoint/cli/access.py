@@ -16,13 +16,14 @@ Name = Annotated[str, typer.Argument(metavar="NAME", help="Of the person or syst
 class Role(StrEnum):
     read = "read"
     ingest = "ingest"
+    operator = "operator"
     admin = "admin"
 
 
 @app.command()
 def create(
     name: Name,
-    role: Annotated[Role, typer.Option(help="read: results and metrics. ingest: push samples. admin: everything.")],
+    role: Annotated[Role, typer.Option(help="read: look. ingest: push. operator: look, log and upload. admin: all.")],
     station: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Limit an ingest token; can be repeated.")
     ] = None,

@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Iterable
+from contextlib import nullcontext
 from enum import StrEnum
 from itertools import chain, islice
 from pathlib import Path
@@ -35,7 +36,7 @@ def export(
     start, end = o.period(first, last)
     with o.database() as database, database.transaction(snapshot=True) as connection:
         stations.load(connection, station)  # fails before anything is written
-        rows: Iterable[csv.Row] = csv.sample_rows(connection, station, start, end)
+        rows: Iterable[csv.Row] = csv.sample_rows(lambda: nullcontext(connection), station, start, end)
         if content is not Content.samples:
             history = results.history(connection, station, start, end)
             rows = csv.day_rows(history) if content is Content.days else csv.indicator_rows(history)

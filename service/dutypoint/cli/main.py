@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from dutypoint import __version__
-from dutypoint.cli import access, backup, data, export, maintenance, opcua, results, service, stations
+from dutypoint.cli import access, backup, data, export, logbook, maintenance, opcua, report, results, service, stations
 from dutypoint.errors import DutypointError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -20,6 +20,8 @@ app.command()(results.evaluate)
 app.command()(results.status)
 app.command()(results.history)
 app.command()(results.regions)
+app.add_typer(logbook.app, name="logbook")
+app.add_typer(report.app, name="report")
 app.command()(export.export)
 app.add_typer(opcua.app, name="opcua")
 app.command()(service.serve)

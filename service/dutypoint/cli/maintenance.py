@@ -16,15 +16,7 @@ def add(
     station: o.StationId,
     length: Annotated[str, typer.Option("--for", metavar="DURATION", help="Such as 4h or 2d.")],
     reason: Annotated[str, typer.Option(help="What is being done.")],
-    start: Annotated[
-        datetime | None,
-        typer.Option(
-            "--from",
-            formats=["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d"],
-            metavar="TIME",
-            help="In the station's time; by default now.",
-        ),
-    ] = None,
+    start: Annotated[datetime | None, o.moment("--from")] = None,
     json: o.Json = False,
 ) -> None:
     """Declare maintenance. States go on being computed and shown."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date, datetime
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -29,6 +30,15 @@ Last = Annotated[
 ]
 
 
+class LanguageCode(StrEnum):
+    en = "en"
+    nl = "nl"
+
+
+ENGLISH = LanguageCode.en
+Language = Annotated[LanguageCode, typer.Option(help="Of the report.")]
+
+
 def _reading(text: str, metavar: str) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel="Where a file does not settle how to read it")
 
@@ -47,20 +57,14 @@ Sheet = Annotated[str | None, _reading("Read only this sheet of a workbook.", "N
 
 def read_options(context: typer.Context) -> "ReadOptions":
     """From the options above, as far as the command has them."""
-    from pydantic import ValidationError
-
     from dutypoint.station import ReadOptions
 
-    marks = {",": "comma", ";": "semicolon", ".": "point", "|": "pipe", "\t": "tab"}
-    given = {key: value for key, value in context.params.items() if key in ReadOptions.model_fields and value}
-    try:
-        return ReadOptions(
-            **{key: marks.get(value, value) if isinstance(value, str) else value for key, value in given.items()}
-        )
-    except ValidationError as error:
-        detail = error.errors()[0]
-        reason = detail["msg"].removeprefix("Value error, ").replace("Input should", "must")
-        raise InputError(f"--{str(detail['loc'][0]).replace('_', '-')}: {reason}") from None
+    return ReadOptions.given(context.params)
+
+
+def moment(flag: str) -> Any:
+    formats = ["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d"]
+    return typer.Option(flag, formats=formats, metavar="TIME", help="In the station's time; by default now.")
 
 
 def period(first: datetime | None, last: datetime | None) -> tuple[date | None, date | None]:
@@ -85,6 +89,21 @@ def writing(path: Path) -> Iterator[Path]:
         if draft != path:
             with suppress(OSError):
                 draft.unlink()
+
+
+def write_page(path: Path, html: str) -> None:
+    from dutypoint.cli import console
+
+    check_page_name(path)
+    with writing(path) as draft:
+        draft.write_text(html, "utf-8", errors="replace")
+    console.err.print(f"Wrote {console.printable(str(path))}", soft_wrap=True)
+
+
+def check_page_name(path: Path) -> None:
+    """`--report data.csv`, with the page's name forgotten, must not destroy the data."""
+    if path.is_file() and path.stat().st_size and path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path} exists and is no HTML file, so it is not overwritten; give a name like report.html")
 
 
 def who() -> str:

@@ -1,11 +1,17 @@
 """Commands that compute and show results."""
 
 from datetime import UTC, datetime
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from dutypoint.cli import options as o
+
+if TYPE_CHECKING:
+    from dutypoint.results import History
+    from dutypoint.samples import Batch
+    from dutypoint.station import Station
 
 
 def analyze(
@@ -13,6 +19,8 @@ def analyze(
     station_file: o.StationFile,
     files: o.DataFiles,
     json: o.Json = False,
+    report: Annotated[Path | None, typer.Option(metavar="OUT.html", help="Also write a report, as one file.")] = None,
+    language: o.Language = o.ENGLISH,
     encoding: o.Encoding = None,
     separator: o.Separator = None,
     decimal: o.Decimal = None,
@@ -32,6 +40,8 @@ def analyze(
     from dutypoint.station import load_station
 
     station, _ = load_station(station_file)
+    if report:
+        o.check_page_name(report)
     with console.progress() as bar:
         task, batches = bar.add_task("", total=len(files) + 1), []
         for path in files:
@@ -42,8 +52,19 @@ def analyze(
             batches.append(intake.batch)
             bar.advance(task)
         bar.update(task, description="Analysing")
-        result = history.analyze(station, merge(batches))
+        batch = merge(batches)
+        result = _with_report(station, batch, report, language) if report else history.analyze(station, batch)
     console.print_json(result) if json else render.history(result, station.currency)
+
+
+def _with_report(station: "Station", batch: "Batch", path: Path, code: str) -> "History":
+    from dutypoint.review.dossier import from_samples
+    from dutypoint.web.language import language
+    from dutypoint.web.render import station_report
+
+    dossier = from_samples(station, batch)
+    o.write_page(path, station_report(dossier, language(code), datetime.now(UTC)))
+    return dossier.history
 
 
 def evaluate(json: o.Json = False) -> None:

@@ -25,7 +25,7 @@ def serve(
     port: Port = DEFAULT_PORT,
     role: Annotated[Role, typer.Option(help="api runs no jobs; worker serves only metrics and health.")] = Role.all,
 ) -> None:
-    """Serve the API and the metrics, collect samples, and keep the results up to date."""
+    """Serve the pages, the API and the metrics, collect samples, and keep the results up to date."""
     from dutypoint.api import server
     from dutypoint.jobs.scheduler import Scheduler
     from dutypoint.settings import load_settings
@@ -52,7 +52,7 @@ def demo(
     from dutypoint.api import server
     from dutypoint.cli import console, render
     from dutypoint.demo import running
-    from dutypoint.demo.fleet import DAYS, fleet
+    from dutypoint.demo.fleet import fleet
     from dutypoint.jobs.evaluate import evaluate_due
     from dutypoint.jobs.scheduler import Scheduler
     from dutypoint.jobs.status import statuses
@@ -67,7 +67,7 @@ def demo(
         database = stack.enter_context(open_database(settings))
         listener = stack.enter_context(server.listen("127.0.0.1", port, database)) if serve else None
         stations = fleet(datetime.now(UTC))
-        console.err.print(f"Simulating {DAYS} days of {len(stations)} pumping stations ...")
+        console.err.print(f"Simulating {len(stations)} pumping stations ...")
         running.add(database, stations)
         with console.progress() as bar:
             for station in bar.track(stations, description="Simulating"):
@@ -78,7 +78,7 @@ def demo(
         if not listener:
             return
         url = server.address(listener)
-        console.say(f"\nServing {url}/docs and {url}/metrics until Ctrl-C. For the evidence, in another terminal:")
+        console.say(f"\nServing {url} until Ctrl-C: open it in a browser. The commands work on it too, like this:")
         console.say(
             f"  DUTYPOINT_DATABASE_URL= DUTYPOINT_DATA_DIR={shlex.quote(str(home))} {_program()} status demo-gas"
         )

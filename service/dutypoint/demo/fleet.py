@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -11,10 +11,13 @@ import yaml
 
 from dutypoint.demo.plant import Design, Faults, Plant, PumpDesign
 from dutypoint.demo.scada import Scada
+from dutypoint.logbook import NewEntry
 
 ZONE = "Europe/Amsterdam"
 DAYS = 18
 _BASELINE_DAYS = 7
+_PIGGED = (7.0, 16.45, 25.45)  # days; the fouling begins at the first
+_FOULING_DAYS = 35
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class DemoStation:
     id: str
     text: str  # of its station file
     scada: Scada
+    logbook: list[NewEntry] = field(default_factory=list)
 
 
 def showers(days: float) -> float:
@@ -30,12 +34,11 @@ def showers(days: float) -> float:
 
 
 def fleet(now: datetime) -> list[DemoStation]:
-    first = now.astimezone(ZoneInfo(ZONE)).date() - timedelta(days=DAYS)
-    start = datetime.combine(first, time(), ZoneInfo(ZONE)).astimezone(now.tzinfo)
-
     def station(
-        kind: str, region: str, design: Design, faults: Callable[[float], Faults], *quantities: str
+        kind: str, region: str, design: Design, faults: Callable[[float], Faults], *quantities: str, days: int = DAYS
     ) -> DemoStation:
+        first = now.astimezone(ZoneInfo(ZONE)).date() - timedelta(days=days)
+        start = datetime.combine(first, time(), ZoneInfo(ZONE)).astimezone(now.tzinfo)
         scada = Scada(Plant(design, faults, showers, seed=len(kind)), start, seed=len(kind))
         scada.quantities = quantities or scada.quantities
         name = f"demo-{kind.replace(' ', '-')}"
@@ -55,7 +58,9 @@ def fleet(now: datetime) -> list[DemoStation]:
     gassy = Design((PumpDesign(0.05, 15),) * 2, 1900, 0.25, static=5.5, area=36, control="level")
     ragged = Design((PumpDesign(0.11, 14),) * 2, 1800, 0.35, static=6.5, area=70, control="flow")
     bare = Design((PumpDesign(0.03, 13),) * 2, 1300, 0.2, static=5.5, area=20)
+    large = Design((PumpDesign(0.4, 24),) * 2, 5200, 0.6, static=8, area=420, control="level")
     stations = [
+        station("fouling", "South", large, _fouling, days=_FOULING_DAYS),
         station("healthy", "North", healthy, lambda days: Faults()),
         station(
             "gas",
@@ -67,4 +72,15 @@ def fleet(now: datetime) -> list[DemoStation]:
         station("dead sensor", "South", bare, lambda days: Faults(), "level", "running"),
     ]
     stations[-1].scada.tampered["LT"] = lambda days, level: np.where(days > DAYS - 1.5, -0.42, level)
+    for day in _PIGGED[1:]:
+        done = stations[0].scada.start + timedelta(days=day)
+        stations[0].logbook.append(
+            NewEntry(kind="pigging", time=done, cost=400, note="Simulated: two runs of a foam pig.")
+        )
     return stations
+
+
+def _fouling(days: float) -> Faults:
+    """The wall grows rougher, each day by as much capacity, and pigging makes it clean again."""
+    since = days - max((day for day in _PIGGED if day <= days), default=days)
+    return Faults(roughness=0.4e-3 * (math.exp(since / 6.5) - 1))

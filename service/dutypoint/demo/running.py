@@ -5,13 +5,15 @@ from datetime import UTC, datetime
 
 from dutypoint.demo.fleet import DemoStation
 from dutypoint.station import parse_station
-from dutypoint.store import Database, samples, stations
+from dutypoint.store import Database, logbook, samples, stations
 
 
 def add(database: Database, fleet: Sequence[DemoStation]) -> None:
     with database.transaction() as connection:
         for station in fleet:
             stations.save(connection, parse_station(station.text), station.text, who="the demo")
+            for entry in station.logbook:
+                logbook.add(connection, station.id, entry, "the demo", datetime.now(UTC))
 
 
 def feed(database: Database, fleet: Sequence[DemoStation]) -> None:

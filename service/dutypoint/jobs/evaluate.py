@@ -12,6 +12,7 @@ from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.plane import curves, working_points
 from dutypoint.analysis.reference import Baseline, Reference
 from dutypoint.analysis.window import Extent, first_day_touched
+from dutypoint.briefs import Brief
 from dutypoint.errors import UnavailableError
 from dutypoint.results import NO_DATA, State
 from dutypoint.samples import Batch, from_micros, to_micros
@@ -77,22 +78,23 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
     if last_day and version == VERSION and None not in marks:
         # The last day was judged up to the last sample of that time, so it changes whenever later ones come.
         first = min(last_day, *(first_day_touched(station, to_micros(mark)) for mark in marks if mark))
-    analysis = Analysis(station, extent, _Reader(connection, station).fetch)
+    analysis = Analysis(station, extent, Reader(connection, station).fetch)
     baselines, first = _baselines(connection, analysis, first)
     first = max(first, earliest)
-    memory, count = _memory_before(connection, station_id, first), 0
+    memory, count = memory_before(connection, station_id, first), 0
     results.drop_days(connection, station_id, first)
     for verdict, examination in analysis.days(baselines, first, memory):
         if stopping():
             raise InterruptedError
         memory, count = examination.memory, count + 1
-        results.add_day(connection, station_id, verdict, working_points(examination), memory.model_dump_json())
+        brief = Brief.of(verdict, station.energy_price_per_kwh)
+        results.add_day(connection, station_id, verdict, brief, working_points(examination), memory.model_dump_json())
     current, last_sample = analysis.current(baselines, memory), from_micros(max(last for _, last in spans.values()))
     results.save_evaluation(connection, station_id, VERSION, current, last_sample)
     return Evaluated(station=station_id, days=count, state=current.state)
 
 
-def _memory_before(connection: Connection, station_id: str, first: date) -> Memory:
+def memory_before(connection: Connection, station_id: str, first: date) -> Memory:
     try:
         return Memory.model_validate_json(results.memory_before(connection, station_id, first) or "{}")
     except ValidationError:  # a final day, as an older analysis left it
@@ -119,7 +121,7 @@ def _baselines(connection: Connection, analysis: Analysis, first: date) -> tuple
 
 
 @dataclass
-class _Reader:
+class Reader:
     """Holds about a week of samples, so that memory does not grow with the history."""
 
     connection: Connection

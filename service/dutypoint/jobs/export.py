@@ -1,7 +1,8 @@
 """Samples and results as CSV."""
 
 import csv
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 from datetime import date, timedelta
 from typing import IO
 
@@ -54,10 +55,13 @@ def write_csv(rows: Iterable[Row], file: IO[str], decimal_comma: bool = False) -
     )
 
 
-def sample_rows(connection: Connection, station_id: str, first: date | None, last: date | None) -> Iterator[Row]:
-    """As they were received, in a form that `import` reads back."""
-    station = stations.load(connection, station_id)
-    spans, units = samples.spans(connection, station).values(), {s.tag: s.unit for s in station.signals}
+def sample_rows(
+    connect: Callable[[], AbstractContextManager[Connection]], station_id: str, first: date | None, last: date | None
+) -> Iterator[Row]:
+    """As they were received, in a form that `import` reads back. No connection is held while a slow reader reads."""
+    with connect() as connection:
+        station = stations.load(connection, station_id)
+        spans, units = samples.spans(connection, station).values(), {s.tag: s.unit for s in station.signals}
     start, end = min((span[0] for span in spans), default=0), max((span[1] + 1 for span in spans), default=0)
     if first:
         start = max(start, round(midnight(station, first) * MICROSECONDS))
@@ -65,7 +69,8 @@ def sample_rows(connection: Connection, station_id: str, first: date | None, las
         end = min(end, round(midnight(station, last + timedelta(days=1)) * MICROSECONDS))
     yield ["time", "tag", "value", "unit", "quality"]
     for week in range(start, end, _WEEK):
-        batch = samples.read(connection, station, week, min(week + _WEEK, end))
+        with connect() as connection:
+            batch = samples.read(connection, station, week, min(week + _WEEK, end))
         rows = [
             (time, tag, None if np.isnan(value) else value, quality)
             for tag, series in batch.items()

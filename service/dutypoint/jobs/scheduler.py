@@ -38,8 +38,13 @@ class Scheduler:
         """The first run is at the start."""
         self.health[name] = JobHealth()
         self._scheduler.add_job(
-            self._run, "interval", (name, job), seconds=seconds, next_run_time=datetime.now(UTC), name=name
+            self._run, "interval", (name, job), seconds=seconds, next_run_time=datetime.now(UTC), name=name, id=name
         )
+
+    def soon(self, name: str) -> None:
+        """Bring a job's next run forward, if this process has that job."""
+        if job := self._scheduler.get_job(name):
+            job.modify(next_run_time=datetime.now(UTC))
 
     def __enter__(self) -> Self:
         self._scheduler.start()

@@ -5,21 +5,25 @@ from datetime import date, datetime, timedelta
 from dutypoint.errors import InputError
 from dutypoint.regions import summarise
 from dutypoint.results import Link, Regions, Status
-from dutypoint.store import Database, links, results
+from dutypoint.store import Connection, Database, links, results
 
 DEFAULT_PERIOD = timedelta(days=6)
 
 
 def statuses(database: Database, now: datetime, station_id: str | None = None) -> list[Status]:
-    return [status for status, _ in with_overviews(database, now, station_id)]
+    with database.transaction() as connection:
+        return statuses_in(connection, now, station_id)
+
+
+def statuses_in(connection: Connection, now: datetime, station_id: str | None = None) -> list[Status]:
+    return [status for status, _ in with_overviews(connection, now, station_id)]
 
 
 def with_overviews(
-    database: Database, now: datetime, station_id: str | None = None
+    connection: Connection, now: datetime, station_id: str | None = None
 ) -> list[tuple[Status, results.Overview]]:
-    with database.transaction() as connection:
-        known = links.read(connection)
-        return [(_status(overview, known, now), overview) for overview in results.overviews(connection, station_id)]
+    known = links.read(connection)
+    return [(_status(overview, known, now), overview) for overview in results.overviews(connection, station_id)]
 
 
 def _status(overview: results.Overview, known: dict[str, links.Report], now: datetime) -> Status:

@@ -2,13 +2,24 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PositiveFloat, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PositiveFloat,
+    ValidationError,
+    field_validator,
+)
 
+from dutypoint.errors import InputError
 from dutypoint.hydraulics.friction import kinematic_viscosity
 from dutypoint.hydraulics.main import Pipeline
 from dutypoint.hydraulics.pump import PumpCurve
@@ -222,6 +233,20 @@ class ReadOptions(Part):
         except (LookupError, ValueError):
             raise ValueError(f"'{name}' is not an encoding; use a name like utf-8 or cp1252") from None
         return name
+
+    @classmethod
+    def given(cls, typed: Mapping[str, Any]) -> "ReadOptions":
+        """From a command's options or a form's fields. What is empty, or no option for reading, is passed over."""
+        marks = {",": "comma", ";": "semicolon", ".": "point", "|": "pipe", "\t": "tab"}
+        own = {key: value for key, value in typed.items() if key in cls.model_fields and value}
+        try:
+            return cls(
+                **{key: marks.get(value, value) if isinstance(value, str) else value for key, value in own.items()}
+            )
+        except ValidationError as error:
+            detail = error.errors()[0]
+            reason = detail["msg"].removeprefix("Value error, ").replace("Input should", "must")
+            raise InputError(f"--{str(detail['loc'][0]).replace('_', '-')}: {reason}") from None
 
 
 class Source(ReadOptions):

@@ -16,7 +16,7 @@ from dutypoint.store import changes, stations
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import session, token
 
-Role = Literal["read", "ingest", "admin"]
+Role = Literal["read", "ingest", "operator", "admin"]
 SESSION_LENGTH = timedelta(hours=12)
 _SHOWN = token.c["id", "name", "role", "stations", "created_at", "revoked_at"]
 

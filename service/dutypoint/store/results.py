@@ -8,6 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
+from dutypoint.briefs import Brief
 from dutypoint.results import BaselineReport, Diagnosis, History, State, Verdict
 from dutypoint.samples import from_micros
 from dutypoint.store import stations
@@ -90,11 +91,12 @@ def drop_days(connection: Connection, station_id: str, first: date) -> None:
     connection.execute(day.delete().where(day.c.station_id == station_id, day.c.date >= first))
 
 
-def add_day(connection: Connection, station_id: str, verdict: Verdict, points: Rows, memory: str) -> None:
+def add_day(connection: Connection, station_id: str, verdict: Verdict, brief: Brief, points: Rows, memory: str) -> None:
     row = {
         "station_id": station_id,
         "date": verdict.date,
         "result": verdict.model_dump(mode="json"),
+        "brief": brief.model_dump(mode="json"),
         "points": points,
         "memory": memory,
     }

@@ -49,6 +49,12 @@ def ids(connection: Connection) -> list[str]:
     return list(connection.scalars(sa.select(tables.station.c.id).order_by(tables.station.c.id)))
 
 
+def names(connection: Connection) -> list[tuple[str, str | None]]:
+    table = tables.station
+    query = sa.select(table.c.id, table.c.name).order_by(sa.func.lower(sa.func.coalesce(table.c.name, table.c.id)))
+    return [(row.id, row.name) for row in connection.execute(query)]
+
+
 def final_before(connection: Connection, station_id: str) -> date | None:
     """The days before this one have lost their samples, so their results stay as they are."""
     day: date | None = connection.scalar(

@@ -1,0 +1,148 @@
+"""The pages, their reports and their downloads."""
+
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime, timedelta
+from itertools import islice
+from typing import Any
+
+from fastapi import APIRouter, HTTPException, Response
+from fastapi.responses import HTMLResponse, StreamingResponse
+
+from dutypoint.analysis.advice import check_station
+from dutypoint.api.context import Service, ServiceDep
+from dutypoint.api.visit import PRIVATE, Visit, VisitDep, attachment
+from dutypoint.errors import InputError
+from dutypoint.jobs import export, reviews
+from dutypoint.jobs.status import check_period
+from dutypoint.results import STATES
+from dutypoint.review.dossier import Dossier
+from dutypoint.review.fleet import SORTS, Choice, by_region
+from dutypoint.review.standing import RECENT_DAYS, Standing
+from dutypoint.store import stations
+from dutypoint.web import assets, downloads, render
+
+router = APIRouter(include_in_schema=False)
+_SHORTCUTS = (7, 30, 90, 365)  # days
+_ROWS_AT_ONCE = 20_000
+
+
+@router.get("/")
+def fleet(service: ServiceDep, visit: VisitDep) -> Response:
+    choice, everything = _choice(visit), _standings(service)
+    regions = [group.region for group in by_region(everything)]
+    return visit.page("fleet.html", rows=choice.of(everything), choice=choice, regions=regions, recent_days=RECENT_DAYS)
+
+
+@router.get("/fleet.csv")
+def fleet_table(service: ServiceDep, visit: VisitDep) -> Response:
+    return _csv(visit, "fleet", downloads.fleet_rows(_choice(visit).of(_standings(service))))
+
+
+@router.get("/regions.csv")
+def region_table(service: ServiceDep, visit: VisitDep) -> Response:
+    return _csv(visit, "regions", downloads.region_rows(_choice(visit).of(_standings(service))))
+
+
+@router.get("/report")
+def region_report(service: ServiceDep, visit: VisitDep, region: str = "") -> Response:
+    now = datetime.now(UTC)
+    with service.database.transaction(snapshot=True) as connection:
+        review = reviews.region_review(connection, region, now, visit.dates())
+    return _report(visit, f"{region or 'fleet'}-{review.last}", render.region_report(review, visit.lang, now))
+
+
+@router.get("/stations/{id}")
+def station(service: ServiceDep, visit: VisitDep, id: str) -> Response:
+    return station_page(service, visit, id)
+
+
+@router.get("/stations/{id}/report")
+def station_report(service: ServiceDep, visit: VisitDep, id: str) -> Response:
+    dossier = _dossier(service, visit, id)
+    name = "-".join(str(part) for part in (id, dossier.last) if part)
+    return _report(visit, name, render.station_report(dossier, visit.lang, datetime.now(UTC)))
+
+
+@router.get("/stations/{id}/samples.csv")
+def samples(service: ServiceDep, visit: VisitDep, id: str) -> Response:
+    check_period(*(period := visit.dates()))
+    with service.database.transaction() as connection:
+        stations.source_of(connection, id)  # fails before anything is sent
+
+    def parts() -> Iterator[bytes]:
+        rows, first = export.sample_rows(service.database.transaction, id, *period), True
+        while some := list(islice(rows, _ROWS_AT_ONCE)):
+            yield downloads.as_csv(some, visit.lang, first)
+            first = False
+
+    return StreamingResponse(parts(), media_type="text/csv", headers=attachment(f"{id}-samples.csv"))
+
+
+@router.get("/stations/{id}/{table}.csv")
+def station_table(service: ServiceDep, visit: VisitDep, id: str, table: str) -> Response:
+    if table not in downloads.STATION_TABLES:
+        raise HTTPException(404)
+    return _csv(visit, f"{id}-{table}", downloads.STATION_TABLES[table](_dossier(service, visit, id, signals=False)))
+
+
+@router.get("/static/{name}")
+def static(name: str) -> Response:
+    if name not in assets.TYPES:
+        raise HTTPException(404)
+    # Pages link to these with a digest of their content.
+    headers = {"Cache-Control": "private, max-age=31536000, immutable"}
+    return Response(assets.asset(name), media_type=assets.TYPES[name], headers=headers)
+
+
+def station_page(
+    service: Service, visit: Visit, station_id: str, complaint: str = "", typed: dict[str, str] | None = None
+) -> Response:
+    """With a `complaint` about the logbook form, which keeps what was `typed` in it."""
+    dossier, (first, last) = _dossier(service, visit, station_id), visit.dates()
+    period: dict[str, Any] = {"first": first, "last": last}
+    start, end = dossier.extent or (None, None)
+    return visit.page(
+        "station.html",
+        422 if complaint else 200,
+        **render.station_context(
+            dossier, visit.lang, lambda name: render.url(f"/stations/{station_id}/{name}.csv", **period)
+        ),
+        period=period,
+        shortcuts=[
+            (days, end - timedelta(days - 1)) for days in _SHORTCUTS if start and end and (end - start).days >= days
+        ],
+        abilities=None if dossier.extent else check_station(dossier.station),
+        clock=f"{datetime.now(dossier.station.zone):%Y-%m-%dT%H:%M}",
+        complaint=complaint,
+        typed=typed or {},
+    )
+
+
+def _dossier(service: Service, visit: Visit, station_id: str, signals: bool = True) -> Dossier:
+    with service.database.transaction(snapshot=True) as connection:
+        found = reviews.station_dossier(connection, station_id, datetime.now(UTC), visit.dates())
+        return reviews.with_signals(connection, found, visit.dates("signals_")) if signals else found
+
+
+def _standings(service: Service) -> list[Standing]:
+    with service.database.transaction(snapshot=True) as connection:
+        return reviews.standings(connection, datetime.now(UTC))
+
+
+def _choice(visit: Visit) -> Choice:
+    given = visit.request.query_params
+    choice = Choice(
+        given.get("region", ""), given.get("state", ""), given.get("search", ""), given.get("sort") or "need"
+    )
+    if choice.sort.removeprefix("-") not in SORTS or choice.state not in ("", *STATES):
+        raise InputError(f"the state is one of {', '.join(STATES)}, and the order one of {', '.join(SORTS)}")
+    return choice
+
+
+def _csv(visit: Visit, name: str, rows: Iterable[export.Row]) -> Response:
+    return Response(downloads.as_csv(rows, visit.lang), media_type="text/csv", headers=attachment(f"{name}.csv"))
+
+
+def _report(visit: Visit, name: str, html: str) -> Response:
+    headers = attachment(f"{name}.html") if visit.request.query_params.get("save") else PRIVATE
+    return HTMLResponse(html, headers={"Content-Security-Policy": "frame-ancestors 'none'", **headers})

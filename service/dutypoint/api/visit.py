@@ -1,0 +1,86 @@
+"""A browser's request: its language and rights, the dates that it asks for, and the answers that it gets."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated, Any
+from urllib.parse import quote
+
+from fastapi import Depends, Request, Response
+from fastapi.responses import HTMLResponse
+
+from dutypoint.errors import InputError
+from dutypoint.web.language import LANGUAGES, Language, language
+from dutypoint.web.render import render
+
+SESSION_COOKIE = "dutypoint_session"
+_LANGUAGE_COOKIE = "dutypoint_language"
+_PAGE_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; connect-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+PRIVATE = {"Cache-Control": "private, no-cache", "X-Content-Type-Options": "nosniff"}
+
+
+@dataclass(frozen=True)
+class Visit:
+    request: Request
+
+    @property
+    def lang(self) -> Language:
+        request = self.request
+        accepted = re.findall(r"(?:^|,)\s*([a-z]+)", request.headers.get("accept-language", "").lower())
+        wishes = request.query_params.get("lang"), request.cookies.get(_LANGUAGE_COOKIE), *accepted, "en"
+        return language(next(code for code in wishes if code in LANGUAGES))
+
+    @property
+    def path(self) -> str:
+        return str(self.request.scope["path"])
+
+    @property
+    def wants_a_page(self) -> bool:
+        return "text/html" in self.request.headers.get("accept", "")
+
+    @property
+    def may_write(self) -> bool:
+        return self.request.state.role in ("operator", "admin")
+
+    @property
+    def signed_in(self) -> bool:
+        return SESSION_COOKIE in self.request.cookies
+
+    def in_language(self, code: str) -> str:
+        """This page, also where it answers a form that was sent to an address under it."""
+        path = self.path if self.request.method == "GET" else self.path.rpartition("/")[0]
+        return f"{quote(path)}?{self.request.url.include_query_params(lang=code).query}"
+
+    def dates(self, prefix: str = "") -> tuple[date | None, date | None]:
+        first, last = (_date(self.request.query_params.get(f"{prefix}{name}", "")) for name in ("from", "to"))
+        return first, last
+
+    def page(self, template: str, status: int = 200, **context: Any) -> Response:
+        html = render(template, self.lang, visit=self, **context)
+        answer = HTMLResponse(html, status, {"Content-Security-Policy": _PAGE_POLICY, **PRIVATE})
+        if self.request.query_params.get("lang") in LANGUAGES:
+            answer.set_cookie(_LANGUAGE_COOKIE, self.lang.code, 400 * 86_400, httponly=True, samesite="lax")
+        return answer
+
+
+def attachment(name: str) -> dict[str, str]:
+    """The headers of a download. Its name may hold a user's text."""
+    safe = re.sub(r"[^\w.-]+", "-", name).strip(".-")
+    return {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(safe)}", **PRIVATE}
+
+
+def _date(text: str) -> date | None:
+    try:
+        return date.fromisoformat(text) if text else None
+    except ValueError:
+        raise InputError(f"'{text[:40]}' is not a date like 2025-03-31") from None
+
+
+async def _visit(request: Request) -> Visit:
+    return Visit(request)
+
+
+VisitDep = Annotated[Visit, Depends(_visit)]

@@ -1,0 +1,1 @@
+"""What an asset manager looks at, worked out from results. Pages, reports and downloads all start from here."""

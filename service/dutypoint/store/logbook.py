@@ -1,0 +1,47 @@
+"""What was done to each station, as its people recorded it."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import datetime
+
+from dutypoint.errors import InputError
+from dutypoint.logbook import Entry, NewEntry
+from dutypoint.store import changes, stations
+from dutypoint.store.database import Connection
+from dutypoint.store.tables import logbook
+
+_COLUMNS = logbook.c.station_id.label("station"), *logbook.c["id", "time", "kind", "pump", "note", "cost", "who"]
+
+
+def add(connection: Connection, station_id: str, new: NewEntry, who: str, now: datetime) -> Entry:
+    """An entry that is there already, as after a repeated request, is not added again."""
+    station = stations.load(connection, station_id, lock=True)
+    row = {"station_id": station_id, **new.checked(station, now).model_dump()}
+    same = (logbook.c[name].is_not_distinct_from(value) for name, value in row.items())
+    found = connection.execute(logbook.select().with_only_columns(*_COLUMNS).where(*same)).mappings().first()
+    entry = Entry(
+        **(found or connection.execute(logbook.insert().values(who=who, **row).returning(*_COLUMNS)).mappings().one())
+    )
+    if not found:
+        changes.record(connection, who, station_id, f"Added logbook entry {entry.id}: {entry.kind}")
+    return entry.model_copy(update={"time": entry.time.astimezone(station.zone)})
+
+
+def remove(connection: Connection, number: int, who: str) -> Entry:
+    """The record of changes keeps what it said."""
+    statement = logbook.delete().where(logbook.c.id == number).returning(*_COLUMNS)
+    if not 0 < number < 2**31 or not (row := connection.execute(statement).mappings().first()):
+        raise InputError(f"there is no logbook entry {number}; see `dutypoint logbook show ID`")
+    entry = Entry(**row)
+    said = entry.model_dump_json(exclude={"id", "station", "effect"}, exclude_none=True)
+    changes.record(connection, who, entry.station, f"Removed logbook entry {number}: {said}")
+    return entry
+
+
+def entries(connection: Connection, station_ids: Collection[str]) -> dict[str, list[Entry]]:
+    """By station, oldest first."""
+    query = logbook.select().with_only_columns(*_COLUMNS).where(logbook.c.station_id.in_(station_ids))
+    found = defaultdict(list)
+    for row in connection.execute(query.order_by(logbook.c.time, logbook.c.id)).mappings():
+        found[row["station"]].append(Entry(**row))
+    return found

@@ -1,0 +1,51 @@
+"""Stored results, read as reviews need them. No query here is repeated per station."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
+from typing import Any
+
+import sqlalchemy as sa
+
+from dutypoint.briefs import Brief
+from dutypoint.results import Verdict
+from dutypoint.store.database import Connection
+from dutypoint.store.tables import day, evaluation
+
+Briefs = dict[str, list[Brief]]
+"""By station, oldest first."""
+
+
+def briefs(
+    connection: Connection, station_ids: Collection[str], first: date = date.min, last: date = date.max
+) -> Briefs:
+    return _briefs(connection, day.c.station_id.in_(station_ids), day.c.date.between(first, last))
+
+
+def latest_briefs(connection: Connection, days: int) -> Briefs:
+    """Of each station's last days of data."""
+    return _briefs(connection, day.c.station_id == evaluation.c.station_id, day.c.date > evaluation.c.last_day - days)
+
+
+def verdicts_on(connection: Connection, first: date, last: date) -> dict[str, Verdict]:
+    """Of each station, its last day within a period."""
+    ends = sa.select(day.c.station_id, sa.func.max(day.c.date)).where(day.c.date.between(first, last))
+    chosen = sa.tuple_(day.c.station_id, day.c.date).in_(ends.group_by(day.c.station_id).correlate(None))
+    rows = connection.execute(sa.select(day.c.station_id, day.c.result).where(chosen))
+    return {row.station_id: Verdict.model_validate(row.result) for row in rows}
+
+
+def points(connection: Connection, station_id: str, days: Collection[date]) -> list[dict[str, Any]]:
+    query = sa.select(day.c.points).where(day.c.station_id == station_id, day.c.date.in_(days)).order_by(day.c.date)
+    return [point for of_day in connection.scalars(query) for point in of_day]
+
+
+def _briefs(connection: Connection, *conditions: sa.ColumnElement[bool]) -> Briefs:
+    older = sa.case((day.c.brief.is_(None), day.c.result))
+    query = sa.select(day.c.station_id, sa.cast(day.c.brief, sa.Text), older).where(*conditions)
+    found = defaultdict(list)
+    for station_id, brief, result in connection.execute(query.order_by(day.c.station_id, day.c.date)):
+        found[station_id].append(
+            Brief.model_validate_json(brief) if brief else Brief.of(Verdict.model_validate(result))
+        )
+    return found

@@ -1,0 +1,211 @@
+"""PIs from day to day, with their thresholds, the baseline periods and the logbook."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+from textwrap import fill, shorten
+
+from dutypoint.results import Indicator
+from dutypoint.review.dossier import Dossier
+from dutypoint.review.fleet import RegionReview
+from dutypoint.web.charts import parts
+from dutypoint.web.charts.parts import Chart, Json, axis, figure, line, numbers, text
+from dutypoint.web.language import Language
+from dutypoint.web.terms import INDICATORS, KINDS, STATES
+
+_OF_THE_STATION = (
+    "capacity",
+    "specific_energy",
+    "system_curve",
+    "roughness",
+    "run_hours_per_volume",
+    "speed_for_design_flow",
+)
+_MOST_MARKERS = 120  # days; past that they hide the line
+_MOST_LABELS = 8
+
+Series = list[Indicator | None]
+
+
+def station_trends(dossier: Dossier, lang: Language) -> list[Chart]:
+    return [chart for name in _OF_THE_STATION if (chart := _trend(dossier, name, [None], lang))]
+
+
+def pump_trends(dossier: Dossier, lang: Language) -> list[Chart]:
+    pumps = [pump.id for pump in dossier.station.pumps]
+    return [chart for name in dossier.pump_indicators if (chart := _trend(dossier, name, pumps, lang))]
+
+
+def region_trend(review: RegionReview, lang: Language) -> Chart | None:
+    daily = review.daily()
+    if not any(sums.capacity_pi or sums.energy_pi for sums in daily.values()):
+        return None
+    dates = [day.isoformat() for day in daily]
+    traces = [
+        line(lang.gettext(INDICATORS[name]), dates, pis, parts.colour(i), parts.dash(i), mode="lines+markers")
+        | {"marker": {"size": 5, "symbol": parts.SYMBOLS[i]}}
+        for i, (name, pis) in enumerate(
+            [
+                ("capacity", [s.capacity_pi for s in daily.values()]),
+                ("specific_energy", [s.energy_pi for s in daily.values()]),
+            ]
+        )
+    ]
+    x = _days_axis(lang, lang._("local"), review.first, review.last)
+    return Chart(lang._("PIs, weighted by pumped volume"), figure(traces, x, axis("PI", "%", hoverformat=".1f")))
+
+
+def _trend(dossier: Dossier, name: str, owners: Sequence[str | None], lang: Language) -> Chart | None:
+    days = dossier.history.days
+    series = {owner: [day.indicator(name, owner) for day in days] for owner in owners}
+    pis = [i for own in series.values() for i in own if i and i.pi is not None]
+    if not pis or not dossier.first or not dossier.last:
+        return None
+    dates = [str(day.date) for day in days]
+    limits = [_limit(list(series.values()), field) for field in ("orange_below", "red_below")]
+    # A PI that was too uncertain to judge by may be anywhere, and must not flatten the rest.
+    shown = [i.pi or 0 for i in pis if i.state != "unknown"] or [i.pi or 0 for i in pis]
+    heights = [*shown, 100, *(sorted(known)[len(known) // 2] for row in limits if (known := list(filter(None, row))))]
+    room = max(0.12 * (max(heights) - min(heights)), 2)
+    low, high = min(heights) - room, max(heights) + room
+    traces = list(_bands(dates, limits, lang))
+    for i, (owner, own) in enumerate(series.items()):
+        if any(indicator and indicator.pi is not None for indicator in own):
+            traces.append(_pi_line(lang._("Pump %(pump)s", pump=owner) if owner else "PI", dates, own, i, lang))
+    shapes, labels, marks = _context(dossier, dossier.first, dossier.last, high - room / 3, lang)
+    x = _days_axis(lang, dossier.station.timezone, dossier.first, dossier.last)
+    y = axis("PI", "%", range=[low, high], hoverformat=".1f")
+    height = 300 + 40 * (name == "capacity" or len(owners) > 3)
+    return Chart(
+        lang.gettext(INDICATORS[name]), figure(traces + marks, x, y, height, shapes=shapes, annotations=labels)
+    )
+
+
+def _days_axis(lang: Language, zone: str, first: date, last: date) -> Json:
+    """A day's figure stands at its midnight, so the axis runs half a day further on each side."""
+    x = parts.time_axis(lang, zone, _edge(first), _edge(last + timedelta(days=1)), days_only=True)
+    return x | ({"dtick": 86_400_000} if (last - first).days < 6 else {})
+
+
+def _edge(day: date) -> str:
+    return str(datetime.combine(day, time()) - timedelta(hours=12))
+
+
+def _limit(series: list[Series], field: str) -> list[float | None]:
+    """By day, the limit under which every owner has that state. A day without one keeps the last."""
+    daily = [
+        min((getattr(i, field) for i in day if i and getattr(i, field)), default=None)
+        for day in zip(*series, strict=True)
+    ]
+    held = next(filter(None, daily), None)
+    return [held := limit or held for limit in daily]
+
+
+def _bands(dates: list[str], limits: list[list[float | None]], lang: Language) -> Iterator[Json]:
+    edges = [_edge(date.fromisoformat(day) + timedelta(days=side)) for day in dates for side in (0, 1)]
+    for state, limit, tint, style in zip(
+        ("orange", "red"), limits, ("#fdeeda", "#fadcdc"), ("dash", "dot"), strict=True
+    ):
+        if any(limit):
+            name = lang._("%(state)s below", state=lang.gettext(STATES[state]))
+            top = [value for value in limit for _ in (0, 1)]
+            look = {"fill": "tozeroy", "fillcolor": tint, "hoverinfo": "skip", "legendrank": 2000}
+            yield line(name, edges, top, parts.STATE_COLOURS[state], style, line={"width": 1}) | look
+
+
+def _pi_line(name: str, dates: list[str], own: Series, index: int, lang: Language) -> Json:
+    states = [indicator.state if indicator else "unknown" for indicator in own]
+    tint, few = parts.colour(index), len(dates) <= _MOST_MARKERS
+    marker = {
+        "symbol": [parts.STATE_SYMBOLS[state] for state in states],
+        "color": [tint if state == "green" else parts.STATE_COLOURS[state] for state in states],
+        "size": [(6 if state == "green" else 9) if few else 2 if state == "green" else 5 for state in states],
+        "line": {"width": 0},
+        "opacity": 1,
+    }
+    details = [
+        text(
+            f"±{lang.number(i.uncertainty, 1)}, {lang.gettext(STATES[i.state]).lower()}\n{lang.figure(i.value, i.unit)}"
+        )
+        if i
+        else ""
+        for i in own
+    ]
+    pis = [indicator.pi if indicator else None for indicator in own]
+    hover = "%{x}<br>%{y} % %{text}"
+    return line(
+        text(name),
+        dates,
+        pis,
+        tint,
+        parts.dash(index),
+        mode="lines+markers",
+        marker=marker,
+        text=details,
+        hovertemplate=hover,
+    )
+
+
+def _context(
+    dossier: Dossier, first: date, last: date, top: float, lang: Language
+) -> tuple[list[Json], list[Json], list[Json]]:
+    """The shapes, labels and trace that show 100 %, the baseline periods and the logbook."""
+    full, above = (
+        {"yref": "paper", "y0": 0, "y1": 1},
+        {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False},
+    )
+    shapes: list[Json] = [
+        {
+            "type": "line",
+            "xref": "paper",
+            "x0": 0,
+            "x1": 1,
+            "y0": 100,
+            "y1": 100,
+            "line": {"color": parts.GREY, "width": 1},
+        }
+    ]
+    labels: list[Json] = []
+    for period in dossier.station.baseline:
+        if period.start <= last and period.end >= first:
+            start, end = _edge(max(period.start, first)), _edge(min(period.end, last) + timedelta(days=1))
+            shapes.append(
+                {
+                    "type": "rect",
+                    "x0": start,
+                    "x1": end,
+                    "fillcolor": "rgba(11,98,164,0.09)",
+                    "line": {"width": 0},
+                    **full,
+                }
+            )
+            labels.append(
+                {"x": start, "xanchor": "left", "text": lang._("Baseline"), "font": {"color": parts.BLUE}, **above}
+            )
+    entries = (
+        [entry for entry in dossier.logbook.entries if first <= entry.time.date() <= last] if dossier.logbook else []
+    )
+    if not entries:
+        return shapes, labels, []
+    # A day's figure stands for its noon, so a moment is drawn half a day early too.
+    times = [str(entry.time.replace(tzinfo=None) - timedelta(hours=12)) for entry in entries]
+    kinds = [lang.gettext(KINDS[entry.kind]) for entry in entries]
+    shapes += [
+        {"type": "line", "x0": x, "x1": x, "line": {"color": parts.INK, "width": 1, "dash": "dot"}, **full}
+        for x in times
+    ]
+    if len(entries) <= _MOST_LABELS:
+        side = {"yref": "paper", "y": 0, "yanchor": "bottom", "xanchor": "right", "textangle": -90, "showarrow": False}
+        labels += [{"x": x, "text": kind, "font": {"size": 11}, **side} for x, kind in zip(times, kinds, strict=True)]
+    notes = [
+        text(f"{kind}, {lang.time(e.time)}\n{fill(shorten(e.note, 200), 40)}")
+        for kind, e in zip(kinds, entries, strict=True)
+    ]
+    marker = {"symbol": "diamond", "size": 9, "color": parts.INK}
+    marks = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": lang._("Logbook"),
+        "x": times,
+        "y": numbers([top] * len(times)),
+    }
+    return shapes, labels, [marks | {"marker": marker, "text": notes, "hoverinfo": "text", "cliponaxis": False}]
