@@ -47,7 +47,7 @@ def test_the_example_station_file_loads():
 def test_links_lead_somewhere():
     for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
         for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", path.read_text()):
-            text = (path.parent / target if target else path).read_text()
+            text = (path.parent / target if target else path).read_text(errors="replace")
             headings = {
                 re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", text)
             }

@@ -52,6 +52,10 @@ class Dossier:
     def sums(self) -> Sums:
         return Sums.of(self.standing.days)
 
+    @property
+    def overflow_hours(self) -> float:
+        return sum(day.overflow_hours or 0 for day in self.history.days)
+
     @cached_property
     def pumps(self) -> list[PumpReview]:
         return [review_pump(pump.id, self.history.days) for pump in self.station.pumps]

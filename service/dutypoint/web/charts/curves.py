@@ -46,7 +46,7 @@ def q_h_diagram(dossier: Dossier, lang: Language) -> Chart | None:
         range=[0, 1.08 * max(highest, *(p["lift_m"] for p in points))],
         hoverformat=".2f",
     )
-    drawn = figure(traces, _flow_axis(lang, range=[0, top * HOUR]), y, 460, coloraxis=_times(dossier, points, lang))
+    drawn = figure(traces, _flow_axis(lang, range=[0, top * HOUR]), y, 410, coloraxis=_times(dossier, points, lang))
     return Chart(_("Q-H diagram"), drawn, caption)
 
 
@@ -70,7 +70,7 @@ def at_full_speed(dossier: Dossier, lang: Language) -> Chart | None:
     x = _flow_axis(lang, range=[0.6 * flows.min(), 1.25 * flows.max()])
     y = axis(_("Head above the well level"), "m", range=[0.7 * lifts.min(), 1.25 * lifts.max()], hoverformat=".2f")
     caption = _("Points of one pump running alone, scaled by the affinity laws. A sound pump's lie on its curve.")
-    drawn = figure([*traces, *_pump_curves(dossier, lang)], x, y, 460, coloraxis=_times(dossier, alone, lang))
+    drawn = figure([*traces, *_pump_curves(dossier, lang)], x, y, 410, coloraxis=_times(dossier, alone, lang))
     return Chart(_("Pumps at full speed"), drawn, caption)
 
 
@@ -98,7 +98,7 @@ def energy_diagram(dossier: Dossier, lang: Language) -> Chart | None:
         _("Points above those of the baseline, at the same flow and number of pumps, waste energy.") if usual else ""
     )
     y_axis = axis(_("Specific energy"), "kWh/m3")
-    drawn = figure(traces, _flow_axis(lang), y_axis, 460, coloraxis=_times(dossier, points, lang))
+    drawn = figure(traces, _flow_axis(lang), y_axis, 410, coloraxis=_times(dossier, points, lang))
     return Chart(_("Specific energy against flow"), drawn, caption)
 
 
