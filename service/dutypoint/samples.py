@@ -60,7 +60,7 @@ class Series:
 
     def between(self, start: int, end: int) -> "Series":
         """Samples from `start` up to, not including, `end`."""
-        first, last = np.searchsorted(self.time, [start, end])
+        first, last = self.time.searchsorted((start, end))
         return self[first:last]
 
 

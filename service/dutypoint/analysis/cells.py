@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dutypoint.analysis.statistics import Mask
+from dutypoint.analysis.statistics import Mask, steps
 from dutypoint.analysis.traces import Trace
 from dutypoint.analysis.window import LOOKBACK, Window
 from dutypoint.hydraulics import Floats
@@ -58,7 +58,7 @@ class Cells:
         return self.values[signal.tag] if signal else np.full(len(self), np.nan)
 
     def seconds_in(self, window: Window) -> Floats:
-        return np.diff(self.edges.clip(window.start, window.end))
+        return steps(self.edges.clip(window.start, window.end))
 
     def live(self) -> Mask:
         """Where the station sent anything that can be used."""
@@ -70,9 +70,8 @@ class Cells:
         if signal.quantity == "running":
             share = np.where(values < _IDLE["running"], 0, np.where(values > 1 - _IDLE["running"], 1, values))
             return np.round(share) if self.snapshot else share
-        idle = max(
-            _IDLE[signal.quantity], _IDLE_SHARE * float(np.nanmax(values, initial=0)) * (signal.quantity != "speed")
-        )
+        highest = float(np.fmax.reduce(values, initial=0))
+        idle = max(_IDLE[signal.quantity], _IDLE_SHARE * highest * (signal.quantity != "speed"))
         on = values > idle
         share = np.where(np.isnan(values), np.nan, on)
         if not self.snapshot:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dutypoint.analysis.cells import SLOW_QUANTITIES, Cells, state_signals
-from dutypoint.analysis.statistics import Mask, spread, starts
+from dutypoint.analysis.statistics import Mask, lengths, spread
 from dutypoint.analysis.steady import Steady
 from dutypoint.analysis.traces import Trace
 from dutypoint.analysis.window import Window, local
@@ -72,16 +72,17 @@ class Checks:
             if signal.quantity == "flow":  # it dies away after a stop, but does not leap
                 calm = calm | (np.max(self.cells.duty(), axis=0, initial=0) == 0)
             calm = np.isfinite(values) & (calm | (signal.quantity == "level"))
-            inner = np.flatnonzero(calm[:-2] & calm[1:-1] & calm[2:]) + 1
-            up, down = values[inner] - values[inner - 1], values[inner] - values[inner + 1]
+            inner = (calm[:-2] & calm[1:-1] & calm[2:]).nonzero()[0] + 1
+            centre = values[inner]
+            up, down = centre - values[inner - 1], centre - values[inner + 1]
             height = np.where(up * down > 0, np.minimum(np.abs(up), np.abs(down)), 0)
             if not len(inner) or not height.any():
                 continue
             if signal.quantity == "level":  # it turns sharply at every switch, but no faster than pumps move it
-                limit = max(2.5 * float(np.quantile(np.abs(up), 0.95)), 0.1)
+                limit = max(2.5 * float(np.quantile(np.abs(up), 0.95)), 0.1) if height.max() > 0.1 else 0.1
             else:
                 busy = steady.pumping[inner]
-                size = np.abs(values[inner][busy] - (signal.elevation_m or 0))
+                size = np.abs(centre[busy] - (signal.elevation_m or 0))
                 limit = max(_SPIKE_NOISES * spread(up[busy & (up != 0)]), _SPIKE_SHARE * size.max(initial=0) / 2)
                 limit = limit if busy.any() else np.inf
             spiked = inner[height > max(limit, 1e-6)]
@@ -99,6 +100,8 @@ class Checks:
         unusable = {}
         for tag, values in self.cells.values.items():
             absent, losses = live & np.isnan(values), self._lost_to.get(tag, {})
+            if not absent.any():
+                continue
             if not losses:
                 self._gap(self.cells.traces[tag].signal, absent, seconds)
             if seconds[absent].sum() >= max(_LASTING * seconds[live].sum(), 1):
@@ -124,20 +127,25 @@ class Checks:
 
     def _stuck(self, trace: Trace, witness: Floats, settling: float) -> Mask:
         cells, stuck = self.cells, np.zeros(len(trace.value), bool)
-        good = np.flatnonzero(np.isfinite(trace.value))
+        good = np.isfinite(trace.value).nonzero()[0]
         if len(good) < 2:
             return stuck
         value, start, end = trace.value[good], trace.start[good], trace.end[good]
-        first = starts(np.cumsum(np.append(True, (value[1:] != value[:-1]) | (start[1:] - end[:-1] > SHORT_GAP))))
-        last = np.append(first[1:], len(good)) - 1
+        holds = (value[1:] == value[:-1]) & (start[1:] - end[:-1] <= SHORT_GAP)
+        first = np.concatenate(((True,), ~holds)).nonzero()[0]
+        count = lengths(first, len(good))
         slack = settling + cells.step
         # The last sample's hold proves nothing: the link may have gone down.
-        opens, closes = start[first] + slack, start[last] - slack
-        known = np.flatnonzero(np.isfinite(witness))
+        opens, closes = start[first] + slack, start[first + count - 1] - slack
+        lasting = closes > opens
+        if not lasting.any():
+            return stuck
+        first, opens, closes = first[lasting], opens[lasting], closes[lasting]
+        known = np.isfinite(witness).nonzero()[0]
         switches = cells.edges[known[1:][np.diff(witness[known] > 0)]]
-        crossed = np.searchsorted(switches, closes) - np.searchsorted(switches, opens)
+        crossed = switches.searchsorted(closes) - switches.searchsorted(opens)
         quantity, level = trace.signal.quantity, cells.get("level")
-        frozen = (crossed >= (4 if quantity in ("level", "running") else 2)) & (closes > opens)
+        frozen = crossed >= (4 if quantity in ("level", "running") else 2)
         if quantity == "flow":
             # No flow from a running pump may be the truth, and the worst news there is. The well tells.
             idle = np.abs(value[first]) <= 0.02 * max(np.abs(value).max(), 1e-3)
@@ -145,8 +153,10 @@ class Checks:
             alone = (witness == 1) & (trace.signal.pump is None or cells.duty().sum(axis=0) == 1)
             drawn = np.append(0, np.cumsum(np.where(alone[1:] & alone[:-1], np.nan_to_num(-np.diff(level)), 0)))
             fell = np.interp(closes, cells.edges[:-1], drawn) - np.interp(opens, cells.edges[:-1], drawn)
-            frozen = (frozen | (idle & (fell > _WELL_FELL))) & (closes > opens)
-        stuck[good] = np.repeat(frozen, last - first + 1)
+            frozen |= idle & (fell > _WELL_FELL)
+        if frozen.any():
+            lasting[lasting] = frozen
+            stuck[good] = lasting.repeat(count)
         return stuck
 
     def _lose(self, trace: Trace, samples: Mask, complaint: str) -> float:

@@ -72,10 +72,12 @@ class Examination:
         if not margins or not today or not self.pump_losses:
             return None
         doubts = np.array([[self.memory.pump(pump.id).doubt] for pump in self.reference.station.pumps])
-        value, better = today.changed(strength=today.strength + doubts * [0, 1]).capacity() / margins.capacity
+        harmed = np.array([1, 1, 0])  # as it is, with each pump at its best, and with the main as in the baseline
+        variants = today.strength + doubts * [0, 1, 0], harmed * today.extra_head, harmed * today.extra_friction
+        value, better, with_sound_main = today.changed(*variants).capacity() / margins.capacity
         per_metre = 0.05 / margins.head[0]
         # One figure per pump cannot tell how its loss changes along the curve, and pumps in parallel work far up it.
-        by_pumps = abs(1 - today.changed(extra_head=0.0, extra_friction=0.0).capacity()[0] / margins.capacity)
+        by_pumps = abs(1 - with_sound_main)
         margin = np.hypot(better - value, by_pumps * (0.35 if today.duty_pumps > 1 else 0.1))
         if main := self.main:
             at_capacity = margins.friction / main.mean_friction

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -58,11 +58,13 @@ class Analysis:
     station: Station
     extent: Extent
     fetch: Fetch
+    _fitted: dict[Window, Observation] = field(default_factory=dict)  # a baseline's days, until they are judged
 
     def fit(self, period: Period | None) -> Baseline:
         if period is None:
             return design_baseline(self.station)
         days = [self._observe(window) for _, window in self.extent.days(self.station, period.start, period.end)]
+        self._fitted.update((seen.window, seen) for seen in days)
         baseline = fit_curves(self.station, period, days)
         if not baseline.empty:
             _learn_scatter(Reference(self.station, baseline), days)
@@ -96,6 +98,8 @@ class Analysis:
         return verdict
 
     def _observe(self, window: Window) -> Observation:
+        if seen := self._fitted.pop(window, None):
+            return seen
         return observe(self.station, self.fetch(*stamps_needed(self.station, window)), window)
 
 

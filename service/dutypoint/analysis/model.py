@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 from pydantic import BaseModel
@@ -64,18 +65,17 @@ class Model:
 
     def head(self, flow: Values, side: Floats | None = None, outlet: Floats | None = None) -> Floats:
         """At the pressure tap."""
-        static = (self.system.outlet if outlet is None else self.outlet(outlet)) + self.system.offset + self.extra_head
-        return static + (1 + self.extra_friction) * self.friction(flow, side)
+        return self._static(outlet) + (1 + self.extra_friction) * self.friction(flow, side)
 
     def flows_at(self, lift: Floats, speed: Floats | Sequence[Values]) -> Floats:
         """By pump, against a given lift. A pump without a curve gives none."""
-        acting = [speed[i] * strength for i, strength in enumerate(self.strength)]
-        return np.array([c.flow(lift, n) if c else lift * n * 0 for c, n in zip(self.pumps, acting, strict=True)])
+        return np.array(self._flows(lift, self._acting(speed)))
 
     def flows(self, speed: Floats, level: Values, side: Floats | None = None, outlet: Floats | None = None) -> Floats:
         """By pump and state, at the working point."""
-        lift = self._solve(speed, level, lambda lift: self.flows_at(lift, speed).sum(axis=0), side, outlet)
-        return self.flows_at(lift, speed)
+        acting = self._acting(speed)
+        lift = self._solve(speed, level, lambda lift: reduce(np.add, self._flows(lift, acting)), side, outlet)
+        return np.array(self._flows(lift, acting))
 
     def solo_flows(self) -> Floats:
         """Of each pump alone at full speed."""
@@ -99,6 +99,15 @@ class Model:
         lift = self.head(flow) - self.start_level + 0 * self.strength[0]
         return falling_root(lambda speed: flow - self.weakest(lift, speed), np.full(lift.shape, 0.05), 3.0, passes=3)
 
+    def _static(self, outlet: Floats | None) -> Values:
+        return (self.system.outlet if outlet is None else self.outlet(outlet)) + self.system.offset + self.extra_head
+
+    def _acting(self, speed: Floats | Sequence[Values]) -> list[Floats]:
+        return [speed[i] * self.strength[i] for i in range(len(self.strength))]
+
+    def _flows(self, lift: Floats, acting: list[Floats]) -> list[Floats]:
+        return [c.flow(lift, n) if c else lift * n * 0 for c, n in zip(self.pumps, acting, strict=True)]
+
     def _solve(
         self,
         speed: Floats,
@@ -109,10 +118,11 @@ class Model:
     ) -> Floats:
         """The lift at which the pumps give what the main takes."""
         shut_off = np.array([curve.lifts[0] if curve else 0.0 for curve in self.pumps])[:, None]
-        lowest = self.head(0.0, side, outlet) - level
+        static, factor = self._static(outlet), 1 + self.extra_friction
+        lowest = static + factor * self.friction(0.0, side) - level
         highest = np.maximum((shut_off * (speed * self.strength) ** 2).max(axis=0), lowest)
 
         def surplus(lift: Floats) -> Floats:
-            return self.head(total(lift), side, outlet) - level - lift
+            return static + factor * self.friction(total(lift), side) - level - lift
 
         return falling_root(surplus, lowest, highest)

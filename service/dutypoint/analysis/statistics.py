@@ -1,11 +1,15 @@
-"""Means that know how far they can be trusted."""
+"""Means that know how far they can be trusted.
 
-from dataclasses import dataclass, replace
-from math import hypot
+These run hundreds of times per day of data, on short arrays. Slices and methods stand in for `np.diff`, `np.mean` and
+the like, which there spend longer on their arguments than on the numbers.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from math import hypot, sqrt
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from dutypoint.hydraulics import Floats
@@ -25,7 +29,7 @@ class Estimate:
     margin: float  # half the 95 % interval
 
     def widened(self, sigma: float) -> "Estimate":
-        return replace(self, margin=hypot(self.margin, 2 * sigma))
+        return Estimate(self.value, hypot(self.margin, 2 * sigma))
 
     def scaled(self, factor: float, offset: float = 0.0) -> "Estimate":
         return Estimate(self.value * factor + offset, self.margin * abs(factor))
@@ -44,7 +48,8 @@ def student(freedom: int) -> float:
 
 def median(values: Floats) -> float:
     """Several times quicker than numpy's on the short arrays that we have."""
-    ordered = np.sort(values)
+    ordered = values.copy()
+    ordered.sort()
     return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
 
 
@@ -54,19 +59,32 @@ def spread(values: Floats) -> float:
 
 
 def average(values: Floats, weights: Floats) -> float:
-    return float(values @ weights / weights.sum())
+    return float(values.dot(weights) / weights.sum())
 
 
 def starts(keys: NDArray[Any]) -> Index:
     """Where each run of equal keys begins."""
-    return np.flatnonzero(np.concatenate(([True], keys[1:] != keys[:-1])))[: len(keys)]
+    new = np.empty(len(keys), bool)
+    new[:1], new[1:] = True, keys[1:] != keys[:-1]
+    return new.nonzero()[0]
+
+
+def steps(values: NDArray[Any]) -> NDArray[Any]:
+    """From each value to the next."""
+    return values[1:] - values[:-1]
+
+
+def lengths(first: Index, total: int) -> Index:
+    """Of the runs that begin at `first`, in an array of `total` values."""
+    return steps(np.concatenate((first, (total,))))
 
 
 def hourly(values: Floats, weights: Floats, time: Floats) -> tuple[Floats, Floats, Floats]:
     """Means, weights and times per clock hour."""
-    first = starts(time // HOUR)
+    hours = np.floor(time / HOUR)
+    first = starts(hours)
     total = np.add.reduceat(weights, first)
-    return np.add.reduceat(values * weights, first) / total, total, time[first] // HOUR * HOUR
+    return np.add.reduceat(values * weights, first) / total, total, hours[first] * HOUR
 
 
 def mean(values: Floats, weights: Floats, time: Floats) -> Estimate:
@@ -78,8 +96,8 @@ def mean(values: Floats, weights: Floats, time: Floats) -> Estimate:
     blocks, block_weights, _ = hourly(values, weights, time)
     if len(blocks) < _ENOUGH_HOURS:
         blocks, block_weights = values, weights
-    noise = np.sqrt(np.mean(np.diff(blocks) ** 2) / 2)
-    error = noise * np.sqrt(block_weights @ block_weights) / block_weights.sum()
+    noise = sqrt((steps(blocks) ** 2).sum() / (len(blocks) - 1) / 2)
+    error = noise * sqrt(block_weights.dot(block_weights)) / block_weights.sum()
     return Estimate(average(values, weights), float(student(len(blocks) - 1) * error))
 
 
@@ -103,14 +121,22 @@ def inliers(values: Floats, floor: float) -> Mask:
     if len(values) < 3:
         return np.ones(len(values), bool)
     if len(values) >= 7:
-        # The first and last windows are shifted inwards: an outlier at the edge has no neighbours on one side.
-        usual = np.sort(sliding_window_view(values, 7), axis=1)[:, 3]
-        usual = np.concatenate((np.full(3, usual[0]), usual, np.full(3, usual[-1])))
-        noise = min(spread(np.diff(values)) / np.sqrt(2), 1.5 * spread(values))
-        kept = np.asarray(np.abs(values - usual) <= max(5 * noise, floor))
-        if 2 * kept.sum() > len(values):  # a saw tooth has steady steps, and so seems all outliers
+        around = values.take(_neighbours(len(values)))
+        around.sort()
+        off = np.abs(values - around[:, 3])
+        if off.max() <= floor:  # the usual case, which needs no estimate of the noise
+            return off <= floor
+        noise = min(spread(steps(values)) / sqrt(2), 1.5 * spread(values))
+        kept = off <= max(5 * noise, floor)
+        if 2 * np.count_nonzero(kept) > len(values):  # a saw tooth has steady steps, and so seems all outliers
             return kept
     return np.asarray(np.abs(values - median(values)) <= 5 * max(spread(values), floor))
+
+
+@lru_cache(maxsize=16)
+def _neighbours(count: int) -> Index:
+    """Seven places around each. The first and last are shifted inwards: an edge has no neighbours on one side."""
+    return np.minimum(np.maximum(np.arange(-3, count - 3), 0), count - 7)[:, None] + np.arange(7)
 
 
 def trend(x: Floats, y: Floats) -> tuple[Estimate, float]:

@@ -55,7 +55,8 @@ def totals_of(examination: Examination) -> Totals:
 
 def _sums(flow: Floats, power: Floats, duty: Floats, seconds: Floats) -> Sums:
     def total(values: Floats) -> float | None:
-        return float(np.nansum(values * seconds)) if seconds[np.isfinite(values)].any() else None
+        known = np.isfinite(values)
+        return float(np.where(known, values * seconds, 0).sum()) if seconds[known].any() else None
 
     def per_volume(values: Floats) -> float | None:
         both = np.isfinite(values + flow)

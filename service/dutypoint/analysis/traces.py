@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dutypoint.analysis.statistics import Mask, median
+from dutypoint.analysis.statistics import Mask, median, steps
 from dutypoint.analysis.window import LOOKBACK, Window
 from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
 from dutypoint.samples import MICROSECONDS, Quality, Series
@@ -33,14 +33,15 @@ class Trace:
             return np.zeros(len(times)), np.zeros(len(times))
         good = np.isfinite(self.value)
         span, value = np.where(good, self.end - self.start, 0), np.where(good, self.value, 0)
-        last = np.maximum(np.searchsorted(self.start, times, side="right") - 1, 0)
-        unspent = span[last] - np.clip(times - self.start[last], 0, span[last])
-        return np.cumsum(value * span)[last] - value[last] * unspent, np.cumsum(span)[last] - unspent
+        last = np.maximum(self.start.searchsorted(times, side="right") - 1, 0)
+        held = span[last]
+        unspent = held - np.minimum(np.maximum(times - self.start[last], 0), held)
+        return (value * span).cumsum()[last] - value[last] * unspent, span.cumsum()[last] - unspent
 
     def means(self, edges: Floats) -> Floats:
         """The time-weighted mean between each two edges; NaN where under half of that time has a value."""
-        total, seconds = (np.diff(integral) for integral in self.integrals(edges))
-        covered = seconds >= 0.5 * np.diff(edges)
+        total, seconds = map(steps, self.integrals(edges))
+        covered = seconds >= 0.5 * steps(edges)
         return np.asarray(np.divide(total, seconds, out=np.full(len(total), np.nan), where=covered))
 
 
@@ -50,7 +51,7 @@ def make_trace(station: Station, signal: Signal, series: Series, window: Window)
     first, last = window.start - LOOKBACK - log.hold + log.lag, window.end + log.lag
     part = series.between(round(first * MICROSECONDS), round(last * MICROSECONDS))
     start = part.time / MICROSECONDS - log.lag
-    gaps = np.diff(start, append=np.inf)
+    gaps = steps(np.concatenate((start, (np.inf,))))
     if log.mode == "on_change":
         interval, span = 0.0, np.minimum(gaps, log.hold)
     else:
@@ -59,7 +60,7 @@ def make_trace(station: Station, signal: Signal, series: Series, window: Window)
             interval = max(interval, median(gaps[:-1]))
         span = np.where(gaps <= _LATE * interval, gaps, interval)
 
-    raw = np.where(part.quality == Quality.GOOD, part.value, np.nan)
+    raw = np.where(part.quality == Quality.GOOD.value, part.value, np.nan)
     value = _in_si(station, signal, raw.clip(-1e30, 1e30))
     if signal.quantity == "energy":
         value = np.diff(value, append=np.nan) / gaps

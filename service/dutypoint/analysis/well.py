@@ -86,7 +86,7 @@ def _slopes(time: Floats, height: Floats, begins: Floats, ends: Floats) -> Float
     first, stop = np.searchsorted(time, begins), np.searchsorted(time, ends)
     t = time - time[len(time) // 2]
     n, st, sh, stt, sth = (
-        (sums := np.append(0, np.cumsum(terms)))[stop] - sums[first]
+        (sums := np.concatenate(((0,), terms.cumsum())))[stop] - sums[first]
         for terms in (np.ones(len(t)), t, height, t * t, t * height)
     )
     spanned = (n >= 2) & (time[np.maximum(stop - 1, 0)] - time[np.minimum(first, len(time) - 1)] >= _SHORTEST_SLOPE)

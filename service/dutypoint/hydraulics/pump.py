@@ -59,14 +59,13 @@ class PumpCurve:
     def flow(self, lift: Values, speed: Values) -> Floats:
         """The flow against a lift. The check valve keeps it from going under zero."""
         turning = np.maximum(speed, _STANDING)
-        return np.asarray(speed * np.interp(lift / turning**2, self.lifts[::-1], self.flows[::-1]))
+        return np.asarray(speed * np.interp(lift / turning**2, *self._flow_by_lift))
 
     def speed(self, flow: Values, lift: Values) -> Floats:
         """The speed that gives this flow and lift. Q/√H is the same for all points that affinity links."""
-        usable = self.lifts > 0
-        flows, lifts = self.flows[usable], self.lifts[usable]
+        ratios, flows, lifts = self._by_affinity
         lift = np.maximum(lift, 1e-9)
-        rated_flow = np.interp(flow / np.sqrt(lift), flows / np.sqrt(lifts), flows)
+        rated_flow = np.interp(flow / np.sqrt(lift), ratios, flows)
         by_lift = np.sqrt(lift / np.interp(rated_flow, flows, lifts))
         return np.asarray(np.maximum(by_lift, flow / flows[-1]))
 
@@ -75,6 +74,16 @@ class PumpCurve:
         """Lift at rated speed. A hump near shut-off is levelled, so that each lift has one flow."""
         lifts = self.heads - self.pipework * self.flows**2
         return np.asarray(np.maximum.accumulate(lifts[::-1])[::-1] - 1e-9 * np.arange(len(lifts)))
+
+    @cached_property
+    def _flow_by_lift(self) -> tuple[Floats, Floats]:
+        return self.lifts[::-1].copy(), self.flows[::-1].copy()
+
+    @cached_property
+    def _by_affinity(self) -> tuple[Floats, Floats, Floats]:
+        """Q/√H, flow and lift, where there is a lift."""
+        flows, lifts = self.flows[self.lifts > 0], self.lifts[self.lifts > 0]
+        return flows / np.sqrt(lifts), flows, lifts
 
 
 def three_phase_power(current: Floats, voltage: float, power_factor: float) -> Floats:

@@ -15,13 +15,12 @@ def falling_root(function: Callable[[Floats], Floats], low: Values, high: Values
     `function` maps trial values of shape (17, N) to that shape. Each pass narrows the bracket sixteenfold, and the
     last one interpolates. That takes far fewer calls than bisection, and calls are what small arrays cost.
     """
-    low, high = np.broadcast_arrays(np.atleast_1d(low), np.atleast_1d(high))
-    columns = np.arange(low.size)
     for _ in range(passes):
         trial = low + (high - low) * _STEPS
-        value = function(trial)
-        index = (value[1:-1] > 0).sum(axis=0) + 1
-        low, high = trial[index - 1, columns], trial[index, columns]
-    above, below = value[index - 1, columns], value[index, columns]
+        value, count = function(trial), trial.shape[1]
+        before = (value[1:-1] > 0).sum(axis=0) * count + np.arange(count)  # places in the flattened arrays
+        after = before + count
+        low, high = trial.take(before), trial.take(after)
+    above, below = value.take(before), value.take(after)
     share = np.divide(above, above - below, out=(above > 0).astype(float), where=above > below)
-    return np.asarray(low + (high - low) * share.clip(0, 1))
+    return np.asarray(low + (high - low) * np.minimum(np.maximum(share, 0), 1))
