@@ -54,6 +54,38 @@ class Faults:
     tripped: frozenset[int] = frozenset()
 
 
+class _Pump:
+    """A pump with its faults. What follows from those alone is worked out once, not in each of a day's many steps."""
+
+    def __init__(self, design: PumpDesign, index: int, faults: Faults) -> None:
+        clog = faults.clog.get(index, 0.0)
+        scale = design.head * design.as_built * (1 - clog)
+        fall = scale * (design.shut_off - 1)
+        self.design, self.drag = design, 1 + clog / 3
+        self.shut_off, self.linear = scale * design.shut_off, 0.3 * fall
+        self.square = 0.7 * fall / design.flow**2 + design.pipework
+        self.wear, self.valve = (share.get(index, 0.0) * design.flow for share in (faults.wear, faults.valve))
+
+    def through(self, lift: float, speed: float) -> float:
+        """What passes the impeller."""
+        linear, spare = self.linear * speed / self.design.flow, self.shut_off * speed**2 - lift
+        return (math.sqrt(linear**2 + 4 * self.square * spare) - linear) / (2 * self.square) if spare > 0 else 0.0
+
+    def flow(self, lift: float, speed: float) -> float:
+        """Into the main. Wear lets some of it back while the pump runs, and a leaking valve while it stands."""
+        if not speed:
+            return -self.valve * self._leaking(lift)
+        through = self.through(lift, speed)
+        return max(through - self.wear * self._leaking(lift), 0.0) if self.wear else through
+
+    def _leaking(self, lift: float) -> float:
+        return math.sqrt(max(lift, 0) / self.design.head)
+
+
+def _pumps(design: "Design", faults: Faults) -> list[_Pump]:
+    return [_Pump(pump, index, faults) for index, pump in enumerate(design.pumps)]
+
+
 @dataclass(frozen=True)
 class Design:
     pumps: tuple[PumpDesign, ...]
@@ -75,26 +107,6 @@ class Design:
         factor = 0.25 / math.log10((self.roughness + extra_roughness) / self.diameter / 3.7 + 5.74 / reynolds**0.9) ** 2
         return factor * self.length / self.diameter * velocity**2 / (2 * _G)
 
-    def pump_flow(self, index: int, lift: float, speed: float, faults: Faults) -> tuple[float, float]:
-        """What the pump delivers and what passes its impeller."""
-        pump = self.pumps[index]
-        scale = pump.head * pump.as_built * (1 - faults.clog.get(index, 0.0))
-        fall = scale * (pump.shut_off - 1)
-        square, linear = 0.7 * fall / pump.flow**2 + pump.pipework, 0.3 * fall * speed / pump.flow
-        spare = scale * pump.shut_off * speed**2 - lift
-        through = (math.sqrt(linear**2 + 4 * square * spare) - linear) / (2 * square) if spare > 0 and speed else 0.0
-        leakage = faults.wear.get(index, 0.0) * pump.flow * math.sqrt(max(lift, 0) / pump.head)
-        return max(through - leakage, 0.0), through
-
-    def station_flow(self, lift: float, speeds: list[float], faults: Faults) -> float:
-        total = 0.0
-        for index, speed in enumerate(speeds):
-            if speed:
-                total += self.pump_flow(index, lift, speed, faults)[0]
-            elif share := faults.valve.get(index):
-                total -= share * self.pumps[index].flow * math.sqrt(max(lift, 0) / self.pumps[index].head)
-        return total
-
     def main_head(self, flow: float, faults: Faults) -> float:
         downstream = self.friction(flow * (1 - faults.leak), faults.roughness) if faults.leak else None
         friction = self.friction(flow, faults.roughness)
@@ -104,11 +116,11 @@ class Design:
     def steady_flow(self, speeds: list[float], faults: Faults) -> float:
         """With the well at start level."""
         low, high = 0.0, 2.0 * sum(pump.flow for pump in self.pumps)
+        pumps = list(zip(_pumps(self, faults), speeds, strict=True))
         for _ in range(50):
             flow = (low + high) / 2
-            low, high = (
-                (flow, high) if self.station_flow(self.main_head(flow, faults), speeds, faults) > flow else (low, flow)
-            )
+            lift = self.main_head(flow, faults)
+            low, high = (flow, high) if sum(pump.flow(lift, speed) for pump, speed in pumps) > flow else (low, flow)
         return flow
 
 
@@ -130,7 +142,8 @@ class Plant:
         self.running: list[int] = []
         self.faults, self.inflow, self._turn, self._setting, self._gust = Faults(), 0.0, 0, 0.9, 0.0
         self._row = (self.level, self.flow, self.head, *self.speeds, *self.speeds)
-        self._settled = False
+        self._settled, self._pumps = False, _pumps(design, self.faults)
+        self._smallest, self._highest = min(p.flow for p in design.pumps), 3 * max(p.head for p in design.pumps)
         self._inertance = design.length / (_G * math.pi * design.diameter**2 / 4)
         self._least_speed = min(
             0.99, math.sqrt((design.static + design.drop) / min(p.head for p in design.pumps)) * 0.45 + 0.53
@@ -147,7 +160,8 @@ class Plant:
             done += count
             times.append(done)
             rows.append(self._row)
-        return np.stack([np.interp(np.arange(1, steps + 1), times, column) for column in np.array(rows).T], axis=1)
+        every, known = np.arange(1.0, steps + 1), np.array(times, float)
+        return np.array([np.interp(every, known, column) for column in np.array(rows).T]).T
 
     def _stride(self) -> int:
         """Several steps at once while the flow has settled and no switch is near."""
@@ -157,7 +171,7 @@ class Plant:
         return max(1, min(int(ahead), 12 if self.running else 60)) if self._settled else 1
 
     def _advance(self, seconds: float) -> None:
-        design, before = self.design, (self.flow, self.head, *self.speeds)
+        design, before = self.design, self._row
         self.seconds += seconds
         self._control(seconds)
         self.level = min(self.level + (self.inflow - self.flow) * seconds / design.area, design.overflow)
@@ -166,26 +180,37 @@ class Plant:
             self._column(seconds)
             for index, speed in enumerate(self.speeds):
                 if speed:
-                    through = design.pump_flow(index, self.head - self.level, speed, self.faults)[1]
-                    powers[index] = design.pumps[index].power(through, speed) * (1 + self.faults.clog.get(index, 0) / 3)
+                    pump = self._pumps[index]
+                    powers[index] = pump.design.power(pump.through(self.head - self.level, speed), speed) * pump.drag
         else:
             rest = design.static + self.faults.outlet + self.faults.gas * self.faults.gas_at_rest
             self.head = rest * 0.3 if self.faults.leak else rest
         self._row = (self.level, self.flow, self.head, *self.speeds, *powers)
-        calm = min(0.001 * seconds, 0.03)
-        self._settled = all(abs(new - old) <= calm * abs(new) for old, new in zip(before, self._row[1:], strict=False))
+        self._settled = self._near(before, min(0.001 * seconds, 0.03))
+
+    def _near(self, before: tuple[float, ...], share: float) -> bool:
+        """Whether flow, head and speeds are within this share of an earlier row."""
+        for column in range(1, 3 + len(self.speeds)):
+            now = self._row[column]
+            if abs(now - before[column]) > share * abs(now):
+                return False
+        return True
 
     def _slow_changes(self) -> None:
         days = self.seconds / 86400
-        self.faults, self._settled = self.faults_at(days), False
+        before, self.faults, self._settled = self.faults, self.faults_at(days), False
+        if self.faults != before:
+            self._pumps = _pumps(self.design, self.faults)
         self._gust += -0.05 * self._gust + self.random.gauss(0, 0.015)
         daily = 1 - 0.5 * math.cos(2 * math.pi * (days + (self.hour - 4) / 24))
-        smallest = min(pump.flow for pump in self.design.pumps)
-        self.inflow = smallest * self.design.inflow * (daily * (1 + self._gust) + self.rain(days))
+        self.inflow = self._smallest * self.design.inflow * (daily * (1 + self._gust) + self.rain(days))
 
     def _control(self, seconds: float) -> None:
         design, count = self.design, len(self.speeds)
-        self.running = [] if self.level < -design.drop else [i for i in self.running if i not in self.faults.tripped]
+        if self.level < -design.drop:
+            self.running = []
+        elif self.faults.tripped:
+            self.running = [i for i in self.running if i not in self.faults.tripped]
         if len(self.running) < design.duty and self.level > 0.3 * len(self.running):
             free = [i % count for i in range(self._turn, self._turn + count)]
             self.running += [i for i in free if i not in self.running and i not in self.faults.tripped][:1]
@@ -193,23 +218,26 @@ class Plant:
         if design.control == "level":
             self._setting = min(1.0, 1 + (1 - self._least_speed) * (self.level - 0.2) / (design.drop + 0.2))
         elif design.control == "flow" and self.running and max(self.speeds) >= self._setting - 0.01:
-            wanted = (0.8 if self.level < 0.2 else 3) * min(pump.flow for pump in design.pumps)
+            wanted = (0.8 if self.level < 0.2 else 3) * self._smallest
             self._setting = min(1.0, max(0.5, self._setting + 0.002 * seconds * (1 - self.flow / wanted)))
         for index, speed in enumerate(self.speeds):
             target = (1.0 if design.control == "fixed" else self._setting) if index in self.running else 0.0
-            self.speeds[index] = speed + max(-STEP / _RAMP, min(STEP / _RAMP, target - speed))
-            self.speeds[index] *= self.speeds[index] > 1e-6
+            if speed != target:
+                speed += max(-STEP / _RAMP, min(STEP / _RAMP, target - speed))
+                self.speeds[index] = speed if speed > 1e-6 else 0.0
 
     def _column(self, seconds: float) -> None:
         """One implicit step: find the head at which the pumps give the flow that the column then has."""
         design, faults = self.design, self.faults
         needed = design.main_head(self.flow, faults)
         stiffness = self._inertance / seconds + 2 * (design.friction(self.flow) / abs(self.flow) if self.flow else 0)
-        low, high = -7.0, 3 * max(pump.head for pump in design.pumps)
-        head, last = self.head, None
+        active = [(pump, speed) for pump, speed in zip(self._pumps, self.speeds, strict=True) if speed or pump.valve]
+        low, high, head, last = -7.0, self._highest, self.head, None
         for _ in range(30):  # secant steps, kept within a shrinking bracket
-            flow = self.flow + (head - needed) / stiffness
-            excess = design.station_flow(head - self.level, self.speeds, faults) - flow
+            flow, pumped = self.flow + (head - needed) / stiffness, 0.0
+            for pump, speed in active:
+                pumped += pump.flow(head - self.level, speed)
+            excess = pumped - flow
             if abs(excess) < 1e-6:
                 break
             low, high = (head, high) if excess > 0 else (low, head)

@@ -85,11 +85,12 @@ class Scada:
 
 def _changes(values: Floats, deadband: float) -> Any:
     """The samples that a log on change keeps: those that moved, and one each quarter of an hour."""
-    kept, held = [0], values[0]
+    longest = round(900 / STEP)
+    kept, held, due = [0], float(values[0]), longest
     for index, value in enumerate(values.tolist()):
-        if abs(value - held) > deadband or (value == 0 != held) or (index - kept[-1]) * STEP >= 900:
+        if abs(value - held) > deadband or (value == 0 != held) or index >= due:
             kept.append(index)
-            held = value
+            held, due = value, index + longest
     return np.array(kept)
 
 
