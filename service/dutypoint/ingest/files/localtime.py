@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from dutypoint.errors import InputError
 from dutypoint.ingest.files.times import DAY, Ints, Times
 
 _NO_TIME = np.iinfo(np.int64).min
+_EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001  # on a wall clock
+_MICROSECOND = timedelta(microseconds=1)
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,7 @@ def to_utc(times: Times, zone: str, tags: NDArray[Any], where: Callable[[int], s
     if not len(rows):
         return Instants(micros, skipped, undecided, False)
     wall = micros[rows]
-    first, second = (_localize(wall, zone, summer) for summer in (True, False))
-    first, second = np.minimum(first, second), np.maximum(first, second)
+    first, second = _localize(wall, zone)
 
     if (missing := first == _NO_TIME).any():
         if len(np.unique(wall[missing] // DAY)) < len(np.unique(wall[missing])) or _hour_follows(wall, missing):
@@ -41,7 +43,7 @@ def to_utc(times: Times, zone: str, tags: NDArray[Any], where: Callable[[int], s
                 "of UTC all year, --timezone Etc/GMT-1"
             )
         # A lone 02:00 ends the last interval before the change.
-        before = _localize(wall[missing] - 1, zone, False)
+        before = _localize(wall[missing] - 1, zone)[1]
         first[missing] = second[missing] = np.where(before == _NO_TIME, _NO_TIME, before + 1)
         skipped[rows] = first == _NO_TIME
 
@@ -69,9 +71,25 @@ def to_utc(times: Times, zone: str, tags: NDArray[Any], where: Callable[[int], s
     return Instants(micros, skipped, undecided, guessed)
 
 
-def _localize(wall: Ints, zone: str, summer: bool) -> Ints:
-    index = pd.DatetimeIndex(wall.clip(-100 * 365 * DAY, 200 * 365 * DAY).astype("datetime64[us]"))
-    return np.array(index.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT").asi8)
+def _localize(wall: Ints, zone: str) -> tuple[Ints, Ints]:
+    """The first and the last instant at which the clock showed each time; `_NO_TIME` if it never did."""
+    wall, rules = wall.clip(-100 * 365 * DAY, 200 * 365 * DAY), ZoneInfo(zone)
+    days, day_of = np.unique(wall // DAY, return_inverse=True)
+    opening, closing = _offsets(days * DAY, rules, fold=0), _offsets((days + 1) * DAY, rules, fold=1)
+    first, last = wall - opening[day_of], wall - closing[day_of]
+    # Only on the days of a change does each time need a look of its own.
+    changing = first != last
+    times, time_of = np.unique(wall[changing], return_inverse=True)
+    first[changing], last[changing] = ((times - _offsets(times, rules, fold))[time_of] for fold in (0, 1))
+    skipped = first > last
+    first[skipped] = last[skipped] = _NO_TIME
+    return first, last
+
+
+def _offsets(wall: Ints, rules: ZoneInfo, fold: int) -> Ints:
+    """Ahead of UTC. Within a change, fold 0 gives the offset before it and fold 1 the one after."""
+    clocks = ((_EPOCH + micros * _MICROSECOND).replace(fold=fold) for micros in wall.tolist())
+    return np.array([(rules.utcoffset(clock) or timedelta()) // _MICROSECOND for clock in clocks], np.int64)
 
 
 def _hour_follows(wall: Ints, missing: NDArray[np.bool_]) -> bool:
