@@ -7,9 +7,10 @@ import yaml
 from asyncua import ua
 
 from dutypoint.errors import InputError
+from dutypoint.ingest.opcua.bindings import Binding, Sample
 from dutypoint.ingest.opcua.heartbeat import Held
 from dutypoint.ingest.opcua.history import with_holds
-from dutypoint.ingest.opcua.values import Binding, Sample, to_sample
+from dutypoint.ingest.opcua.values import to_sample
 from dutypoint.ingest.spool import Spool
 from dutypoint.station import parse_station
 from tests.opcua.plant import OURS, small_station

@@ -6,10 +6,10 @@ from datetime import UTC, date, datetime, timedelta
 
 from dutypoint.analysis.window import midnight
 from dutypoint.errors import InputError
+from dutypoint.ingest.opcua.bindings import Sample, bindings_of
 from dutypoint.ingest.opcua.endpoints import config_path, load_endpoints, named
 from dutypoint.ingest.opcua.history import History
 from dutypoint.ingest.opcua.session import connect
-from dutypoint.ingest.opcua.values import Sample, bindings_of
 from dutypoint.jobs.collect import to_intake
 from dutypoint.jobs.importing import ImportReport, store_intake
 from dutypoint.samples import MICROSECONDS, to_micros

@@ -7,20 +7,22 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dutypoint.errors import DutypointError, InputError, UnknownStationError
 from dutypoint.ingest.intake import Intake
-from dutypoint.ingest.opcua.collector import Collector
+from dutypoint.ingest.opcua.bindings import Binding, Sample, bindings_of
 from dutypoint.ingest.opcua.endpoints import Endpoint, config_path, load_endpoints, named
-from dutypoint.ingest.opcua.values import Binding, Sample, bindings_of
 from dutypoint.ingest.spool import Record, Spool
 from dutypoint.samples import from_micros
 from dutypoint.settings import Settings
 from dutypoint.station import Station, name_key
 from dutypoint.store import Database, links, samples, stations
+
+if TYPE_CHECKING:
+    from dutypoint.ingest.opcua.collector import Collector
 
 log = logging.getLogger(__name__)
 
@@ -77,6 +79,8 @@ class Collection:
             self.spool.close()
 
     def _keep_running(self, name: str) -> None:
+        from dutypoint.ingest.opcua.collector import Collector  # slow to load, and many services collect nothing
+
         running = self._collectors.get(name)
         try:
             endpoint: Endpoint = named(load_endpoints(config_path(self.settings)), name)

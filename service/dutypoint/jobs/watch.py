@@ -14,7 +14,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from dutypoint.errors import InputError, UnavailableError
-from dutypoint.ingest.files import read_file
 from dutypoint.jobs.importing import store_intake
 from dutypoint.store import Database, locks, stations
 
@@ -86,6 +85,8 @@ class Watcher:
 
     def _store(self, path: Path, fingerprint: Fingerprint) -> str | None:
         """Returns what is worth a note beside the file."""
+        from dutypoint.ingest.files import read_file  # slow to load, and many services watch no folder
+
         if path.parent == self.folder:
             raise InputError(f"{path.name}: put it in a folder named after its station, as in {self.folder / 'ID'}")
         with self.database.transaction() as connection:

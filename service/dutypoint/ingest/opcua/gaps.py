@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from dutypoint.ingest.opcua.bindings import Binding, Sample
 from dutypoint.ingest.opcua.history import History
 from dutypoint.ingest.opcua.session import Session
-from dutypoint.ingest.opcua.values import Binding, Sample
 
 log = logging.getLogger(__name__)
 

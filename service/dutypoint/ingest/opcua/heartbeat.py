@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from dutypoint.ingest.opcua.values import Sample
+from dutypoint.ingest.opcua.bindings import Sample
 
 _REPEATS_KEPT = 600  # two days of them at the slowest beat
 

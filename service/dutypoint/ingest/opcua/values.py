@@ -1,40 +1,12 @@
 """OPC UA values as samples."""
 
 import math
-from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
 
 from asyncua import ua
 
-from dutypoint.samples import MICROSECONDS, Quality, to_micros
-from dutypoint.station import Station
-
-_LONGEST_HEARTBEAT = 300.0  # s
-
-
-class Sample(NamedTuple):
-    time: int
-    value: float
-    quality: int
-
-
-@dataclass(frozen=True)
-class Binding:
-    station: str
-    tag: str
-    node: str
-    heartbeat: int  # µs after which an unchanged value is stored again, so that it stays in force
-
-
-def bindings_of(station: Station) -> list[Binding]:
-    return [
-        Binding(
-            station.id, s.tag, s.node, round(min(station.logging_of(s).hold / 4, _LONGEST_HEARTBEAT) * MICROSECONDS)
-        )
-        for s in station.signals
-        if s.node
-    ]
+from dutypoint.ingest.opcua.bindings import Sample
+from dutypoint.samples import Quality, to_micros
 
 
 def stamp_of(value: ua.DataValue) -> int | None:

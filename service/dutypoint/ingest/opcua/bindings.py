@@ -1,0 +1,33 @@
+"""Which node gives which signal. Apart from `values`, as the OPC UA library is slow to load."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dutypoint.samples import MICROSECONDS
+from dutypoint.station import Station
+
+_LONGEST_HEARTBEAT = 300.0  # s
+
+
+class Sample(NamedTuple):
+    time: int
+    value: float
+    quality: int
+
+
+@dataclass(frozen=True)
+class Binding:
+    station: str
+    tag: str
+    node: str
+    heartbeat: int  # µs after which an unchanged value is stored again, so that it stays in force
+
+
+def bindings_of(station: Station) -> list[Binding]:
+    return [
+        Binding(
+            station.id, s.tag, s.node, round(min(station.logging_of(s).hold / 4, _LONGEST_HEARTBEAT) * MICROSECONDS)
+        )
+        for s in station.signals
+        if s.node
+    ]
