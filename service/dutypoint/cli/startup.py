@@ -1,0 +1,20 @@
+"""Settings for the whole process that make a command start and end sooner."""
+
+import atexit
+import gc
+import sys
+
+
+class _WithoutPandas:
+    """Where pandas is installed, pyarrow spends most of a second loading it, only to see that a list is no Series."""
+
+    @staticmethod
+    def find_spec(name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("dutypoint's commands run without pandas", name=name)
+
+
+def tune_process() -> None:
+    sys.meta_path.insert(0, _WithoutPandas())
+    # Else Python takes the libraries apart object by object, in memory that it is about to give back.
+    atexit.register(gc.freeze)
