@@ -1,3 +1,4 @@
+import gc
 import os
 import uuid
 from pathlib import Path
@@ -24,6 +25,11 @@ SLOWEST = ["test_collection", "test_scenarios", "test_instances", "test_demo", "
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that no worker is left to finish one alone."""
     items.sort(key=lambda item: SLOWEST.index(item.path.stem) if item.path.stem in SLOWEST else len(SLOWEST))
+
+
+def pytest_collection_finish():
+    """The libraries are loaded by now, and they stay, so the garbage collector need not search them again."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

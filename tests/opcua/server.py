@@ -1,6 +1,7 @@
 """An asyncua server with the same commands as independent/server.js."""
 
 import asyncio
+import gc
 import json
 import sys
 from datetime import UTC, datetime
@@ -81,4 +82,5 @@ async def main(port, folder, namespaces, nodes, history, users):
 
 
 if __name__ == "__main__":
+    gc.disable()  # it would search the standard's many nodes over and over, and this process is short-lived
     asyncio.run(main(**json.loads(sys.argv[1])))

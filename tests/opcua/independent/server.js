@@ -1,5 +1,7 @@
 // Takes its set-up as JSON in argv, then one JSON command per line on stdin, and answers each with "ok".
 const readline = require("readline");
+// On Node.js 20 the library makes a 4096-bit key as it loads, for seconds, only to warn about a padding we do not use.
+require("node-opcua-secure-channel/dist/source/verify_pcks1").testRSAPKCS1V15_EncryptDecrypt = () => {};
 const opcua = require("node-opcua");
 
 async function main() {
