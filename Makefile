@@ -6,13 +6,17 @@ BIN := $(VENV)/bin
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable
 
-.PHONY: demo test lint dashboards opcua-peer
+.PHONY: demo test collect lint dashboards opcua-peer
 
 demo: $(VENV)/.product
 	$(BIN)/dutypoint demo $(ARGS)
 
 test: $(VENV)/.tools
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+# Compiles what the tests import. In a new environment each of their workers would otherwise do so by itself.
+collect: $(VENV)/.tools
+	$(BIN)/pytest --collect-only -qqq --disable-warnings
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
