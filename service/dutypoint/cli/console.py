@@ -44,8 +44,8 @@ def print_json(result: BaseModel | Sequence[BaseModel]) -> None:
     sys.stdout.buffer.write((text if single else f"[{text}]").encode() + b"\n")  # JSON is UTF-8 whatever the locale
 
 
-def state(name: str) -> Text:
-    return Text(name, style=_COLOURS[name])
+def state(name: str, word: str | None = None) -> Text:
+    return Text(word or name, style=_COLOURS[name])
 
 
 def moment(time: datetime | None) -> str:

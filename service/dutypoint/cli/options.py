@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from dutypoint.store import Database
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+Report = Annotated[Path | None, typer.Option(metavar="OUT.html", help="Also write a report, as one file.")]
 StationFile = Annotated[Path, typer.Argument(metavar="STATION.yaml", help="The station file.")]
 StationId = Annotated[str, typer.Argument(metavar="ID", help="The station's id.")]
 StationOption = Annotated[str, typer.Option("--station", metavar="ID", help="The station's id.")]

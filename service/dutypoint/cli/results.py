@@ -19,7 +19,7 @@ def analyze(
     station_file: o.StationFile,
     files: o.DataFiles,
     json: o.Json = False,
-    report: Annotated[Path | None, typer.Option(metavar="OUT.html", help="Also write a report, as one file.")] = None,
+    report: o.Report = None,
     language: o.Language = o.ENGLISH,
     encoding: o.Encoding = None,
     separator: o.Separator = None,

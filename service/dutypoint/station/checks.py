@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from dutypoint.hydraulics import SPECIFIC_WEIGHT
+from dutypoint.station import design, surge
 from dutypoint.station.document import Path
 from dutypoint.station.models import Curve, Logging, Signal, Station, name_key
 from dutypoint.station.units import HOUR, unit_for
@@ -20,9 +21,12 @@ def problems(station: Station) -> Problems:
     yield from _levels(station)
     yield from _pumps(station)
     yield from _main(station)
+    yield from _vents(station)
     yield from _logging(station.logging, ("logging",))
     yield from _signals(station)
     yield from _baseline(station)
+    yield from design.problems(station.design)
+    yield from surge.problems(station.main.sections, station.main.air_vessel)
     for name, threshold in station.thresholds.items():
         if threshold.red is not None and threshold.orange is not None and threshold.red > threshold.orange:
             yield ("thresholds", name, "red"), "red must not be above orange: a lower PI is worse"
@@ -78,6 +82,12 @@ def _main(station: Station) -> Problems:
             yield ("main", "profile", i), "chainages must rise from the station to the outlet"
         elif length and point.chainage_m > 1.02 * length:
             yield ("main", "profile", i), f"lies past the end of the main, whose sections add up to {length:g} m"
+
+
+def _vents(station: Station) -> Problems:
+    length = sum(section.length_m for section in station.main.sections)
+    if length and max(station.main.vents_m or [0]) > 1.02 * length:
+        yield ("main", "vents_m"), f"lies past the end of the main, whose sections add up to {length:g} m"
 
 
 def _logging(logging: Logging, path: Path) -> Problems:
@@ -146,3 +156,10 @@ def _baseline(station: Station) -> Problems:
             yield ("baseline", i, "end"), "a period can be a year at most; two to four healthy weeks are usual"
         elif i and period.start <= station.baseline[i - 1].end:
             yield ("baseline", i, "start"), "periods must be in order and must not overlap"
+        if test := period.test:
+            for pump, curve in test.pumps.items():
+                if pump not in (known.id for known in station.pumps):
+                    yield ("baseline", i, "test", "pumps", pump), f"there is no pump '{pump}'"
+                yield from _curve(curve, ("baseline", i, "test", "pumps", pump))
+            if test.main and len(test.main.loss_m) != len(test.main.flow_m3h):
+                yield ("baseline", i, "test", "main", "loss_m"), "give one loss for each flow"

@@ -3,16 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from datetime import date
 from functools import cached_property
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
     Field,
     PositiveFloat,
     ValidationError,
@@ -23,7 +19,10 @@ from dutypoint.errors import InputError
 from dutypoint.hydraulics.friction import kinematic_viscosity
 from dutypoint.hydraulics.main import Pipeline
 from dutypoint.hydraulics.pump import PumpCurve
-from dutypoint.station.units import DAY, HOUR, Unit, parse_duration, unit_for
+from dutypoint.station.design import Design
+from dutypoint.station.parts import Amount, Date, Elevation, Part, Percent, Seconds, Size, Text, one_line
+from dutypoint.station.surge import AirVessel, PipeWall
+from dutypoint.station.units import DAY, HOUR, Unit, unit_for
 
 Quantity = Literal[
     "flow",
@@ -57,12 +56,6 @@ def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()
 
 
-def _one_line(text: str) -> str:
-    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
-        raise ValueError("must be one line without control characters")
-    return text
-
-
 def _station_id(text: str) -> str:
     if not re.fullmatch(r"\w[\w.-]*", text):
         raise ValueError(f"'{text}' cannot be an id; use letters, digits, '.', '_' and '-', and put the rest in `name`")
@@ -83,27 +76,10 @@ def node_address(text: str) -> str:
     ):
         why = "a namespace's number can change when the server restarts, so " * text.startswith("ns=")
         raise ValueError(f"{why}write the node as nsu=URI;s=Name, as `dutypoint opcua browse` prints it")
-    return _one_line(text)
+    return one_line(text)
 
 
-def _plain_date(text: Any) -> Any:
-    if isinstance(text, str) and not re.fullmatch(r"(19|20)\d\d-\d\d-\d\d", text):
-        raise ValueError(f"'{text}' is not a date like 2025-03-31")
-    return text
-
-
-Text = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_one_line)]
 Zone = Annotated[Text, AfterValidator(_known_zone)]
-Date = Annotated[date, BeforeValidator(_plain_date)]
-Seconds = Annotated[float, BeforeValidator(parse_duration)]
-Elevation = Annotated[float, Field(ge=-1000, le=9000)]
-Amount = Annotated[float, Field(ge=0, le=1e7)]
-Size = Annotated[float, Field(gt=0, le=1e7)]
-Percent = Annotated[float, Field(ge=0, le=100)]
-
-
-class Part(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
 
 
 class WetWell(Part):
@@ -131,6 +107,7 @@ class Pump(Part):
     rated_frequency_hz: PositiveFloat | None = None
     voltage_v: PositiveFloat = 400
     power_factor: Annotated[float, Field(gt=0, le=1)] = 0.85
+    inertia_kgm2: Size | None = None
     pipework_loss: PipeworkLoss | None = None
     curve: Curve | None = None
 
@@ -147,7 +124,7 @@ class Pump(Part):
         return PumpCurve.through([flow / HOUR for flow in curve.flow_m3h], curve.head_m, powers, self.pipework)
 
 
-class Section(Part):
+class Section(PipeWall):
     length_m: Size
     inner_diameter_mm: Annotated[float, Field(ge=10, le=10_000)]
 
@@ -162,6 +139,8 @@ class Main(Part):
     design_roughness_mm: Annotated[float, Field(ge=0, le=50)] | None = None
     sections: list[Section] = []
     profile: list[ProfilePoint] = []
+    vents_m: list[Amount] | None = None
+    air_vessel: AirVessel | None = None
     settling_time: Seconds | None = None
 
 
@@ -206,9 +185,24 @@ class Signal(Part):
         return unit_for(self.quantity, self.unit)
 
 
+class TestedMain(Part):
+    """Head at the pressure tap less the outlet level, without side inflow."""
+
+    flow_m3h: Annotated[list[Size], Field(min_length=1)]
+    loss_m: list[Amount]
+
+
+class Tested(Part):
+    """The curves of a commissioning test. Those of pumps are at rated speed, as a data sheet's are."""
+
+    pumps: dict[Text, Curve] = {}
+    main: TestedMain | None = None
+
+
 class Period(Part):
     start: Date
     end: Date
+    test: Tested | None = None  # takes the place of the period's samples
 
 
 class ReadOptions(Part):
@@ -281,6 +275,7 @@ class Station(Part):
     logging: Logging = Logging()
     signals: Annotated[list[Signal], Field(min_length=1, max_length=500)]
     sources: list[Source] = []
+    design: Design = Design()
     baseline: list[Period] = []
     thresholds: dict[IndicatorName, Threshold] = {}
 

@@ -10,7 +10,7 @@ from pydantic import field_validator, model_validator
 from dutypoint.errors import InputError
 from dutypoint.settings import Settings
 from dutypoint.station.document import Document, read_text
-from dutypoint.station.models import Part, Seconds, Text
+from dutypoint.station.parts import Part, Seconds, Text
 
 _PATHS = ("server_certificate", "certificate", "private_key", "password_file", "user_certificate", "user_private_key")
 CERTIFICATE, PRIVATE_KEY = Path("opcua-client.der"), Path("opcua-client-key.pem")

@@ -1,0 +1,1 @@
+"""The results of engineering commands, laid out once for both the terminal and a report."""
