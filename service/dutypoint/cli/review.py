@@ -1,0 +1,15 @@
+"""The command for the design review."""
+
+from dutypoint.cli import options as o
+
+
+def review(station_file: o.StationFile, json: o.Json = False, report: o.Report = None) -> None:
+    """Check a station's design: working range, self-cleaning, wet well, fittings, pigging and instruments."""
+    from dutypoint.cli.sheet import give
+    from dutypoint.engineering.design_review import review_design
+    from dutypoint.sheets.design_review import lay_out
+    from dutypoint.station import load_station
+
+    station, _ = load_station(station_file)
+    result = review_design(station)
+    give(result, lambda: lay_out(station, result), json, report)

@@ -1,0 +1,53 @@
+"""Checks of what is measured, and where."""
+
+from dutypoint.analysis.advice import check_station
+from dutypoint.analysis.instruments import Instruments
+from dutypoint.engineering.design_review.case import Case, Verdict, grade
+
+_STRAIGHT = {"flow_meter": (10, 2), "pressure_tap": (2, 2)}  # diameters before and after (§6.2.1, §6.2.2)
+
+
+def instruments(case: Case) -> Verdict:
+    station, own = case.station, Instruments(case.station)
+    pumps = [pump.id for pump in station.pumps]
+    driven = bool(case.unknown_speed) or (station.design.lowest_speed_pct or 100) < 100
+    unpowered = not all(own.power_source(pump) in ("power", "energy") for pump in pumps or [""])
+    wanted = [
+        None if own.metered else "a flow signal",
+        own.lacks("level"),
+        own.lacks("pressure"),
+        own.lacks("states"),
+        "a power signal for each pump" if unpowered else None,
+        "a speed signal for each pump" if driven and not all(station.signal("speed", p) for p in pumps) else None,
+    ]
+    lacks, advice = [lack for lack in wanted if lack], check_station(station)
+    available = sum(ability.level != "unavailable" for ability in advice.indicators)
+    blind = bool(own.lacks("flow") or own.lacks("states"))
+    finding = f"The signals lack {'; '.join(lacks)}." if lacks else "Flow, level, pressure and power are logged."
+    finding += " Capacity cannot be monitored." * blind
+    finding += f" The file allows {available} of {len(advice.indicators)} indicators."
+    if lacks and advice.best_addition:
+        finding += f" Most would be gained by {advice.best_addition.sensor}."
+    return Verdict(grade(not lacks, not blind), finding, {"available_indicators": available})
+
+
+def straight_pipe(case: Case) -> Verdict:
+    fitted = {
+        "flow_meter": Instruments(case.station).metered,
+        "pressure_tap": case.station.signal("discharge_pressure"),
+    }
+    names = [name for name in _STRAIGHT if fitted[name] or getattr(case.station.design, name)] or list(_STRAIGHT)
+    keys, said, good = [f"design.{name}" for name in names], [], True
+    figures: dict[str, float] = {}
+    if case.absent(*keys) == keys:
+        case.need(*keys)
+    for name in names:
+        if given := getattr(case.station.design, name):
+            (before, after), has = _STRAIGHT[name], (given.before_diameters, given.after_diameters)
+            figures |= {f"{name}_{key}": value for key, value in given}
+            good = good and has[0] >= before and has[1] >= after
+            said.append(
+                f"The {name.replace('_', ' ')} has {has[0]:g} D before and {has[1]:g} D after it, "
+                f"and needs {before} and {after}."
+            )
+    return Verdict(grade(good), " ".join(said), figures).pending(case.absent(*keys))

@@ -1,0 +1,93 @@
+"""Checks of the wet well's storage and of the pumps' suction."""
+
+from math import inf
+
+from dutypoint.engineering.design_review.case import Case, Verdict, grade
+from dutypoint.hydraulics import well
+from dutypoint.station.units import HOUR
+
+_EASY_STARTS = 10.0  # an hour; the lower end of what §4.5.1 calls no problem for modern switchgear
+_FASTEST_APPROACH = 0.3  # m/s (A.4.1.7)
+_STEEPEST_WALL = 10.0  # degrees
+_PROPORTIONS = {  # key: name, and the least and most in bell diameters (A.4.1.7)
+    "floor_clearance_m": ("floor clearance", 0.3, 0.5),
+    "back_wall_m": ("distance to the back wall", 0.75, 1.0),
+    "bay_width_m": ("bay width", 1.95, 2.05),  # 2.0, to the digit given
+    "bay_length_m": ("bay length", 5.0, inf),
+}
+
+
+def starts(case: Case) -> Verdict:
+    surface, stop, start = case.need("wet_well.area_m2", "wet_well.stop_level_m", "wet_well.start_level_m", points=True)
+    design, volume = case.station.design, surface * (start - stop) + case.station.design.extra_storage_m3
+    points = [point for point in case.points(1) if point.well_level_m <= start]
+    flow = max(point.flow_m3h for point in points)
+    if flow <= 0:
+        return Verdict("fail", "No pump gives any flow at start level.")
+    slowed = max(point.flow_m3h for point in points if point.speed_pct == (design.lowest_speed_pct or 100))
+    limit = design.max_starts_per_hour or _EASY_STARTS
+    needed = well.storage(flow / HOUR, limit / HOUR)
+    most = limit * needed / volume
+    figures = {"storage_m3": volume, "needed_m3": needed, "most_starts_per_hour": most, "limit_per_hour": limit}
+    finding = f"{volume:,.1f} m3 of storage gives up to {most:.1f} starts an hour at {flow:,.0f} m3/h"
+    if (inflow := design.dry_weather_inflow_m3h) and inflow < flow:
+        figures["dry_weather_starts_per_hour"] = dry = well.storage(flow / HOUR, 1 / HOUR, inflow / HOUR) / volume
+        finding += f" ({dry:.1f} in dry weather)"
+    whose = "" if design.max_starts_per_hour else ", which modern switchgear bears,"
+    finding += f"; {limit:g} an hour{whose} needs {needed:,.1f} m3."
+    if most > limit and (unknown := case.absent("design.max_starts_per_hour") + case.unknown_speed):
+        return Verdict("missing", finding, figures, unknown)
+    outcome = grade(most <= limit, 0 < most * slowed / flow <= limit)
+    return Verdict(outcome, finding + " It is enough at the lowest speed." * (outcome == "attention"), figures)
+
+
+def submergence(case: Case) -> Verdict:
+    bore, bell, stop = case.need(
+        "design.suction.bell_diameter_mm", "design.suction.bell_level_m", "wet_well.stop_level_m", points=True
+    )
+    flow = _flow_at_stop(case)
+    lower, needed, upper = well.submergence(flow / HOUR, bore / 1e3)
+    depth = stop - bell
+    advice = "" if depth >= needed else f" Raise the stop level to {bell + needed:.2f} m, or widen or lower the bell."
+    return Verdict(
+        grade(depth >= needed, depth >= lower),
+        f"At stop level {depth:.2f} m of water stands over the bell; {flow:,.0f} m3/h needs {needed:.2f} m "
+        f"({lower:.2f} to {upper:.2f} m in practice).{advice}",
+        {"submergence_m": depth, "needed_m": needed, "lower_m": lower, "upper_m": upper, "flow_m3h": flow},
+    )
+
+
+def sump(case: Case) -> Verdict:
+    suction, keys = case.station.design.suction, [f"design.suction.{k}" for k in (*_PROPORTIONS, "wall_angle_deg")]
+    if not suction.bell_diameter_mm or case.absent(*keys) == keys:
+        case.need("design.suction.bell_diameter_mm", *keys)
+    bell, figures, faults = case.need("design.suction.bell_diameter_mm")[0] / 1e3, {}, []
+    for key, (name, least, most) in _PROPORTIONS.items():
+        if size := getattr(suction, key):
+            figures[key.removesuffix("m") + "diameters"] = ratio = round(size / bell, 2)
+            if not least <= ratio <= most:
+                rule = f"at least {least:g}" if most == inf else f"{least:g} to {most:g}"
+                faults.append(f"The {name} is {ratio:g} D, and should be {rule} D.")
+    if (angle := suction.wall_angle_deg) is not None:
+        figures["wall_angle_deg"] = angle
+        if angle >= _STEEPEST_WALL:
+            faults.append(f"A wall slopes by {angle:g} degrees, and should stay under {_STEEPEST_WALL:g}.")
+    finding = " ".join(faults) or f"The sizes given suit a bell of D = {bell:g} m."
+    return Verdict(grade(not faults), finding, figures).pending(case.absent(*keys))
+
+
+def approach(case: Case) -> Verdict:
+    keys = (f"design.suction.{key}" for key in ("bell_level_m", "floor_clearance_m", "bay_width_m"))
+    bell, clearance, width, stop = case.need(*keys, "wet_well.stop_level_m", points=True)
+    if (depth := stop - bell + clearance) <= 0:
+        return Verdict("fail", "The stop level is not above the floor; use one datum for all levels.")
+    velocity = _flow_at_stop(case) / HOUR / (width * depth)
+    return Verdict(
+        grade(velocity <= _FASTEST_APPROACH),
+        f"At stop level water nears the pump at {velocity:.2f} m/s; the sump's rules hold to {_FASTEST_APPROACH} m/s.",
+        {"velocity_ms": velocity, "limit_ms": _FASTEST_APPROACH},
+    )
+
+
+def _flow_at_stop(case: Case) -> float:
+    return max(point.flow_m3h for point in case.points(1) if point.well_level_m == case.station.wet_well.stop_level_m)
