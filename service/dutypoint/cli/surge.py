@@ -1,0 +1,48 @@
+"""The command for water hammer."""
+
+from typing import Annotated, Any
+
+import typer
+
+from dutypoint.cli import options as o
+from dutypoint.errors import InputError
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text)
+
+
+def surge(
+    context: typer.Context,
+    station_file: o.StationFile,
+    flow_m3h: Annotated[float | None, _option("--flow", "M3H", "Instead of the duty pumps' working point.")] = None,
+    well_level_m: Annotated[float | None, _option("--well-level", "M", "Instead of the stop level.")] = None,
+    wave_speed_m_s: Annotated[float | None, _option("--wave-speed", "M/S", "For all sections.")] = None,
+    material: Annotated[str | None, _option("--material", "NAME", "pvc or hdpe, for sections without one.")] = None,
+    sdr: Annotated[
+        float | None, _option("--sdr", "RATIO", "Outer diameter over wall, for sections without a wall thickness.")
+    ] = None,
+    incidental_factor: Annotated[
+        float | None, _option("--incidental-factor", "FACTOR", "On the pressure class; 1.15 by default (NEN 3650).")
+    ] = None,
+    gas_pct: Annotated[float | None, _option("--gas", "PERCENT", "Also give the wave speed with free gas.")] = None,
+    json: o.Json = False,
+    report: o.Report = None,
+) -> None:
+    """Simulate the water hammer of a pump trip, with and without an air vessel."""
+    from pydantic import ValidationError
+
+    from dutypoint.cli.sheet import give
+    from dutypoint.engineering.surge import SurgeOptions, water_hammer
+    from dutypoint.sheets.surge import lay_out
+    from dutypoint.station import load_station
+
+    given = {key: context.params[key] for key in SurgeOptions.model_fields if context.params[key] is not None}
+    try:
+        options = SurgeOptions(**given)
+    except ValidationError as error:
+        detail = error.errors()[0]
+        flag = next(param.opts[0] for param in context.command.params if param.name == detail["loc"][0])
+        raise InputError(f"{flag}: {detail['msg'].replace('Input should', 'must')}") from None
+    result = water_hammer(load_station(station_file)[0], options)
+    give(result, lambda: lay_out(result), json, report)

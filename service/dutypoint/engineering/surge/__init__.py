@@ -1,0 +1,6 @@
+"""Water hammer after a pump trip (chapter 5, A.7)."""
+
+from dutypoint.engineering.surge.calculation import water_hammer
+from dutypoint.engineering.surge.results import Surge, SurgeOptions
+
+__all__ = ["Surge", "SurgeOptions", "water_hammer"]

@@ -1,0 +1,106 @@
+"""The verdict on the station as it is, and what a reader must know to trust it."""
+
+from collections.abc import Iterator
+
+from dutypoint.engineering.surge.duty import Duty, lacks_for_run_down
+from dutypoint.engineering.surge.results import Outcome, Surge, SurgeOptions
+from dutypoint.engineering.surge.trips import WORST_FIRST
+from dutypoint.station import Station
+
+_MEASURABLE = 0.01  # m3
+
+
+def verdict(station: Station, duty: Duty, result: Surge) -> tuple[Outcome, str]:
+    main = station.main
+    own = [trip for trip in result.trips if bool(trip.vessel) == bool(main.air_vessel)]
+    if not own:
+        return "missing", "The air vessel stands too far above the outlet level to hold water: check `water_level_m`."
+    worst = min(own, key=lambda trip: WORST_FIRST.index(trip.outcome))
+    outcome, said = worst.outcome, worst.findings[:1]
+    how = "with its air vessel" if main.air_vessel else "without an air vessel"
+    stop = "A pump trip" if all(rotor.momentum for rotor in duty.rotors) else "An instant pump stop"
+    span = f"down to {min(trip.lowest.pressure_bar for trip in own):.2f} bar"
+    if all(trip.highest for trip in own):
+        span += f" and up to {max(trip.highest.pressure_bar for trip in own if trip.highest):.2f} bar"
+    elif not any(trip.vapour for trip in own):
+        span += " or lower"
+    if len(main.profile) < 2:
+        outcome, said = "missing", [*said, "Without `main.profile` this holds only for a main that runs straight."]
+    elif outcome == "pass":
+        said = ["That is within what the pipe allows."]
+        if left_out := _left_out(station, duty, result):
+            outcome, said = "attention", [f"That is within what the pipe allows, but it leaves out {left_out}."]
+    return outcome, " ".join([f"{stop} at {result.flow_m3h:,.0f} m3/h takes the main, {how}, {span}.", *said])
+
+
+def notes(station: Station, options: SurgeOptions, duty: Duty, result: Surge) -> Iterator[str]:
+    main, length = station.main, result.sections[-1].end_m
+    if options.material or options.sdr or options.wave_speed_m_s:
+        yield "The pipe's wall or wave speed comes, wholly or in part, from options instead of the station file."
+    if not duty.pumps:
+        yield "Without pump curves, the pumps stop at once and a customary curve through the given flow stands in."
+    for pump in duty.pumps:
+        if lacks := lacks_for_run_down(pump):
+            yield f"Pump {pump.id} stops at once, as it lacks {' and '.join(lacks)}. A run-down is usually milder."
+    if duty.rotors[0].speed > 1.005:
+        yield f"The given flow needs {duty.rotors[0].speed:.0%} of the pumps' rated speed."
+    if drawn := [t.drawn_from_well_m3 for t in result.trips if t.drawn_from_well_m3 > _MEASURABLE]:
+        yield (
+            f"Up to {max(drawn):.2f} m3 passes the pumps after the trip, which eases the fall in pressure. Their "
+            "resistance is estimated from their curves. Check that the well can give this without drawing air (§5.2)."
+        )
+    if len(main.profile) < 2:
+        yield "The main is taken to run straight from the well's level to the outlet's. A high point fares worse."
+    elif main.profile[0].chainage_m > 0.02 * length or main.profile[-1].chainage_m < 0.98 * length:
+        yield "The profile does not cover the whole main, which is taken to be level beyond its ends."
+    if _drains(station, duty):
+        yield (
+            "Part of the main lies above the outlet level. It is taken to stay full, as a siphon; "
+            "if air gets in, it drains and the result does not hold."
+        )
+    if station.side_inflows:
+        yield (
+            "Side inflows are taken as zero and their branches as absent. Running, they raise the steady pressure; "
+            "a branch reflects waves, and low pressure can siphon its well (§5.2). That needs a network model."
+        )
+    if main.vents_m:
+        yield (
+            "Vents are taken as shut. One that lets air in limits the underpressure near it, "
+            "but can cause a sharp peak when the air is driven out again (A.7.8)."
+        )
+    yield from _vessel_notes(station, result)
+
+
+def _vessel_notes(station: Station, result: Surge) -> Iterator[str]:
+    given, uses = station.main.air_vessel, [trip.vessel for trip in result.trips if trip.vessel]
+    if not uses:
+        yield "No vessel is simulated: so far above the outlet level, it would not hold its water."
+        return
+    if not given:
+        yield (
+            f"The file has no `main.air_vessel`. For comparison there is one of {uses[0].volume_m3:.2f} m3, the top "
+            "of the rule for flat country (5.1), taken as half full of air at standstill and without losses."
+        )
+    elif given.water_level_m is None or given.area_m2 is None:
+        yield (
+            "Without `water_level_m` the vessel's water stands at the top of the pipe, and without `area_m2` "
+            "it does not fall. Give both where the head is low."
+        )
+    if (needed := max(use.largest_air_m3 for use in uses)) > uses[0].volume_m3:
+        yield f"With the same air, the vessel would need about {needed:.2f} m3, and a margin, not to run empty."
+    yield "Check valves shut without slam here. Beside an air vessel they must be quick-closing or damped (A.7.5)."
+
+
+def _drains(station: Station, duty: Duty) -> bool:
+    return any(point.elevation_m > duty.outlet for point in station.main.profile)
+
+
+def _left_out(station: Station, duty: Duty, result: Surge) -> str:
+    profile, length = station.main.profile, result.sections[-1].end_m
+    reasons = {
+        "the side inflows": station.side_inflows,
+        "the vents": station.main.vents_m,
+        "air that may enter above the outlet level": _drains(station, duty),
+        "the part without a profile": profile[-1].chainage_m - profile[0].chainage_m < 0.96 * length,
+    }
+    return " and ".join(reason for reason, holds in reasons.items() if holds)
