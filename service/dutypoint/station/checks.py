@@ -11,7 +11,7 @@ from dutypoint.station.units import HOUR, unit_for
 
 Problems = Iterator[tuple[Path, str]]
 
-_OF_A_PUMP = ("speed", "running", "current")
+_OF_A_PUMP = ("speed", "running", "current", "pump_pressure")
 _OF_THE_STATION = ("level", "outlet_level", "side_inflow", "discharge_pressure", "suction_pressure")
 _RESERVED_IDS = ("main", "station", "instruments")  # a diagnosis uses them as locations
 

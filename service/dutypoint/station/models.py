@@ -28,6 +28,7 @@ Quantity = Literal[
     "flow",
     "discharge_pressure",
     "suction_pressure",
+    "pump_pressure",
     "level",
     "outlet_level",
     "speed",

@@ -66,6 +66,7 @@ _BY_QUANTITY = {
     "side_inflow": _FLOW,
     "discharge_pressure": _PRESSURE,
     "suction_pressure": _PRESSURE,
+    "pump_pressure": _PRESSURE,
     "level": _LEVEL,
     "outlet_level": _LEVEL,
     "speed": (("rotation", "frequency", "share"), "rpm, Hz or %"),

@@ -1,0 +1,78 @@
+"""Pumps and main together, against the design (§8.3)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dutypoint.analysis.baseline import design_baseline
+from dutypoint.analysis.model import Model, SystemCurve
+from dutypoint.analysis.reference import Reference
+from dutypoint.engineering.commissioning.judging import compare, missing
+from dutypoint.engineering.commissioning.plateaus import alone
+from dutypoint.engineering.commissioning.pumps import NEAR_RATED
+from dutypoint.engineering.commissioning.result import Check, MainTest, Plateau, PumpTest
+from dutypoint.hydraulics.pump import PumpCurve
+from dutypoint.station import Station
+from dutypoint.station.units import HOUR
+
+_BEYOND = 1.1  # the well is seldom at its start level in a test, so the working point may lie just past the curves
+
+
+def measured_capacity(station: Station, pumps: list[PumpTest], main: MainTest, system: SystemCurve) -> float | None:
+    """Of the weakest set of duty pumps at full speed and start level, in m3/h."""
+    start = station.wet_well.start_level_m
+    if start is None or not pumps or not all(test.curve and test.curve[0].head_m for test in pumps):
+        return None
+    curves = tuple(
+        PumpCurve.through(
+            [p.flow_m3h / HOUR for p in test.curve], [p.head_m or 0 for p in test.curve], None, pump.pipework
+        )
+        for pump, test in zip(station.pumps, pumps, strict=True)
+    )
+    model = Model(curves, system, station.pipeline, station.duty_pumps, start, np.ones((len(curves), 1)))
+    total = model.capacity()
+    own = HOUR * model.flows_at(model.head(total) - start, [1.0] * len(curves))[:, 0]
+    covered = [
+        (own[i], pumps[i].curve[0].flow_m3h, pumps[i].curve[-1].flow_m3h) for i in np.argsort(own)[: station.duty_pumps]
+    ]
+    covered.append((HOUR * total[0], 0, main.curve[-1].flow_m3h))
+    return (
+        round(HOUR * float(total[0]), 1)
+        if all(low / _BEYOND <= q <= high * _BEYOND for q, low, high in covered)
+        else None
+    )
+
+
+def against_design(
+    station: Station, plateaus: list[Plateau], capacity: float | None, tolerance: float
+) -> Iterator[Check]:
+    design = design_baseline(station)
+    model = Reference(station, design).model
+    pairs = []
+    for p in plateaus:
+        speed = np.array([[p.speed_pct.get(pump.id) or 0] for pump in station.pumps], float) / 100
+        # At low speed the pump barely lifts the static head, and a small error in either is a large one in flow.
+        fast = p.speed_pct and all((pct or 0) >= 100 * NEAR_RATED for pct in p.speed_pct.values())
+        described = all(pump.curve for pump in station.pumps if pump.id in p.speed_pct)
+        unthrottled = p.pressure_bar is not None and not p.throttle  # only a gauge shows a throttle
+        if model and fast and described and p.flow_m3h and unthrottled and alone(p) and p.level_m is not None:
+            expected = model.flows(speed, p.level_m, outlet=np.array([p.outlet_level_m], float)).sum()
+            pairs.append((p.flow_m3h, HOUR * float(expected), f"Plateau {p.number}."))
+    name = "Flow against the design"
+    if pairs:
+        yield compare("Station", name, pairs, "m3/h", tolerance, over="attention")
+    elif model and any(model.pumps):
+        yield missing(
+            "Station", name, "a plateau near rated speed with all valves open, its pressure and its suction level"
+        )
+    else:
+        yield missing(
+            "Station", name, "pump curves, and the main's `sections`, `design_roughness_mm` and `outlet_level_m`"
+        )
+    for key in ("design_flow_m3h", "required_capacity_m3h"):
+        name = f"Capacity against {key}"
+        if (wanted := getattr(station, key)) and capacity is not None:
+            where = "Weakest duty pumps, at start level."
+            yield compare("Station", name, [(capacity, wanted, where)], "m3/h", tolerance, over="pass")
+        elif wanted:
+            yield missing("Station", name, "`start_level_m`, and curves of all pumps and the main up to the duty point")
