@@ -6,6 +6,7 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from dutypoint.results import State, Verdict
+from dutypoint.station import Station
 from dutypoint.station.units import DAY
 
 _KEPT = ("capacity", "specific_energy", "system_curve", "pump_curve", "efficiency")
@@ -26,12 +27,13 @@ class Brief(BaseModel):
     energy_kwh: float | None
     extra_energy_kwh: float | None
     price: float | None = None  # per kWh
+    currency: str | None = None
     capacity_m3h: float | None
     red_below: float | None  # of capacity
     pis: dict[str, Pi]  # by `pi_key`; only those that were sure enough to judge by
 
     @classmethod
-    def of(cls, day: Verdict, price: float | None = None) -> "Brief":
+    def of(cls, day: Verdict, station: Station | None = None) -> "Brief":
         judged = [i for i in day.indicators if i.name in _KEPT and i.state != "unknown"]
         capacity = next((i for i in judged if i.name == "capacity"), None)
         length = day.end.timestamp() - day.start.timestamp() if day.start and day.end else 0
@@ -44,7 +46,8 @@ class Brief(BaseModel):
             volume_m3=day.volume_m3,
             energy_kwh=day.energy_kwh,
             extra_energy_kwh=day.extra_energy_kwh,
-            price=price,
+            price=station.energy_price_per_kwh if station else None,
+            currency=station.currency if station else None,
             capacity_m3h=capacity and capacity.value,
             red_below=capacity and capacity.red_below,
             pis={pi_key(i.name, i.pump): Pi(i.pi, i.uncertainty or 0) for i in judged if i.pi and i.pi > 0},

@@ -76,6 +76,7 @@ class Effect(BaseModel):
     saved_kwh_per_day: Annotated[float | None, Field(description="Just after it, at the usual daily volume")] = None
     saved_kwh: Annotated[float | None, Field(description="Since, against the station staying as it was")] = None
     saved_cost: float | None = None
+    saved_until: Annotated[dt.date | None, Field(description="The last day that counts in those two")] = None
     returned_on: Annotated[dt.date | None, Field(description="When the station was orange or red again")] = None
     check_again: Annotated[dt.date | None, Field(description="Null once later work has taken its place")] = None
 

@@ -119,6 +119,9 @@ class BaselineReport(BaseModel):
     basis: Literal["baseline", "design"]
     start: dt.date | None = None
     end: dt.date | None = None
+    tested: Annotated[bool, Field(description="From a commissioning test", exclude_if=lambda tested: not tested)] = (
+        False
+    )
     days: Annotated[int, Field(description="Days with steady points")] = 0
     points: int = 0
     flow_range_m3h: tuple[float, float] | None = None

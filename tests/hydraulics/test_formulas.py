@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dutypoint.hydraulics.friction import friction_factor, inertance, kinematic_viscosity, pipe_loss
-from dutypoint.hydraulics.main import Pipeline, falling_height
+from dutypoint.hydraulics.main import Pipeline
 from dutypoint.hydraulics.pump import PumpCurve, three_phase_power
 from dutypoint.hydraulics.roots import falling_root
 
@@ -51,11 +51,6 @@ def test_roughness_undoes_loss(roughness):
     pipeline, flow = Pipeline.of([(1000, 0.3), (2000, 0.4)], [], 1e-6), np.array([0.05, 0.09])
     loss = pipeline.loss(flow, None, roughness).mean()
     assert pipeline.roughness(flow, None, np.ones(2), loss) == pytest.approx(roughness, rel=2e-3)
-
-
-def test_only_legs_steeper_than_the_gradient_hold_gas():
-    profile = [(0, 0), (1000, -1), (1050, -9), (1100, 0)]
-    assert falling_height(profile, 0.002) == pytest.approx(8 - 0.002 * 50)
 
 
 @given(st.floats(0.01, 0.09), st.floats(0.6, 1.1))

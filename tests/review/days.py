@@ -29,6 +29,7 @@ def day(number, extra=0.0, capacity=100.0, doubt=0.3, **fields):
         "energy_kwh": NEED * (1 + extra),
         "extra_energy_kwh": NEED * extra,
         "price": 0.2,
+        "currency": "EUR",
         "capacity_m3h": 5 * capacity,
         "red_below": 85,
         "pis": {"capacity": Pi(capacity, doubt), "specific_energy": Pi(100 / (1 + extra), doubt)},

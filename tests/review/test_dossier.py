@@ -30,9 +30,9 @@ def test_present_curves_and_grade_line_are_those_of_the_plant():
     assert dossier.present.capacity()[0] == pytest.approx(gassy.capacity(Faults(gas=3)), rel=0.02)
     (leg,) = grade.legs  # the simulated main dives 9.5 m over 2 % of its length
     velocity = grade.flow / (np.pi * design.diameter**2 / 4)
-    assert leg.flow_number == pytest.approx(velocity / (9.81 * design.diameter) ** 0.5)
-    assert leg.largest_loss == pytest.approx(9.5 - 0.02 * design.friction(grade.flow), abs=0.02)
-    past = grade.chainage >= leg.end[0]
+    assert grade.flow_number(leg) == pytest.approx(velocity / (9.81 * design.diameter) ** 0.5)
+    assert leg.largest_loss(grade.friction) == pytest.approx(9.5 - 0.02 * design.friction(grade.flow), abs=0.02)
+    past = grade.chainage >= leg.bottom[0]
     assert grade.present[past] == pytest.approx(grade.reference[past])
 
 

@@ -3,6 +3,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
+from dutypoint.briefs import Pi
 from dutypoint.review.logbook import assess
 from tests.review.days import FIRST, NEED, day, entry, station
 
@@ -36,7 +37,7 @@ def test_a_fault_of_one_day_is_not_diluted_by_the_good_days_before_it():
 
 def test_a_change_within_the_uncertainty_is_not_claimed():
     found = effect([day(9, 0.03, 97, doubt=4), day(11, doubt=4)], entry(10))
-    assert (found.outcome, found.saved_kwh) == ("same", 0)
+    assert (found.outcome, found.saved_kwh) == ("same", None)
 
 
 @pytest.mark.parametrize(
@@ -44,7 +45,7 @@ def test_a_change_within_the_uncertainty_is_not_claimed():
     [
         ([day(9, 0.2, 88), day(10)], [], {}, "once the day after"),
         ([day(1, 0.2, 88), day(11), day(12)], [], {}, "in the week before"),
-        ([day(9, 0.2, 88), day(12)], [entry(11, "pump_work")], {}, "no other work between"),
+        ([day(9, 0.2, 88), day(13)], [entry(12, "pump_work")], {}, "no other work between"),
         (
             [day(9, 0.2, 88), day(11)],
             [],
@@ -57,6 +58,22 @@ def test_what_cannot_be_told_is_not(days, others, keys, reason):
     found = effect(days, entry(10), *others, **keys)
     assert (found.outcome, found.saved_kwh, found.changes) == (None, None, [])
     assert reason in found.reason
+
+
+def test_a_loss_that_goes_on_growing_is_not_blamed_on_the_work_nor_given_an_interval():
+    days = [day(n, 0.02 * n, 100 - n) for n in range(30)]
+    book = assess(station(), [entry(10, "flushing", 300), entry(20, "flushing", 300)], days)
+    assert [(e.effect.outcome, e.effect.saved_kwh) for e in book.entries] == [("same", None)] * 2
+    assert (book.intervals[0].days, book.intervals[0].red_after_days) == (None, None)
+    assert effect([*days[:10], day(11, 0.5, 75)], entry(10)).outcome == "worse"
+
+
+def test_of_work_on_days_in_a_row_only_that_on_the_part_that_improved_gets_the_credit():
+    days = [day(9, 0.25, 88), day(12)]
+    for brief, main in zip(days, (70, 100), strict=True):
+        brief.pis |= {"system_curve": Pi(main, 1), "pump_curve p1": Pi(100, 1)}
+    book = assess(station(pumps=[{"id": "p1"}]), [entry(10), entry(11, "pump_work", pump="p1")], days)
+    assert [(e.effect.outcome, e.effect.saved_kwh) for e in book.entries] == [("better", 250), ("same", None)]
 
 
 def cycles(growth, length=30, noise=0.0):

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+from dutypoint.analysis.baseline import NO_PUMPS
 from dutypoint.analysis.cells import state_signals
 from dutypoint.analysis.fitting import design_system
 from dutypoint.analysis.indicators import DEFINITIONS
@@ -157,7 +158,7 @@ def _best_addition(station: Station) -> Suggestion | None:
 
 def _warnings(station: Station) -> Iterator[str]:
     if not station.pumps:
-        yield "The file lists no pumps, so only volume and energy can be reported."
+        yield NO_PUMPS
     for pump in station.pumps:
         if not state_signals(station, pump):
             yield f"Pump {pump.id} has no signal, so it is taken to stand still. Results are wrong whenever it runs."

@@ -17,6 +17,7 @@ from dutypoint.results import BaselineReport, PumpFit
 from dutypoint.station import Period, Pump, Station
 from dutypoint.station.units import DAY, HOUR
 
+NO_PUMPS = "The file lists no pumps, so only volume and energy can be reported."
 _FEW_POINTS_A_DAY = 12
 _AS_DELIVERED = 0.03
 _LEAST_DAYS = 3
@@ -46,7 +47,7 @@ def design_baseline(station: Station, period: Period | None = None) -> Baseline:
     report.pumps = [PumpFit(pump=p.id, basis=r and r.basis) for p, r in zip(station.pumps, baseline.pumps, strict=True)]
     if period:
         report.start, report.end = period.start, period.end
-        report.warnings.append(empty_period(report))
+        report.warnings.append(empty_period(report) if station.pumps else NO_PUMPS)
     return baseline
 
 

@@ -37,6 +37,15 @@ class MainCondition:
         return max(average(self.friction, self.points.seconds), 0.02)
 
     @property
+    def low_flow(self) -> float:
+        """A tenth of the pumping is under it."""
+        return float(np.quantile(self.points.flow, 0.1))
+
+    @property
+    def low_friction(self) -> float:
+        return float(np.quantile(self.friction, 0.1))
+
+    @property
     def share(self) -> float:
         return self.change.value / self.mean_friction
 

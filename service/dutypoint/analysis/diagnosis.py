@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
+from dutypoint.analysis import gas_advice
 from dutypoint.analysis.condition import POWER_TOLERANCE, PumpCondition
 from dutypoint.analysis.examination import Examination
 from dutypoint.analysis.main_trouble import NOTICEABLE
@@ -92,9 +93,15 @@ def _main(examination: Examination) -> Fault | None:
     cause, second = weighing.ranked[:2]
     evidence += [sentence for _, sentence in weighing.signs]
     close = weighing.odds[cause] - weighing.odds[second] < _CLOSE_CALL
-    if close and cause == "gas":
+    if cause == "gas" and weighing.no_room_for_gas:
+        evidence.append("The other signs still point to gas, so check the profile in the station file.")
+        close = True
+    elif close and cause == "gas":
         evidence.append("The signs do not settle it; gas is behind most losses in sewage mains.")
-    return _fault(cause, "main", evidence, "clog" if not main.located else second if close else None)
+    fault = _fault(cause, "main", evidence, "clog" if not main.located else second if close else None)
+    if cause == "gas" and (advice := gas_advice.advise(examination.reference, main)):
+        fault.evidence, fault.action = [*evidence, *advice[0]], advice[1]
+    return fault
 
 
 def _all_pumps_alike(examination: Examination, weak: dict[str, float]) -> Fault | None:

@@ -145,11 +145,11 @@ def _look(
 
 def _check_instruments(witnesses: drift.Witnesses, evidence: Evidence, memory: Memory) -> None:
     """An instrument stays under suspicion until there is evidence that it is right again."""
-    station = witnesses.reference.station
+    station, report = witnesses.reference.station, witnesses.reference.baseline.report
     meter = None if evidence.from_well else station.signal("flow")
     for signal, check in ((pressure_signal(station), drift.pressure_drift), (meter, drift.flow_drift)):
-        if not signal or witnesses.reference.baseline.report.basis == "design":
-            continue  # as built, a station is off both design curves without any instrument being wrong
+        if not signal or report.basis == "design" or report.tested:
+            continue  # the curves were not fitted to these instruments, so being off both proves nothing
         opinion = check(witnesses)
         if isinstance(opinion, Drift):
             memory.drifting[signal.tag] = opinion

@@ -199,16 +199,22 @@ def _correction(
 
 
 def _friction_through(station: Station, points: Points, loss: Floats, curve: SystemCurve) -> SystemCurve:
-    weights, mean_loss = points.seconds, average(loss, points.seconds)
+    return friction_through(station, points.flow, points.side, points.seconds, loss, curve)
+
+
+def friction_through(
+    station: Station, flow: Floats, side: Floats | None, weights: Floats, loss: Floats, curve: SystemCurve
+) -> SystemCurve:
+    mean_loss = average(loss, weights)
     if mean_loss < 0.02:  # no friction to be seen: all of the head is static
         curve, mean_loss = curve.model_copy(update={"offset": curve.offset + mean_loss - 0.02}), 0.02
-        loss = np.full(len(points), mean_loss)
+        loss = np.full(len(flow), mean_loss)
     if pipeline := station.pipeline:
-        roughness = float(pipeline.roughness(points.flow, points.side, weights, mean_loss)[0])
-        scale = mean_loss / max(average(pipeline.loss(points.flow, points.side, roughness), weights), 1e-9)
+        roughness = float(pipeline.roughness(flow, side, weights, mean_loss)[0])
+        scale = mean_loss / max(average(pipeline.loss(flow, side, roughness), weights), 1e-9)
         return curve.model_copy(update={"roughness": roughness, "scale": scale})
     from scipy.optimize import nnls
 
-    terms = np.stack(friction_terms(points.flow, points.side), axis=1)
-    terms[:, 0] *= spread(points.flow) > 2 * _WIDE * points.flow.mean()
+    terms = np.stack(friction_terms(flow, side), axis=1)
+    terms[:, 0] *= spread(flow) > 2 * _WIDE * flow.mean()
     return curve.model_copy(update={"terms": tuple(map(float, nnls(terms, loss)[0]))})

@@ -14,11 +14,14 @@ SPANS = (10, 20, 40, 90)  # days; the shortest that shows a steady trend is used
 HORIZON = 730  # days
 _LEAST_DAYS = 7
 _LEAST_FALL = 0.02
+_RECOVERY = 0.04  # of capacity from one day to the next: the trend before a cleaning is not the one after it
 
 
 def forecast(station: Station, marks: list[Mark], red: float) -> Forecast | None:
     """`red` is the share of capacity at which the station turns red."""
     known = np.array([(mark.time / DAY, mark.capacity) for mark in marks if mark.capacity is not None]).reshape(-1, 2)
+    if len(recoveries := np.flatnonzero(np.diff(known[:, 1]) > _RECOVERY)):
+        known = known[recoveries[-1] + 2 :]  # the day of the work is a mix of before and after
     for span in SPANS if len(known) >= _LEAST_DAYS else ():
         day, capacity = known[known[:, 0] > known[-1, 0] - span].T
         if len(day) >= _LEAST_DAYS and (found := _extrapolate(station, day - day[-1], capacity, known[-1, 0], red)):

@@ -14,6 +14,7 @@ from dutypoint.analysis.observation import Observation, observe
 from dutypoint.analysis.reference import Baseline, Reference
 from dutypoint.analysis.states import key_of
 from dutypoint.analysis.statistics import median, spread, trend
+from dutypoint.analysis.tested import tested_baseline
 from dutypoint.analysis.verdict import judge
 from dutypoint.analysis.window import Extent, Window, stamps_needed
 from dutypoint.results import NO_DATA, History, Verdict
@@ -63,6 +64,8 @@ class Analysis:
     def fit(self, period: Period | None) -> Baseline:
         if period is None:
             return design_baseline(self.station)
+        if period.test:
+            return tested_baseline(self.station, period, period.test)
         days = [self._observe(window) for _, window in self.extent.days(self.station, period.start, period.end)]
         self._fitted.update((seen.window, seen) for seen in days)
         baseline = fit_curves(self.station, period, days)

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dutypoint.analysis.condition import MainCondition
+from dutypoint.analysis.legs import falling_legs
 from dutypoint.analysis.memory import HOURS_KEPT, Episode, Memory
 from dutypoint.analysis.observation import Observation
 from dutypoint.analysis.reference import Margins, Reference
 from dutypoint.analysis.statistics import Estimate, hourly, median, starts
 from dutypoint.analysis.window import local
-from dutypoint.hydraulics.main import falling_height
 from dutypoint.results import Cause
 from dutypoint.station.units import DAY, HOUR
 
@@ -24,6 +24,7 @@ WEEK = 7 * DAY
 _GAS_PRIOR = float(np.log(0.8 / 0.2))  # the handbook puts 80 % of capacity problems down to gas
 _STEP = 0.6  # of the head that makes capacity orange
 _FAST_WEEK = 0.10  # capacity lost within a week: gas gathers in days, fouling grows over weeks
+_NEARLY_GONE = 0.15  # of the most that a loss has been
 _SHAPE_ERROR = {True: 0.04, False: 0.15}  # of the method itself, with and without a measured head
 
 
@@ -31,6 +32,7 @@ _SHAPE_ERROR = {True: 0.04, False: 0.15}  # of the method itself, with and witho
 class Weighing:
     odds: dict[Cause, float]
     signs: list[tuple[Cause, str]] = field(default_factory=list)  # each with the cause that it points to
+    no_room_for_gas: bool = False  # by the profile, which may itself be wrong
 
     def add(self, weights: dict[Cause, float], sentence: str) -> None:
         for cause, weight in weights.items():
@@ -74,6 +76,8 @@ def follow(
     if loss < (NOTICEABLE * 2 / 3 if memory.episode else NOTICEABLE) or not (memory.episode or main.change.exceeds(0)):
         memory.episode = None
         return
+    if memory.episode and memory.episode.cleared:
+        memory.episode = Episode(start=seen.window.start, seen_healthy=True)
     recent = [mark.main_loss for mark in memory.marks if mark.main_loss is not None and now - mark.time <= WEEK]
     episode = memory.episode = memory.episode or Episode(start=seen.window.start, seen_healthy=bool(recent))
     episode.fastest_week = max(episode.fastest_week, loss - min(recent, default=loss))
@@ -97,8 +101,9 @@ def follow(
 
     head, share = (median(np.array([hour[column] for hour in series[-3:]])) for column in (1, 2))
     fallen = episode.peak_head - head > max(_STEP * margins.head[0] / 2, 3 * main.change.margin)
-    if fallen and 0.15 * episode.peak_share < share < 0.8 * episode.peak_share and _longest_run(seen) >= HOUR:
+    if fallen and _NEARLY_GONE * episode.peak_share < share < 0.8 * episode.peak_share and _longest_run(seen) >= HOUR:
         episode.receded = True
+    episode.cleared = fallen and episode.peak_head > margins.head[0] and share <= _NEARLY_GONE * episode.peak_share
     episode.peak_head, episode.peak_share = (
         max(episode.peak_head, main.change.value),
         max(episode.peak_share, main.share),
@@ -148,12 +153,13 @@ def weigh(reference: Reference, seen: Observation, main: MainCondition, episode:
 
 
 def _profile(reference: Reference, main: MainCondition, weighing: Weighing) -> None:
-    station = reference.station
-    if len(station.main.profile) < 2:
+    if (legs := falling_legs(reference.station, main.low_friction)) is None:
         return
-    profile = [(point.chainage_m, point.elevation_m) for point in station.main.profile]
-    most = falling_height(profile, main.mean_friction / max(profile[-1][0], 1))
-    if main.change.value > 1.1 * most + main.change.margin:
+    most = sum(leg.largest_loss(main.low_friction) for leg in legs if leg.holds_gas(main.low_flow, main.low_friction))
+    if not most:
+        weighing.no_room_for_gas = True
+        weighing.add({"fouling": 0, "obstruction": 0, "gas": -5}, "At these flows, no leg of the main can hold gas.")
+    elif main.change.value > 1.1 * most + main.change.margin:
         sentence = f"By its profile, gas can cost this main {most:.1f} m at most."
         weighing.add({"fouling": 0, "obstruction": 0, "gas": -5}, sentence)
 

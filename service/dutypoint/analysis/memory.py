@@ -30,6 +30,7 @@ class Episode(BaseModel):
     peak_share: float = 0.0
     peak_head: float = 0.0
     receded: bool = False  # partly, during a long run
+    cleared: bool = False  # nearly all of it has gone, so what grows from here is a new case
     standstill: float | None = None  # the rise of the head at standstill, as a share of the extra head
 
 

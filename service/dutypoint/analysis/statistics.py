@@ -71,7 +71,7 @@ def starts(keys: NDArray[Any]) -> Index:
 
 def steps(values: NDArray[Any]) -> NDArray[Any]:
     """From each value to the next."""
-    return values[1:] - values[:-1]
+    return np.asarray(values[1:] - values[:-1])
 
 
 def lengths(first: Index, total: int) -> Index:

@@ -27,6 +27,8 @@ _CHOICES = {
 
 @router.get(UPLOAD)
 def form(service: ServiceDep, visit: VisitDep, station: str = "") -> Response:
+    if not visit.may_write:
+        return visit.page("problem.html", detail="this needs an operator or admin token")
     with service.database.transaction() as connection:
         named = [(key, f"{name} ({key})" if name else key) for key, name in stations.names(connection)]
     return visit.page(

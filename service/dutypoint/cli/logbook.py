@@ -89,7 +89,8 @@ def _print_entry(entry: "Entry", currency: str) -> None:
         if effect.saved_kwh_per_day:
             money = "" if effect.saved_cost is None else f" ({currency} {effect.saved_cost:,.0f})"
             lines.append(
-                f"Saved {effect.saved_kwh_per_day:,.1f} kWh a day at first, {effect.saved_kwh:,.0f} kWh{money} in all."
+                f"Saved {effect.saved_kwh_per_day:,.1f} kWh a day at first, {effect.saved_kwh:,.0f} "
+                f"kWh{money} to {effect.saved_until}."
             )
         lines += [f"The loss was back on {effect.returned_on}."] * bool(effect.returned_on)
         lines += [f"Check again on {effect.check_again}."] * bool(effect.check_again)

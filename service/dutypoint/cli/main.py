@@ -8,7 +8,24 @@ from typing import Annotated
 import typer
 
 from dutypoint import __version__
-from dutypoint.cli import access, backup, data, export, logbook, maintenance, opcua, report, results, service, stations
+from dutypoint.cli import (
+    access,
+    backup,
+    commission,
+    data,
+    export,
+    gas,
+    gas_tests,
+    logbook,
+    maintenance,
+    opcua,
+    report,
+    results,
+    review,
+    service,
+    stations,
+    surge,
+)
 from dutypoint.errors import DutypointError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -23,6 +40,12 @@ app.command()(results.regions)
 app.add_typer(logbook.app, name="logbook")
 app.add_typer(report.app, name="report")
 app.command()(export.export)
+app.command()(commission.commission)
+app.add_typer(gas.app, name="gas")
+gas.app.command()(gas_tests.drain)
+gas.app.command()(gas_tests.transient)
+app.command()(review.review)
+app.command()(surge.surge)
 app.add_typer(opcua.app, name="opcua")
 app.command()(service.serve)
 app.add_typer(maintenance.app, name="maintenance")

@@ -1,8 +1,8 @@
 """Arguments and options that several commands share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,12 +12,16 @@ import typer
 from dutypoint.errors import InputError
 
 if TYPE_CHECKING:
-    from dutypoint.station import ReadOptions
+    from dutypoint.samples import Batch
+    from dutypoint.station import ReadOptions, Station
     from dutypoint.store import Database
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 Report = Annotated[Path | None, typer.Option(metavar="OUT.html", help="Also write a report, as one file.")]
 StationFile = Annotated[Path, typer.Argument(metavar="STATION.yaml", help="The station file.")]
+StationFileOrId = Annotated[
+    str, typer.Argument(metavar="STATION.yaml|ID", help="A station file, or a stored station's id.")
+]
 StationId = Annotated[str, typer.Argument(metavar="ID", help="The station's id.")]
 StationOption = Annotated[str, typer.Option("--station", metavar="ID", help="The station's id.")]
 DataFiles = Annotated[
@@ -61,6 +65,22 @@ def read_options(context: typer.Context) -> "ReadOptions":
     from dutypoint.station import ReadOptions
 
     return ReadOptions.given(context.params)
+
+
+def is_station_file(name: str) -> bool:
+    return Path(name).is_file() or name.endswith((".yaml", ".yml"))
+
+
+def read_files(paths: Iterable[Path], station: "Station", options: "ReadOptions | None" = None) -> Iterator["Batch"]:
+    """With a warning of whatever each leaves out."""
+    from dutypoint.cli import console
+    from dutypoint.ingest.files import read_file
+
+    for path in paths:
+        intake = read_file(path, station, datetime.now(UTC), options)
+        for caveat in intake.caveats():
+            console.warn(f"{path}: {caveat}")
+        yield intake.batch
 
 
 def moment(flag: str) -> Any:

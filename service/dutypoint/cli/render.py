@@ -105,9 +105,11 @@ def verdict(current: Verdict, currency: str) -> None:
 
 
 def baseline(report: BaselineReport) -> None:
+    capacity = f"; capacity {report.capacity_m3h:,.0f} m3/h" if report.capacity_m3h else ""
     if report.basis == "design":
-        capacity = f"; capacity {report.capacity_m3h:,.0f} m3/h" if report.capacity_m3h else ""
         say(f"Reference: the design values{capacity}.", "bold")
+    elif report.tested:
+        say(f"Baseline: the commissioning test of {report.start}{capacity}.", "bold")
     else:
         say(f"Baseline {report.start} to {report.end}", "bold")
         low, high = report.flow_range_m3h or (0, 0)

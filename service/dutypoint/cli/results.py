@@ -35,7 +35,6 @@ def analyze(
     """Judge a station from files, without a database."""
     from dutypoint.analysis import history
     from dutypoint.cli import console, render
-    from dutypoint.ingest.files import read_file
     from dutypoint.samples import merge
     from dutypoint.station import load_station
 
@@ -43,16 +42,8 @@ def analyze(
     if report:
         o.check_page_name(report)
     with console.progress() as bar:
-        task, batches = bar.add_task("", total=len(files) + 1), []
-        for path in files:
-            bar.update(task, description=f"Reading {path.name}")
-            intake = read_file(path, station, datetime.now(UTC), o.read_options(context))
-            for caveat in intake.caveats():
-                console.warn(f"{path}: {caveat}")
-            batches.append(intake.batch)
-            bar.advance(task)
-        bar.update(task, description="Analysing")
-        batch = merge(batches)
+        batch = merge(o.read_files(bar.track(files, description="Reading"), station, o.read_options(context)))
+        bar.add_task("Analysing", total=None)
         result = _with_report(station, batch, report, language) if report else history.analyze(station, batch)
     console.print_json(result) if json else render.history(result, station.currency)
 

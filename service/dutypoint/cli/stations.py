@@ -81,9 +81,7 @@ def show(station: o.StationId) -> None:
 
 @app.command()
 def check(
-    station: Annotated[
-        str, typer.Argument(metavar="STATION.yaml|ID", help="A station file, or a stored station's id.")
-    ],
+    station: o.StationFileOrId,
     json: o.Json = False,
 ) -> None:
     """Say what a station's instruments can and cannot show, and which one sensor would add most."""
@@ -91,7 +89,7 @@ def check(
     from dutypoint.cli import console
     from dutypoint.station import load_station
 
-    if Path(station).is_file() or station.endswith((".yaml", ".yml")):
+    if o.is_station_file(station):
         described, _ = load_station(Path(station))
     else:
         from dutypoint.store import stations

@@ -72,11 +72,3 @@ def _resistances(reach: Reach, roughness: float, viscosity: float) -> tuple[Floa
     """Loss over flow squared from 0.01 to 20 m/s. Looking it up is ten times quicker, and within 0.01 %."""
     flows = area(reach.diameter) * np.geomspace(0.01, 20, 200)
     return flows, pipe_loss(flows, reach.length, reach.diameter, roughness, viscosity) / flows**2
-
-
-def falling_height(profile: Sequence[tuple[float, float]], gradient: float) -> float:
-    """The most head that gas can cost (3.2), from (chainage, elevation) points and the hydraulic gradient.
-
-    Only legs that fall more steeply than the gradient can trap gas. Each costs its fall less its own friction.
-    """
-    return sum(max(0.0, z0 - z1 - gradient * (x1 - x0)) for (x0, z0), (x1, z1) in pairwise(profile))

@@ -87,7 +87,7 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
         if stopping():
             raise InterruptedError
         memory, count = examination.memory, count + 1
-        brief = Brief.of(verdict, station.energy_price_per_kwh)
+        brief = Brief.of(verdict, station)
         results.add_day(connection, station_id, verdict, brief, working_points(examination), memory.model_dump_json())
     current, last_sample = analysis.current(baselines, memory), from_micros(max(last for _, last in spans.values()))
     results.save_evaluation(connection, station_id, VERSION, current, last_sample)

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.reference import Baseline, Reference
 from dutypoint.analysis.window import Extent
+from dutypoint.briefs import Brief
 from dutypoint.errors import InputError
 from dutypoint.jobs.evaluate import Reader, memory_before
 from dutypoint.jobs.status import check_period, statuses_in
@@ -18,10 +19,12 @@ from dutypoint.review.dossier import Dossier
 from dutypoint.review.fleet import NO_REGION, Choice, RegionReview
 from dutypoint.review.logbook import assess
 from dutypoint.review.standing import RECENT_DAYS, Standing
+from dutypoint.samples import to_micros
 from dutypoint.station import Station
 from dutypoint.store import Connection, logbook, results, reviews, samples, stations
 
 STATION_DAYS = 90  # shown unless a period is asked for
+_LATE = timedelta(hours=6)  # samples older than this are no everyday news
 NO_RESULTS = Verdict(reason="There are no results in this period.")
 
 Dates = tuple[date | None, date | None]
@@ -54,16 +57,27 @@ def station_dossier(connection: Connection, station_id: str, now: datetime, peri
     first = period[0] or min(max(extent[0], last - timedelta(days=STATION_DAYS - 1)), last)
     history = results.history(connection, station_id, first, last)
     until = [day for day in every_day if day.date <= last]
-    days, to_date = [day for day in until if day.date >= first], last >= extent[1]
-    verdict = status.current if to_date else history.days[-1] if history.days else NO_RESULTS
-    standing = Standing(*_names(status), verdict, dossier.recent(until), days, status if to_date else None)
+    to_date = _reaches_now(period[1], extent[1], now)
+    standing = _standing(status, until, first, last, None if to_date else (history.days or [NO_RESULTS])[-1])
     memory = memory_before(connection, station_id, last + timedelta(days=1))
     reference = _reference(connection, station, memory)
-    points = reviews.points(connection, station_id, dossier.sampled([day.date for day in days]))
+    points = reviews.points(connection, station_id, dossier.sampled([day.date for day in standing.days]))
     usual = dossier.sampled(dossier.baseline_days(reference, every_day)) if reference else []
-    baseline_points = reviews.points(connection, station_id, usual)
     return Dossier(
-        station, standing, history, first, last, extent, reference, memory, points, baseline_points, None, book, status
+        station,
+        standing,
+        history,
+        first,
+        last,
+        extent,
+        reference,
+        memory,
+        points,
+        reviews.points(connection, station_id, usual),
+        logbook=book,
+        now=status,
+        outdated=results.awaits_evaluation(connection, station_id, to_micros((status.last_sample or now) - _LATE)),
+        samples_kept_from=stations.final_before(connection, station_id),
     )
 
 
@@ -96,19 +110,14 @@ def region_review(connection: Connection, region: str, now: datetime, period: Da
     first = period[0] or last - timedelta(days=RECENT_DAYS - 1)
     ids = [status.station for status in members]
     briefs = reviews.briefs(connection, ids, first - timedelta(days=RECENT_DAYS), last)
-    verdicts = reviews.verdicts_on(connection, first, last) if last < latest else {}
-    rows = []
-    for status in members:
-        until = briefs[status.station]
-        days = dossier.recent(until), [day for day in until if day.date >= first]
-        if last >= latest:
-            rows.append(Standing(*_names(status), status.current, *days, status))
-        else:
-            verdict = verdicts.get(status.station, NO_RESULTS)
-            if verdict.date and last - verdict.date > timedelta(days=1):
-                verdict = Verdict(reason="Its data ends before the end of this period.")
-            rows.append(Standing(*_names(status), verdict, *days))
-    rows = Choice().of(rows)
+    to_date = _reaches_now(period[1], latest, now)
+    verdicts = {} if to_date else reviews.verdicts_on(connection, last)
+    rows = Choice().of(
+        _standing(
+            status, briefs[status.station], first, last, None if to_date else verdicts.get(status.station, NO_RESULTS)
+        )
+        for status in members
+    )
     around = first - timedelta(days=1), last + timedelta(days=1)  # in any time zone
     logged = logbook.entries(connection, ids)
     work = [
@@ -119,6 +128,19 @@ def region_review(connection: Connection, region: str, now: datetime, period: Da
         if first <= entry.time.date() <= last
     ]
     return RegionReview(region, first, last, rows, sorted(work, key=lambda pair: pair[1].time))
+
+
+def _reaches_now(asked: date | None, latest: date, now: datetime) -> bool:
+    """Only then is the verdict held against the clock."""
+    return asked is None or asked >= max(latest, now.date() - timedelta(days=1))
+
+
+def _standing(status: Status, until: list[Brief], first: date, last: date, past: Verdict | None) -> Standing:
+    """Now, or else with the last verdict of a `past` period."""
+    days = dossier.recent(until), [day for day in until if day.date >= first]
+    if past is None:
+        return Standing(*_names(status), status.current, *days, status)
+    return Standing(*_names(status), past, *days, ended_early=(past.date or last) < last)
 
 
 def _names(status: Status) -> tuple[str, str | None, str | None, str]:

@@ -47,10 +47,16 @@ class Dossier:
     signals: Signals | None = None
     logbook: Logbook | None = None  # None for files
     now: Status | None = None
+    outdated: bool = False  # the station file or past samples have changed since the last evaluation
+    samples_kept_from: date | None = None
 
     @cached_property
     def sums(self) -> Sums:
         return Sums.of(self.standing.days)
+
+    @property
+    def decay_kwh(self) -> float:
+        return sum(pump.decay_kwh or 0 for pump in self.pumps)
 
     @property
     def overflow_hours(self) -> float:
@@ -74,14 +80,18 @@ class Dossier:
     def present_as_of(self) -> datetime | None:
         return local(self.station, self.memory.marks[-1].time - 1) if self.memory and self.memory.marks else None
 
+    def recent_flows(self, days: int) -> list[float]:
+        """In m3/h."""
+        return [point["flow_m3h"] for point in self.points if point["time"] > self.points[-1]["time"] - days * DAY]
+
     @cached_property
     def grade_line(self) -> GradeLine | None:
         """At the usual flow of the last days, or else at the reference's capacity."""
         if not self.reference:
             return None
-        flows = [p["flow_m3h"] / HOUR for p in self.points if p["time"] > self.points[-1]["time"] - 3 * DAY]
+        flows = self.recent_flows(3)
         margins = self.reference.baseline.margins
-        flow = (median(flows) if flows else 0) or (margins.capacity if margins else 0)
+        flow = (median(flows) / HOUR if flows else 0) or (margins.capacity if margins else 0)
         gas = any(fault.cause == "gas" for fault in self.standing.faults)
         return grade_line(self.reference, self.present, flow, gas) if flow > 0 else None
 
@@ -109,7 +119,7 @@ def from_samples(station: Station, batch: Batch) -> Dossier:
         points[verdict.date], latest[:] = working_points(examination), [examination]
 
     history = analyze(station, batch, keep)
-    days = [Brief.of(day, station.energy_price_per_kwh) for day in history.days]
+    days = [Brief.of(day, station) for day in history.days]
     standing = Standing(station.id, station.name, station.region, station.currency, history.current, recent(days), days)
     spans = {tag: (int(series.time[0]), int(series.time[-1])) for tag, series in batch.items() if len(series)}
     if not latest or not (extent := Extent.of(station, spans)):

@@ -5,111 +5,145 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from math import hypot
 
+import numpy as np
+
+from dutypoint.analysis.statistics import trend
 from dutypoint.briefs import Brief, pi_key
 from dutypoint.logbook import CLEANINGS, Change, Effect, Entry, Outcome
 from dutypoint.review.levels import daily_need, differ, level
 from dutypoint.station import Station
 
 NEAR = timedelta(days=7)  # further off, a day no longer shows how the station was at the action
-_USUAL = timedelta(days=30)
+_DAY, _USUAL = timedelta(days=1), timedelta(days=30)
 _LEAST_CHANGE = 1.0  # points; the seasons do as much
 _CHECK_AFTER = {"venting": 21, "flushing": 21, "pigging": 42, "pump_work": 14}  # days; gas returns before fouling
 
 
 @dataclass(frozen=True)
 class Action:
-    """An entry, with the days that no other action touched on each side. Its own day is a mix, and in neither."""
+    """An entry, with the days on each side that no other job touched. Work on days in a row is one job."""
 
     entry: Entry
     day: date
     before: list[Brief]
     after: list[Brief]
+    span: tuple[date, date]  # of the job; its days are a mix, and on neither side
+    alone: bool
     superseded: bool
     rebased: bool  # the days after it are held against another baseline than those before
 
 
 def actions(station: Station, entries: Sequence[Entry], days: Sequence[Brief]) -> Iterator[Action]:
     work = [(entry, entry.time.astimezone(station.zone).date()) for entry in entries if entry.kind != "note"]
+    worked = {day for _, day in work}
     for entry, day in work:
-        previous = max((other for _, other in work if other < day), default=date.min)
-        following = min((other for _, other in work if other > day), default=date.max)
-        before = [brief for brief in days if previous < brief.date < day]
-        after = [brief for brief in days if day < brief.date < following]
-        baseline = _baseline_on(station, after[0].date if after else day)
+        first = last = day
+        while first - _DAY in worked:
+            first -= _DAY
+        while last + _DAY in worked:
+            last += _DAY
+        previous = max((other for other in worked if other < first), default=date.min)
+        following = min((other for other in worked if other > last), default=date.max)
+        before = [brief for brief in days if previous < brief.date < first]
+        after = [brief for brief in days if last < brief.date < following]
+        baseline = _baseline_on(station, after[0].date if after else last)
         yield Action(
             entry,
             day,
             before,
             [brief for brief in after if _baseline_on(station, brief.date) == baseline],
-            any(other > day and _same_part(entry, later) for later, other in work),
-            bool(before) and _baseline_on(station, before[-1].date) != baseline,
+            (first, last),
+            alone=sum(first <= other <= last for _, other in work) == 1,
+            superseded=any(other > day and _same_part(entry, later) for later, other in work),
+            rebased=bool(before) and _baseline_on(station, before[-1].date) != baseline,
         )
 
 
-def effect_of(action: Action, days: Sequence[Brief], price: float | None, shares_its_day: bool) -> Effect:
-    before = [day for day in reversed(action.before) if action.day - day.date <= NEAR]
-    after = [day for day in action.after if day.date - action.day <= NEAR]
-    effect = Effect(changes=list(_changes(action.entry, before, after)), check_again=_check_again(action, before))
-    if not effect.changes:
-        if any(day.pis for day in before) and days[-1].date - action.day <= timedelta(days=1):
-            effect.reason = "The effect shows once the day after it has been judged."
-        else:
-            effect.reason = (
-                "It needs a judged day in the week before it and in the week after, with no other work between."
-            )
-        return effect
-    if action.rebased:
-        effect.changes, effect.reason = [], "A new baseline took effect with it, so the PIs cannot be compared."
-        return effect
-    outcomes = {change.outcome for change in effect.changes}
-    effect.outcome = "better" if "better" in outcomes else "worse" if "worse" in outcomes else "same"
-    if {"better", "worse"} <= outcomes:
-        effect.outcome, effect.reason = None, "Some PIs rose and others fell."
-    elif shares_its_day:
-        effect.reason = "This is the effect of all the work of that day together."
+def effect_of(station: Station, action: Action, days: Sequence[Brief]) -> Effect:
+    before = [day for day in reversed(action.before) if action.span[0] - day.date <= NEAR]
+    after = [day for day in action.after if day.date - action.span[1] <= NEAR]
+    effect = Effect(check_again=_check_again(action, before))
+    whole = _changes([("capacity", None), ("specific_energy", None)], before, after)
+    own = _changes(_treated(station, action.entry), before, after)
+    if not whole and not own:
+        too_early = any(day.pis for day in before) and days[-1].date - action.span[1] <= _DAY
+        effect.reason = (
+            "The effect shows once the day after it has been judged."
+            if too_early
+            else "It needs a judged day in the week before it and in the week after, with no other work between."
+        )
+    elif action.rebased:
+        effect.reason = "A new baseline took effect with it, so the PIs cannot be compared."
+    else:
+        effect.changes = whole + [c for c in own if c.pump == action.entry.pump or c.outcome != "same"]
+        effect.outcome, effect.reason = _outcome(whole, own, action.alone)
     if effect.outcome == "better":
         effect.returned_on = _returned(action.after)
         if effect.check_again and effect.returned_on:
             effect.check_again = min(effect.check_again, effect.returned_on)
-    _add_savings(effect, action, daily_need([day for day in days if abs(day.date - action.day) <= _USUAL]), price)
+        need = daily_need([day for day in days if abs(day.date - action.day) <= _USUAL])
+        _add_savings(effect, action, need, station.energy_price_per_kwh)
     return effect
 
 
-def _changes(entry: Entry, before: Sequence[Brief], after: Sequence[Brief]) -> Iterator[Change]:
-    watched: list[tuple[str, str | None]] = [("capacity", None), ("specific_energy", None)]
-    watched += [("system_curve", None)] if entry.kind in CLEANINGS else []
-    watched += [("pump_curve", entry.pump), ("efficiency", entry.pump)] if entry.pump else []
+def _treated(station: Station, entry: Entry) -> list[tuple[str, str | None]]:
+    """The PIs of the part that was worked on. One pump's leaking valve shows in the others, so all pumps count."""
+    if entry.kind in CLEANINGS:
+        return [("system_curve", None)]
+    return [(name, pump.id) for pump in station.pumps for name in ("pump_curve", "efficiency")]
+
+
+def _outcome(whole: list[Change], own: list[Change], alone: bool) -> tuple[Outcome | None, str | None]:
+    outcomes = {change.outcome for change in whole + own}
+    if {"better", "worse"} <= outcomes:
+        return None, "Some PIs rose and others fell."
+    if own and outcomes != {"same"} and {change.outcome for change in own} == {"same"}:
+        return "same", "The station changed, but not in the part that was worked on."
+    outcome: Outcome = "better" if "better" in outcomes else "worse" if "worse" in outcomes else "same"
+    return outcome, None if alone else "This is the effect of all the work of those days together."
+
+
+def _changes(watched: list[tuple[str, str | None]], before: Sequence[Brief], after: Sequence[Brief]) -> list[Change]:
+    found = []
     for name, pump in watched:
-        old, new = (level(side, pi_key(name, pump)) for side in (before, after))
-        if old and new:
-            # A metre of loss is many points of its PI, so that one needs more to count.
-            least = _LEAST_CHANGE * (3 if name == "system_curve" else 1)
-            moved = differ(old, new) and abs(new.value - old.value) >= least
-            outcome: Outcome = "same" if not moved else "better" if new.value > old.value else "worse"
-            yield Change(
-                indicator=name,
-                pump=pump,
-                before=round(old.value, 1),
-                after=round(new.value, 1),
-                uncertainty=round(hypot(old.uncertainty, new.uncertainty), 1),
-                outcome=outcome,
-            )
+        key = pi_key(name, pump)
+        old, new = level(before, key), level(after, key)
+        if not old or not new:
+            continue
+        # A metre of loss is many points of its PI, so that one needs more to count.
+        least, step = _LEAST_CHANGE * (3 if name == "system_curve" else 1), new.value - old.value
+        outcome: Outcome = "same"
+        if differ(old, new) and step >= least:
+            outcome = "better"
+        elif differ(old, new) and step <= _fall_anyway(before, after, key) - least:
+            outcome = "worse"
+        figures = {"before": old.value, "after": new.value, "uncertainty": hypot(old.uncertainty, new.uncertainty)}
+        found.append(Change(indicator=name, pump=pump, outcome=outcome, **{k: round(v, 1) for k, v in figures.items()}))
+    return found
+
+
+def _fall_anyway(before: Sequence[Brief], after: Sequence[Brief], key: str) -> float:
+    """The most that the PI would have fallen between the two levels, at the pace that it has on either side."""
+    sides = [[(day.date.toordinal(), day.pis[key].value) for day in side if key in day.pis] for side in (before, after)]
+    paces = [trend(*np.array(side, float).T)[0] for side in sides if len(side) >= 3]
+    apart = sides[1][:3][-1][0] - sides[0][:3][-1][0]
+    return apart * min([0.0, *(pace.value for pace in paces)])
 
 
 def _add_savings(effect: Effect, action: Action, need: float | None, price: float | None) -> None:
     energy = next((change for change in effect.changes if change.indicator == "specific_energy"), None)
-    if not energy or need is None:
+    if not energy or energy.outcome != "better" or need is None:
         return
-    per_day = total = 0.0
-    if energy.outcome != "same":
-        per_day = need * (100 / energy.before - 100 / energy.after)
-        for day in action.after:
-            if (needed := day.needed_kwh) is not None:
-                saved = needed * (100 / energy.before - 100 / day.pis["specific_energy"].value)
-                if saved * per_day < 0:
-                    break  # it is back where it was; without the action it would have moved on too
-                total += saved
-    effect.saved_kwh_per_day, effect.saved_kwh = round(per_day, 1), round(total, 1)
+    total = 0.0
+    for day in action.after:
+        if (needed := day.needed_kwh) is not None:
+            if (saved := needed * (100 / energy.before - 100 / day.pis["specific_energy"].value)) < 0:
+                break  # it is back where it was; without the action it would have moved on too
+            total, effect.saved_until = total + saved, day.date
+    effect.saved_kwh_per_day, effect.saved_kwh = (
+        round(need * (100 / energy.before - 100 / energy.after), 1),
+        round(total, 1),
+    )
     effect.saved_cost = None if price is None else round(total * price, 2)
 
 

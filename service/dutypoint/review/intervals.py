@@ -13,7 +13,7 @@ import numpy as np
 from dutypoint.analysis.statistics import Estimate, student
 from dutypoint.briefs import Brief
 from dutypoint.hydraulics import Floats
-from dutypoint.logbook import Interval, Kind
+from dutypoint.logbook import Effect, Interval, Kind
 from dutypoint.review.effects import NEAR, Action
 from dutypoint.review.levels import daily_need
 
@@ -24,7 +24,11 @@ _LEAST_GROWTH = 0.01  # of the energy, over the longest cycle
 Cycle = tuple[Floats, Floats]  # days since the cleaning, and a figure on each
 
 
-def cheapest_interval(kind: Kind, cleanings: Sequence[Action], price: float | None) -> Interval:
+def cheapest_interval(kind: Kind, tried: Sequence[tuple[Action, Effect]], price: float | None) -> Interval:
+    if not any(effect.outcome == "better" for _, effect in tried):
+        return Interval(kind=kind, cleanings=0, reason="No cleaning of this kind has been seen to help.")
+    # One that left the loss where it was starts no cycle.
+    cleanings = [a for a, effect in tried if effect.outcome == "better" or (a.after and a.after[0].state == "green")]
     followed = {action.day: days for action in cleanings if (days := _main_only(action))}
     energy = [cycle for day, days in followed.items() if (cycle := _cycle(day.toordinal(), days, "specific_energy"))]
     costs = [action.entry.cost for action in cleanings if action.entry.cost]
@@ -79,7 +83,7 @@ def _main_only(action: Action) -> list[Brief]:
     days = [
         day for day in action.after if day.location in (None, "main") and day.cause != "leak" and day.covered >= 0.5
     ]
-    return days if days and days[0].date - action.day <= NEAR else []
+    return days if days and days[0].date - action.span[1] <= NEAR else []
 
 
 def _cycle(start: int, days: Sequence[Brief], key: str) -> Cycle | None:

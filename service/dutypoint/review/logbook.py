@@ -1,6 +1,5 @@
 """A station's logbook with all that follows from it."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from dutypoint.briefs import Brief
@@ -13,9 +12,10 @@ from dutypoint.station import Station
 def assess(station: Station, entries: Sequence[Entry], days: Sequence[Brief]) -> Logbook:
     """`days` are all of the station's, oldest first."""
     done, price = list(actions(station, entries, days)), station.energy_price_per_kwh
-    per_day = Counter(action.day for action in done)
-    effects = {action.entry.id: effect_of(action, days, price, per_day[action.day] > 1) for action in done}
-    by_kind = {kind: [action for action in done if action.entry.kind == kind] for kind in CLEANINGS}
+    effects = {action.entry.id: effect_of(station, action, days) for action in done}
+    by_kind = {
+        kind: [(action, effects[action.entry.id]) for action in done if action.entry.kind == kind] for kind in CLEANINGS
+    }
     return Logbook(
         station=station.id,
         currency=station.currency,

@@ -23,6 +23,7 @@ class Standing:
     recent: Sequence[Brief]  # the `RECENT_DAYS` up to the verdict
     days: Sequence[Brief]  # those under review
     status: Status | None = None  # set if this is about now
+    ended_early: bool = False  # else, whether its data ends before the period does
 
     @property
     def title(self) -> str:
@@ -30,11 +31,11 @@ class Standing:
 
     @property
     def stale(self) -> bool:
-        return bool(self.status and self.status.stale)
+        return self.status.stale if self.status else self.ended_early
 
     @property
     def state(self) -> State:
-        return self.status.state if self.status else self.verdict.state
+        return "unknown" if self.stale else self.verdict.state
 
     @property
     def last_known(self) -> State | None:
@@ -78,7 +79,8 @@ class Standing:
 
     @property
     def extra_cost_per_year(self) -> float | None:
-        price = self.recent[-1].price if self.recent else None
+        # Until a changed station file is evaluated, the stored price may be in another currency.
+        price = self.recent[-1].price if self.recent and self.recent[-1].currency == self.currency else None
         return None if price is None or self.extra_kwh_per_year is None else price * self.extra_kwh_per_year
 
     @property

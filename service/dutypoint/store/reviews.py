@@ -27,9 +27,9 @@ def latest_briefs(connection: Connection, days: int) -> Briefs:
     return _briefs(connection, day.c.station_id == evaluation.c.station_id, day.c.date > evaluation.c.last_day - days)
 
 
-def verdicts_on(connection: Connection, first: date, last: date) -> dict[str, Verdict]:
-    """Of each station, its last day within a period."""
-    ends = sa.select(day.c.station_id, sa.func.max(day.c.date)).where(day.c.date.between(first, last))
+def verdicts_on(connection: Connection, last: date) -> dict[str, Verdict]:
+    """Of each station, its last day up to a date."""
+    ends = sa.select(day.c.station_id, sa.func.max(day.c.date)).where(day.c.date <= last)
     chosen = sa.tuple_(day.c.station_id, day.c.date).in_(ends.group_by(day.c.station_id).correlate(None))
     rows = connection.execute(sa.select(day.c.station_id, day.c.result).where(chosen))
     return {row.station_id: Verdict.model_validate(row.result) for row in rows}

@@ -36,6 +36,8 @@ def fleet_rows(rows: Sequence[Standing]) -> Iterator[Row]:
             "location": fault and fault.location,
             "capacity_pi": row.capacity and row.capacity.pi,
             "capacity_m3h": row.capacity and row.capacity.value,
+            "specific_energy_pi": row.energy.value if row.energy else None,
+            "specific_energy_uncertainty": row.energy.uncertainty if row.energy else None,
             "extra_kwh_per_year": row.extra_kwh_per_year,
             "extra_cost_per_year": row.extra_cost_per_year,
             "currency": row.currency,
@@ -100,13 +102,14 @@ def _pump_rows(dossier: Dossier) -> Iterator[Row]:
 def _leg_rows(dossier: Dossier) -> Iterator[Row]:
     return _table(
         {
-            "from_m": leg.start[0],
-            "to_m": leg.end[0],
+            "from_m": leg.top[0],
+            "to_m": leg.bottom[0],
             "slope_deg": leg.slope_deg,
-            "flow_number": leg.flow_number,
-            "largest_loss_m": leg.largest_loss,
+            "flow_number": grade.flow_number(leg),
+            "largest_loss_m": leg.largest_loss(grade.friction),
         }
-        for leg in (dossier.grade_line.legs if dossier.grade_line else [])
+        for grade in filter(None, [dossier.grade_line])
+        for leg in grade.legs
     )
 
 

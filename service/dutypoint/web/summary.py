@@ -10,9 +10,7 @@ def verdict(row: Standing, lang: Language) -> list[str]:
     """The state with its figures, and then the cause."""
     _ = lang._
     if row.stale:
-        opening = _(
-            "There is no verdict on the present: no data has come in since %(time)s.", time=lang.time(row.as_of)
-        )
+        opening = _("There is no verdict: no data came in after %(time)s.", time=lang.time(row.as_of))
         last = _("The last one was %(state)s.", state=lang.gettext(STATES[row.verdict.state]).lower())
         return [opening, last, *_of_verdict(row, lang)[row.verdict.state == "green" :]]
     return _of_verdict(row, lang)
@@ -84,6 +82,8 @@ def forecast(expected: Forecast | None, lang: Language) -> str:
 
 def yearly(row: Standing, lang: Language) -> str:
     """In money where there is a price. It is a projection, so it gets two digits."""
+    if row.extra_kwh_per_year == 0:
+        return lang._("none seen")
     if (cost := row.extra_cost_per_year) is not None:
         return lang.money(cost, row.currency, 2)
     return lang.figure(row.extra_kwh_per_year, "kWh", 2)

@@ -16,10 +16,10 @@ def profile(dossier: Dossier, lang: Language) -> Chart | None:
     caption = _("The grade line needs the main's sections and a reference.")
     if grade:
         if legs := grade.legs:
-            x, y = ([v for leg in legs for v in (leg.start[side], leg.end[side], None)] for side in (0, 1))
+            x, y = ([v for leg in legs for v in (*(point[side] for point in leg.points), None)] for side in (0, 1))
             traces.append(line(_("Can trap gas"), x, y, "#8e44ad", line={"width": 7}))
             for number, leg in enumerate(legs, 1):
-                middle = {"x": (leg.start[0] + leg.end[0]) / 2, "y": (leg.start[1] + leg.end[1]) / 2}
+                middle = {"x": (leg.top[0] + leg.bottom[0]) / 2, "y": (leg.top[1] + leg.bottom[1]) / 2}
                 labels.append({"text": f"<b>{number}</b>", "showarrow": False, "xshift": -14, "yshift": -6, **middle})
         traces.append(line(_("Grade line, reference"), numbers(grade.chainage), grade.reference, parts.BLUE, "dash"))
         if grade.present is not None:

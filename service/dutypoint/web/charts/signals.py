@@ -52,6 +52,9 @@ def _chart(station: Station, signals: Signals, group: Sequence[Thinned], lang: L
             else parts.BLUE
         )
         x, y = [clock(time, zone) for time, _value in rows], [height(series, value) for _time, value in rows]
+        for i in [i for i in range(len(x) - 1, 0, -1) if x[i] < x[i - 1]]:  # the clock was put back
+            x.insert(i, x[i])
+            y.insert(i, float("nan"))
         drawn = line(text(series.signal.tag), x, y, tint, line={"width": 1, "shape": shape})
         # A sample between two gaps has no line to be part of.
         lone = [
