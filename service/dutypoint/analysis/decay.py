@@ -4,7 +4,7 @@ import numpy as np
 
 from dutypoint.analysis.examination import Examination
 from dutypoint.analysis.memory import Run
-from dutypoint.analysis.statistics import starts
+from dutypoint.analysis.statistics import lengths, starts
 from dutypoint.analysis.window import local
 from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
 from dutypoint.results import Finding
@@ -27,8 +27,10 @@ def follow_runs(examination: Examination, remembered: dict[str, Run]) -> tuple[l
         on = frame.duty[i, known] > 0
         broken = np.diff(frame.edges[known], prepend=run.end - frame.step if run else -np.inf) > max(HOUR, frame.step)
         first = starts(np.cumsum(broken | np.diff(on, prepend=False)))
-        for begin, stop in zip(first, [*first[1:], len(known)], strict=False):
-            start, end = max(frame.edges[known[begin]], window.start), min(frame.edges[known[stop - 1] + 1], window.end)
+        stops = first + lengths(first, len(known))
+        opens = np.maximum(frame.edges[known[first]], window.start)
+        closes = np.minimum(frame.edges[known[stops - 1] + 1], window.end)
+        for begin, stop, start, end in zip(*(values.tolist() for values in (first, stops, opens, closes)), strict=True):
             if run and (begin or broken[0] or not on[0]):
                 findings += report(examination, pump.id, run)
                 run = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from dutypoint.analysis.cells import state_signals
@@ -62,11 +63,11 @@ class Instruments:
             return FROM_CURVES
         return None
 
-    @property
+    @cached_property
     def has_pressure(self) -> bool:
         return self.works(pressure_signal(self.station))
 
-    @property
+    @cached_property
     def metered(self) -> bool:
         station = self.station
         own = [self.works(station.signal("flow", pump.id)) for pump in station.pumps]

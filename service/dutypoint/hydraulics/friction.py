@@ -26,10 +26,10 @@ def friction_factor(reynolds: Values, relative_roughness: Values) -> Floats:
     """
     a = 2.51 / np.maximum(reynolds, _LOWEST_TURBULENT_REYNOLDS)
     b = np.asarray(relative_roughness) / 3.71
-    x = -2 * np.log10(7 * a + b)
+    x, slope = -2 * np.log10(7 * a + b), 2 / np.log(10) * a
     for _ in range(2):  # Newton on x = 1/√λ; two steps give seven digits
         inner = a * x + b
-        x = x - (x + 2 * np.log10(inner)) / (1 + 2 / np.log(10) * a / inner)
+        x = x - (x + 2 * np.log10(inner)) / (1 + slope / inner)
     return np.asarray(1 / (x * x))
 
 
