@@ -19,7 +19,20 @@ hypothesis_settings.register_profile(
 )
 hypothesis_settings.load_profile("seeded")
 
-SLOWEST = ["test_collection", "test_scenarios", "test_instances", "test_demo", "test_access", "test_dashboards"]
+SLOWEST = [
+    "test_collection",
+    "test_scenarios",
+    "test_evaluate",
+    "test_faults",
+    "test_references",
+    "test_nothing_lost",
+    "test_service",
+    "test_access",
+    "test_embedded",
+    "test_alerts",
+    "test_demo",
+    "test_instances",
+]
 
 
 def pytest_collection_modifyitems(items):

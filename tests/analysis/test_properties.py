@@ -32,6 +32,11 @@ def short():
     return simulation
 
 
+@pytest.fixture(scope="module")
+def untouched(short):
+    return short.analyze()
+
+
 def figures(history):
     days = [*history.days, history.current]
     numbers = [value for day in days for value in (day.volume_m3, day.energy_kwh, *(i.pi for i in day.indicators))]
@@ -40,33 +45,33 @@ def figures(history):
 
 @settings(max_examples=8)
 @given(st.fixed_dictionaries({quantity: st.sampled_from(list(units)) for quantity, units in UNITS.items()}))
-def test_units_do_not_matter(short, units):
+def test_units_do_not_matter(short, untouched, units):
     signals, batch = deepcopy(short.keys["signals"]), dict(short.batch)
     for signal in signals:
         if unit := units.get(signal["quantity"]):
             series, signal["unit"] = batch[signal["tag"]], unit
             batch[signal["tag"]] = Series.of(series.time, series.value * UNITS[signal["quantity"]][unit])
     verdicts, numbers = figures(replace(short, batch=batch).analyze(signals=signals))
-    expected = figures(short.analyze())
+    expected = figures(untouched)
     assert verdicts == expected[0]
     assert numbers == pytest.approx(expected[1], abs=0.11)
 
 
 @settings(max_examples=5)
 @given(st.integers(0, 2**32), st.integers(1, 5))
-def test_row_order_and_the_split_over_files_do_not_matter(short, seed, files):
+def test_row_order_and_the_split_over_files_do_not_matter(short, untouched, seed, files):
     random, parts = np.random.default_rng(seed), [{} for _ in range(files)]
     for tag, series in short.batch.items():
         for part, rows in zip(parts, np.array_split(random.permutation(len(series)), files), strict=True):
             part[tag] = Series.of(series.time[rows], series.value[rows])
-    assert replace(short, batch=merge(parts)).analyze() == short.analyze()
+    assert replace(short, batch=merge(parts)).analyze() == untouched
 
 
 @settings(max_examples=5)
 @given(st.floats(2.1, 3.9))
-def test_later_data_does_not_change_a_finished_day(short, until):
+def test_later_data_does_not_change_a_finished_day(short, untouched, until):
     finished = int(until)
-    assert short.analyze(until).days[:finished] == short.analyze().days[:finished]
+    assert short.analyze(until).days[:finished] == untouched.days[:finished]
 
 
 DAMAGE = {
