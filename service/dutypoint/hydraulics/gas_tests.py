@@ -49,7 +49,9 @@ def resonance(
     >>> round(float(resonance(np.pi / 2, 0.5, 0, [(1, 1)])[1]), 9)
     0.0
     """
-    head, flow, end = np.zeros(()), np.ones(()), 1.0
+    head: Floats = np.zeros(())
+    flow: Floats = np.ones(())
+    end = 1.0
     for index, (length, area) in reversed(list(enumerate(sections))):
         start = end - length if index else 0.0
         split = np.clip(place, start, end)

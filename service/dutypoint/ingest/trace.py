@@ -34,7 +34,7 @@ def read_trace(
         if len(tables) > 1:
             raise InputError("has figures on more than one sheet; save the trace's sheet as a file of its own")
         if not tables:
-            raise InputError("has no rows with a time and a pressure")
+            raise InputError("has no rows with a time and a pressure as plain figures; units belong in the header")
         return _read(tables[0], unit, column, decimal)
     except InputError as error:
         raise about(path, error) from None

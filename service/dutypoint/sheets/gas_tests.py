@@ -32,7 +32,7 @@ def drain_sheet(result: DrainTest) -> Sheet:
 
 
 def transient_sheet(result: TransientTest, reference: Trace, test: Trace) -> Sheet:
-    estimates = []
+    estimates: list[Table | str] = []
     if (pocket := result.pocket) and result.handbook:
         near, far = map(number, pocket.chainage_range_m)
         rows = [
@@ -41,6 +41,7 @@ def transient_sheet(result: TransientTest, reference: Trace, test: Trace) -> She
             ("Handbook, B.4 and B.6 (rough)", number(result.handbook.chainage_m), f"{result.handbook.volume_m3:g}"),
         ]
         estimates.append(Table(["Estimate", ">Chainage (m)", ">Volume (m³)"], rows))
+        estimates.append("A pocket hides gas that lies beyond it, so test again once it is vented.")
     peaks = [(f"{p.frequency_hz:.4f}", f"{p.amplitude_kpa:.2f}", "yes" if p.explained else "no") for p in result.peaks]
     return Sheet(
         "Valve-closure test",

@@ -128,9 +128,10 @@ class Fit:
         flow = resonance(grid, place[:, None], storage[:, None], self.sections)[1]
         row, at = np.nonzero(np.diff(flow > 0))
         wave = grid[at] + np.diff(grid)[at] * flow[row, at] / (flow[row, at] - flow[row, at + 1])
-        due = self._step(wave, place[row], storage[row])[1] * np.interp(wave, *self.excited)
+        # The closure may excite nothing between two peaks of the reference, so go by the next one up.
+        due = self._step(wave, place[row], storage[row])[1] * np.interp(wave + np.pi, *self.excited, right=0)
         seen = self.test.near(wave * speed[row] / self.per_hz, 0.02 + self.doubt) / self.test.heights.max()
         strongest = np.full(len(place), 1e-12)
         np.maximum.at(strongest, row, due)
-        lacking = np.clip(due / strongest[row] - 5 * seen - 0.03, 0, None)
+        lacking = np.clip(due / strongest[row] - 5 * seen - 0.1, 0, None)
         return np.asarray(np.bincount(row, 100 * lacking, len(place)), float)

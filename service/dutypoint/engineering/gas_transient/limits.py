@@ -23,7 +23,10 @@ def wave_speed(reference: Ringing, test: Ringing, pipe: Pipe) -> float:
     speed = float(tau * base * pipe.length / clean_waves(pipe.shares, 1)[0])
     faster = test.peaks[0] / base
     if faster > 1.005 and harmony > max(0.005, 3 * disharmony(test, pipe.shares)) and len(test.peaks) > 1:
-        raise InputError("the reference rings like a main with gas and the test like one without; swap the two files")
+        raise InputError(
+            "the reference rings like a main with gas and the test like one without; swap the two files. If they "
+            f"are in order, they are too short. {_advice(pipe)}"
+        )
     if not 100 <= speed <= 1500:
         raise InputError(
             f"the reference gives a wave speed of {speed:.4g} m/s, which no main without gas has; check the length, "

@@ -17,6 +17,7 @@ from dutypoint.station import Station
 
 _ALIKE = 4.0  # answers that cost less than this more than the best cannot be told from it
 _PLACE_TOLERANCE, _VOLUME_TOLERANCE = 0.03, 0.15
+_TELLING = 0.05  # of the strongest peak; a weaker one may match by chance
 _FEWEST_PERIODS = 2.3  # of the pocket's own swing; with fewer, its peak merges with the trend
 
 
@@ -80,11 +81,13 @@ class _Case:
         return gas_by_storage(storage * elastic_storage(self.pipe.volume, self.speed * speed), pressure, self.index)
 
     def pocket(self, answers: Answers, strays: list[float]) -> tuple[Pocket, list[str]]:
-        alike, length = answers.cost < answers.cost[0] + _ALIKE, self.pipe.length
+        # Without a telling peak above the lowest, the cheapest answer may be so by chance.
+        telling = self.fit.test.strengths[self.fit.explained(answers)][1:].max(initial=0) >= _TELLING
+        alike, length = answers.cost < answers.cost[0] + (_ALIKE if telling else EVIDENCE), self.pipe.length
         places = answers.place[alike]
         volumes = np.array(list(map(self.volume, places, answers.storage[alike], answers.speed[alike])))
         chainage, notes = places[0] * length, []
-        if np.abs(places - places[0]).max() > _PLACE_TOLERANCE or sum(self.fit.explained(answers)) < 2:
+        if np.abs(places - places[0]).max() > _PLACE_TOLERANCE or not telling:
             notes.append(
                 f"The trace does not settle the place: pockets from {places.min() * length:.0f} to "
                 f"{places.max() * length:.0f} m fit it. A faster closure excites the higher peaks that would."

@@ -46,7 +46,7 @@ class Ringing:
         mixed = np.abs([np.add.outer(tones, tones), np.subtract.outer(tones, tones)]).ravel()
         overtone = (np.abs(self.peaks[:, None] - mixed) < 0.5 / self.duration).any(axis=1)
         low = self.peaks < tones.max(initial=0)
-        return self.peaks[~np.array(explained) & ((self.strengths > _STRONG) | (low & ~overtone))]
+        return np.asarray(self.peaks[~np.array(explained) & ((self.strengths > _STRONG) | (low & ~overtone))])
 
 
 def ringing(trace: Trace, name: str) -> Ringing:
