@@ -11,7 +11,7 @@ from dutypoint.hydraulics import Floats
 from dutypoint.station import Pump, Signal, Station
 
 FINEST_STEP = 30.0
-SLOW_QUANTITIES = ("level", "outlet_level", "temperature", "energy")  # these do not set the grid
+SLOW_QUANTITIES = ("level", "outlet_level", "temperature", "energy", "pump_pressure")  # these do not set the grid
 STATE_QUANTITIES = ("running", "speed", "power", "current", "flow")  # what shows that a pump runs, the surest first
 _IDLE = {"running": 0.005, "speed": 0.02, "power": 200.0, "current": 0.5, "flow": 2e-4}
 _IDLE_SHARE = 0.04  # of a signal's highest value: standby power, a meter's zero error

@@ -99,6 +99,8 @@ class Checks:
         self._gap(None, ~live, seconds)
         unusable = {}
         for tag, values in self.cells.values.items():
+            if self.cells.traces[tag].signal.quantity == "pump_pressure":
+                continue  # a gauge that is often fitted for a test only
             absent, losses = live & np.isnan(values), self._lost_to.get(tag, {})
             if not absent.any():
                 continue

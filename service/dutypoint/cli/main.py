@@ -23,9 +23,11 @@ from dutypoint.cli import (
     results,
     review,
     service,
+    size,
     stations,
     surge,
 )
+from dutypoint.cli.startup import tune_process
 from dutypoint.errors import DutypointError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -46,6 +48,7 @@ gas.app.command()(gas_tests.drain)
 gas.app.command()(gas_tests.transient)
 app.command()(review.review)
 app.command()(surge.surge)
+app.add_typer(size.app, name="size")
 app.add_typer(opcua.app, name="opcua")
 app.command()(service.serve)
 app.add_typer(maintenance.app, name="maintenance")
@@ -78,6 +81,7 @@ def main() -> None:
     for number in (signal.SIGTERM, *([signal.SIGHUP] if hasattr(signal, "SIGHUP") else [])):
         if signal.getsignal(number) is not signal.SIG_IGN:
             signal.signal(number, signal.default_int_handler)
+    tune_process()
     run()
 
 

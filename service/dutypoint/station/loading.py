@@ -7,6 +7,11 @@ from dutypoint.station.document import Document, read_text
 from dutypoint.station.models import Station
 
 
+def read_station(path: str | Path) -> Station:
+    """Raises `InputError`, which names the line, for a file that cannot be used."""
+    return load_station(Path(path))[0]
+
+
 def load_station(path: Path) -> tuple[Station, str]:
     """The station and the text that it came from."""
     text = read_text(path)

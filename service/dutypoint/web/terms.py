@@ -32,6 +32,7 @@ QUANTITIES = {
     "flow": N_("Flow"),
     "discharge_pressure": N_("Discharge pressure"),
     "suction_pressure": N_("Suction pressure"),
+    "pump_pressure": N_("Pump pressure"),
     "speed": N_("Speed"),
     "running": N_("Running"),
     "power": N_("Power"),

@@ -2,7 +2,14 @@
 
 from collections.abc import Callable
 
-from dutypoint.engineering.design_review import inlet_checks, instrument_checks, main_checks, pump_checks, well_checks
+from dutypoint.engineering.design_review import (
+    inlet_checks,
+    instrument_checks,
+    main_checks,
+    pump_checks,
+    risk_checks,
+    well_checks,
+)
 from dutypoint.engineering.design_review.case import Case, MissingInputError, Verdict
 from dutypoint.engineering.design_review.result import Check
 
@@ -17,6 +24,8 @@ CHECKS: dict[str, tuple[str, str, Callable[[Case], Verdict]]] = {  # name: title
     "self_cleaning": ("Self-cleaning", "§3.2.2", main_checks.self_cleaning),
     "overpressure": ("Pressure at rest", "§3.2.1", main_checks.overpressure),
     "siphoning": ("Siphoning", "table 7.3", main_checks.siphoning),
+    "gas": ("Gas in falling legs", "§3.3, table 7.3", risk_checks.gas),
+    "water_hammer": ("Water hammer", "chapter 5", risk_checks.surge),
     "pigging": ("Pigging", "§6.3.3", main_checks.pigging),
     "starts": ("Storage and starts", "§4.5.1", well_checks.starts),
     "switch_levels": ("Switch levels", "§4.5.1, table 7.2", inlet_checks.switch_levels),

@@ -10,8 +10,7 @@ _BY_TABLE = {
         "Does the counted loss cover all of the station's pipework, with a check valve that may be only part open?",
     ),
     "table 7.3": (
-        "Where could trapped gas cost much head, and can the operator cope with it there?",
-        "Can staff release gas at those places?",
+        "Can staff reach the vents at all times, and open them without a nuisance?",
         "Is there water enough to keep flushing for the hours that a gas pocket takes to clear?",
         "Does even the shortest run last long enough to move gas down a falling leg?",
         "If the main can empty, does its material bear that? Cement-bound pipe may need an outlet that keeps it full.",

@@ -1,7 +1,8 @@
 """From a path to an intake."""
 
+import warnings
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import UTC, datetime
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -13,6 +14,7 @@ from dutypoint.ingest.files.grid import Grid, split, trial_splits
 from dutypoint.ingest.files.layout import Names, evidence, find_layout, header_rows
 from dutypoint.ingest.files.table import Table
 from dutypoint.ingest.intake import Intake
+from dutypoint.samples import Batch, merge
 from dutypoint.station import ReadOptions, Station, name_key
 
 
@@ -24,6 +26,17 @@ def read_file(path: Path, station: Station, now: datetime, options: ReadOptions 
     except InputError as error:
         raise about(path, error) from None
     return intake
+
+
+def read_samples(station: Station, *paths: str | Path) -> Batch:
+    """For programs. What a file leaves out becomes a Python warning."""
+    batches = []
+    for path in paths:
+        intake = read_file(Path(path), station, datetime.now(UTC))
+        for caveat in intake.caveats():
+            warnings.warn(f"{path}: {caveat}", stacklevel=2)
+        batches.append(intake.batch)
+    return merge(batches)
 
 
 def about(path: Path, error: InputError) -> InputError:
