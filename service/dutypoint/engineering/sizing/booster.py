@@ -1,0 +1,136 @@
+"""A booster set: what is given, the steps of WB 4.3 C, and what it shares with WB 4.3 B."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from dutypoint.engineering.sizing.flow import design_flow
+from dutypoint.engineering.sizing.pipes import MOST_STATIC_KPA, PipeSizing, size_pipes
+from dutypoint.engineering.sizing.results import BoosterSizing, BoosterValues, CurvePoint, StationValues, VesselValues
+from dutypoint.engineering.sizing.vessel import with_vessel
+from dutypoint.engineering.sizing.worksheet import Worksheet, figure
+from dutypoint.errors import InputError
+from dutypoint.station.installation import BoosterDesign, Installation
+
+
+def size_booster(installation: Installation) -> BoosterSizing:
+    """The flow and the governing tap come from `pipes` or `demand` where `booster` does not give them."""
+    if not (design := installation.booster):
+        raise InputError("booster sizing needs `booster` in the installation file")
+    if design.tap_height_m is None and not installation.pipes:
+        raise InputError("booster: give tap_height_m, tap_pressure_kpa and discharge_loss_kpa, or describe the `pipes`")
+    pipes = size_pipes(installation) if design.tap_height_m is None else None
+    sheet = Worksheet()
+    notes = list(_give_flow(sheet, installation, design, pipes))
+    _give_pressures(sheet, design, pipes)
+    v, vessel = sheet.values, None
+    if design.vessel:
+        vessel, values = with_vessel(sheet, design.vessel, notes)
+        at_rest = v["p_u1"] + 10 * v["h2"]
+    else:
+        values = _with_variable_speed(sheet, bool(design.gas_water_heaters), notes)
+        at_rest = v["p_u"]
+    reducers_below = (max(at_rest, v["p2"]) - MOST_STATIC_KPA) / 10
+    station = StationValues(design_flow_m3h=round(v["q_max"] * 3.6, 2), duty_pumps=design.pumps - 1, booster=values)
+    return BoosterSizing(
+        method="WB 4.3 B" if vessel else "WB 4.3 C",
+        booster_needed=v["p3"] > 0,
+        flow_l_s=v["q_max"],
+        pump_curve=[
+            CurvePoint(flow_l_s=0, pressure_kpa=v["p3_0"]),
+            CurvePoint(flow_l_s=v["q_max"] / station.duty_pumps, pressure_kpa=v["p3"]),
+        ],
+        vessel=vessel,
+        reducers_below_m=reducers_below,
+        given=sheet.given,
+        lines=sheet.lines,
+        notes=[*_cautions(v, reducers_below, pipes), *notes],
+        station=station,
+        station_yaml="".join(f"{k}: {_yaml(value)}\n" for k, value in station.model_dump(exclude_none=True).items()),
+    )
+
+
+def _give_flow(
+    sheet: Worksheet, installation: Installation, design: BoosterDesign, pipes: PipeSizing | None
+) -> Iterator[str]:
+    if design.flow_l_s:
+        sheet.give("q_max", "Design flow", design.flow_l_s, "l/s")
+        if pipes:
+            yield f"Δp2 holds for the pipes' own flow of {pipes.flow.flow_l_s:.2f} l/s, whatever `flow_l_s` says."
+            yield from pipes.flow.notes
+        return
+    if not (installation.demand or installation.pipes):
+        raise InputError("booster: give flow_l_s, or describe the `demand` or the `pipes`")
+    flow = pipes.flow if pipes else design_flow(installation)
+    source = "`pipes`" if pipes or not installation.demand else "`demand`"
+    sheet.give("q_max", f"Design flow, from {source}", flow.flow_l_s, "l/s")
+    yield from flow.notes
+
+
+def _give_pressures(sheet: Worksheet, design: BoosterDesign, pipes: PipeSizing | None) -> None:
+    height, pressure, loss, name = design.tap_height_m, design.tap_pressure_kpa, design.discharge_loss_kpa, ""
+    if pipes:
+        # At 10 kPa a metre another tap can govern than at the 9.81 of the pipe sizing.
+        tap = max(pipes.taps, key=lambda tap: 10 * tap.height_m + tap.min_pressure_kpa + tap.loss_kpa)
+        height, pressure, loss, name = tap.height_m, tap.min_pressure_kpa, tap.loss_kpa, f" ({tap.node})"
+    assert height is not None and pressure is not None and loss is not None  # noqa: PT018
+    sheet.give("n", "Pumps, with one standby", design.pumps)
+    sheet.give("h1", f"Height of the governing tap{name} above the pumps", height, "m")
+    sheet.give("p4", "Pressure needed at that tap", pressure, "kPa")
+    sheet.give("Δp2", "Loss from the pumps to that tap", loss, "kPa")
+    sheet.give("p1", "Lowest pressure in the main, at the level of the pumps", design.min_supply_kpa, "kPa")
+    sheet.give("p2", "Highest pressure in the main", design.max_supply_kpa, "kPa")
+    sheet.give("Δp1", "Loss from the main to the pumps", design.suction_loss_kpa, "kPa")
+
+
+def _with_variable_speed(sheet: Worksheet, gas_water_heaters: bool, notes: list[str]) -> BoosterValues:
+    """WB 4.3 C, 4.1 and 2.3."""
+    v, add = sheet.values, sheet.add
+    heaters = f"Rise allowed {'with' if gas_water_heaters else 'without'} gas water heaters"
+    rise = sheet.give("Δp", heaters, 120 if gas_water_heaters else 200, "kPa")
+    p_min = 10 * v["h1"] + v["p4"] + v["Δp2"]
+    if p_min <= 0:
+        raise InputError("the governing tap is so far below the pumps that it needs no pressure; check its height")
+    add("a", "Needed at the pumps", "p_min = 10 × {h1} + {p4} + {Δp2}", p_min, "kPa")
+    add("b", "Pump at q_max", "p3 = {p_min} - ({p1} - {Δp1})", p_min - (v["p1"] - v["Δp1"]), "kPa")
+    most = add("c", "Highest if the speed control fails", "p6 = {p_min} + {Δp}", p_min + rise, "kPa")
+    add("d", "Pump at no flow, at most", "p3_0 = {p6} - {p1}", most - v["p1"], "kPa")
+    add("e", "Switch on, at least", "p_i = {p_min}", p_min, "kPa")
+    add("e", "Switch off, at most", "p_u = {p_i} + 20", p_min + 20, "kPa")
+    add("2.3", "Pre-charge of the vessel", "p_l = 0.8 × {p_min}", 0.8 * p_min, "kPa")
+    if v["p2"] > v["p1"]:
+        notes.append(
+            f"Step d takes the lowest pressure in the main. At the highest, a failed speed control gives "
+            f"{v['p2'] + v['p3_0']:,.0f} kPa."
+        )
+    return BoosterValues(
+        control="variable_speed",
+        min_pressure_kpa=round(p_min),
+        max_pressure_kpa=round(most),
+        switch_on_kpa=round(p_min),
+        switch_off_kpa=round(p_min) + 20,
+        min_suction_kpa=round(v["p1"] - v["Δp1"]),
+        max_starts_per_hour=None,
+        vessel=VesselValues(volume_l=None, precharge_kpa=round(0.8 * p_min), membrane=True),
+    )
+
+
+def _cautions(v: dict[str, float], reducers_below: float, pipes: PipeSizing | None) -> Iterator[str]:
+    if v["p3"] >= v["p3_0"]:
+        yield "No pump has this curve, which does not fall with the flow. Reduce the loss from the main to the pumps."
+    if v["Δp1"] >= v["p1"]:
+        yield "The suction loss leaves no pressure at the pumps' inlet. Widen the supply pipe, or use a break tank."
+    if pipes and (fast := [f"{section.start} to {section.end}" for section in pipes.sections if section.too_fast]):
+        yield f"The fixed size is too small for the velocity limit in: {', '.join(fast)}."
+    low = [tap.node for tap in pipes.taps if tap.height_m < reducers_below] if pipes else []
+    if low or (not pipes and reducers_below > min(0, v["h1"])):
+        yield (
+            f"Taps lower than {reducers_below:.1f} m above the pumps get over {MOST_STATIC_KPA} kPa at rest and need a "
+            f"pressure reducer{': ' if low else ''}{', '.join(low)}."
+        )
+
+
+def _yaml(value: Any) -> str:
+    """In flow style, which survives being copied from a web page."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_yaml(inner)}" for key, inner in value.items()) + "}"
+    return figure(value) if isinstance(value, float) else str(value).lower()
