@@ -35,7 +35,7 @@ def test_every_key_and_setting_is_described():
     keys = {
         key for name, part in (("", schema), *schema["$defs"].items()) if name != "Source" for key in part["properties"]
     }
-    described = "".join(map(page, ("station-file.md", "design-review.md", "water-hammer.md")))
+    described = "".join(map(page, ("station-file.md", "design-review.md", "water-hammer.md", "boosters.md")))
     assert [key for key in keys if not re.search(rf"\b{key}\b", described)] == []
     assert [key for key in Endpoint.model_fields if key not in page("opcua.md")] == []
     assert [key for key in Settings.model_fields if f"DUTYPOINT_{key.upper()}" not in page("operating.md")] == []

@@ -141,3 +141,22 @@ tests:
         eval_time: 1450m
         exp_samples:
           - {labels: '{alertname="StationUnknown"}', value: 1}
+
+  - name: a booster has no overflow to fear, and links go to the pages where their address is known
+    interval: 1m
+    external_labels: {grafana: 'https://g', pages: 'https://p'}
+    input_series:
+      - {series: 'dutypoint_database_up{instance="a"}', values: 1x60}
+      - {series: 'dutypoint_station_booster{station="b1",region=""}', values: 1x60}
+      - {series: 'dutypoint_station_last_known_state{station="b1",region="",state="red"}', values: 1x60}
+      - {series: 'dutypoint_diagnosis_info{station="b1",rank="1",cause="supply",location="station",action="Ask."}', values: 1x60}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: CapacityLossCritical
+        exp_alerts:
+          - exp_labels: {station: b1, severity: critical, kind: pump}
+            exp_annotations:
+              summary: b1 is failing its users or its pumps
+              description: 'Likely cause: supply (station). Next: Ask.'
+              page_url: https://p/stations/b1
+              runbook_url: https://g/d/dutypoint-runbook?viewPanel=1

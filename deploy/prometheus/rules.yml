@@ -1,4 +1,4 @@
-# Links go to Grafana, whose address is the external label `grafana`. Labels hold only what stays the same for the
+# Links go to the addresses in the external labels `pages` and `grafana`. Labels hold only what stays the same for the
 # life of an alert; the cause can change, so it is in the annotations.
 groups:
   - name: dutypoint
@@ -40,7 +40,10 @@ groups:
         for: 30m
         labels: {severity: warning, kind: pump}
         annotations:
-          summary: '{{ $labels.station }}{{ with $labels.region }} ({{ . }}){{ end }} is losing capacity or wasting energy'
+          summary: >-
+            {{ $labels.station }}{{ with $labels.region }} ({{ . }}){{ end }}
+            {{ if printf `dutypoint_station_booster{station="%s"}` $labels.station | query }}is off its design
+            {{- else }}is losing capacity or wasting energy{{ end }}
           description: |-
             {{ with printf `station:dutypoint_diagnosis:held{station="%s",rank="1"}` $labels.station | query }}
             {{- "" }}Likely cause: {{ . | first | label "cause" }}{{ with . | first | label "location" }} ({{ . }}){{ end }}.
@@ -58,7 +61,10 @@ groups:
         for: 15m
         labels: {severity: critical, kind: pump}
         annotations:
-          summary: '{{ $labels.station }}{{ with $labels.region }} ({{ . }}){{ end }} has too little capacity: an overflow threatens'
+          summary: >-
+            {{ $labels.station }}{{ with $labels.region }} ({{ . }}){{ end }}
+            {{ if printf `dutypoint_station_booster{station="%s"}` $labels.station | query }}is failing its users or its pumps
+            {{- else }}has too little capacity: an overflow threatens{{ end }}
           description: |-
             {{ with printf `station:dutypoint_diagnosis:held{station="%s",rank="1"}` $labels.station | query }}
             {{- "" }}Likely cause: {{ . | first | label "cause" }}{{ with . | first | label "location" }} ({{ . }}){{ end }}.

@@ -1,4 +1,4 @@
-"""The logbook, and a brief of each day for reviews of many stations."""
+"""The logbook, a brief of each day for reviews of many stations, and the kind of each station."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -8,6 +8,9 @@ revision = "0003"
 down_revision = "0002"
 
 _VIEWS = {
+    "stations": """
+        SELECT id AS station, name, region, timezone, currency, required_capacity * 3600 AS required_capacity_m3h, kind
+        FROM dutypoint.station""",
     "working_points": """
         SELECT d.station_id AS station, d.date, to_timestamp(p.time) AS time, p.pumps, p.flow_m3h, p.lift_m,
                p.speed_pct, p.derived
@@ -27,6 +30,7 @@ _VIEWS = {
 
 def upgrade() -> None:
     op.add_column("day", sa.Column("brief", JSONB), schema="dutypoint")
+    op.add_column("station", sa.Column("kind", sa.Text, nullable=False, server_default="sewage"), schema="dutypoint")
     op.create_table(
         "logbook",
         sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),

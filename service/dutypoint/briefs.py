@@ -9,7 +9,7 @@ from dutypoint.results import State, Verdict
 from dutypoint.station import Station
 from dutypoint.station.units import DAY
 
-_KEPT = ("capacity", "specific_energy", "system_curve", "pump_curve", "efficiency")
+_KEPT = ("capacity", "specific_energy", "system_curve", "pump_curve", "efficiency", "useful_volume")
 
 
 class Pi(NamedTuple):

@@ -10,13 +10,17 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 from dutypoint.errors import InputError
 from dutypoint.station import Station
 
-Kind = Literal["pigging", "venting", "flushing", "pump_work", "note"]
+Kind = Literal["pigging", "venting", "flushing", "pump_work", "vessel_work", "note"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 CLEANINGS: tuple[Kind, ...] = ("pigging", "venting", "flushing")
 Outcome = Literal["better", "same", "worse"]
 
 LONGEST_NOTE = 2000
 _CLOCK_SLACK = dt.timedelta(hours=1)
+
+
+def kinds_for(station: Station) -> tuple[Kind, ...]:
+    return ("vessel_work", "pump_work", "note") if station.booster else (*CLEANINGS, "pump_work", "note")
 
 
 class NewEntry(BaseModel):
@@ -36,8 +40,10 @@ class NewEntry(BaseModel):
             raise InputError("the logbook is for work that has been done: give a time between 1990 and now")
         if self.pump is not None and self.pump not in pumps:
             raise InputError(f"there is no pump '{self.pump[:200]}'; the station has: {', '.join(pumps) or '-'}")
-        if self.pump is not None and self.kind in CLEANINGS:
-            raise InputError("this work is on the main; leave out the pump")
+        if self.kind not in kinds_for(station):
+            raise InputError(f"this station's logbook takes: {', '.join(kinds_for(station))}")
+        if self.pump is not None and self.kind not in ("pump_work", "note"):
+            raise InputError("this work is not on a pump; leave out the pump")
         if self.kind == "note" and not note:
             raise InputError("a note needs its text")
         if len(note) > LONGEST_NOTE:

@@ -8,8 +8,9 @@ from pydantic import BaseModel, Field, field_validator
 State = Literal["green", "orange", "red", "unknown"]
 STATES: tuple[State, ...] = ("green", "orange", "red", "unknown")
 Cause = Literal[
-    "gas", "fouling", "obstruction", "leak", "wear", "clog", "check_valve", "static_head", "sensor", "unknown"
-]
+    "gas", "fouling", "obstruction", "leak", "wear", "clog", "check_valve", "static_head", "sensor", "unknown",
+    "precharge", "small_vessel", "control", "supply", "demand", "warm_water",
+]  # fmt: skip
 Basis = Literal["baseline", "factory_curve", "design"]
 
 
@@ -156,6 +157,7 @@ class Status(BaseModel):
     """A station's `current`, held against the clock."""
 
     station: str
+    kind: Annotated[str, Field(description="sewage or booster")] = "sewage"
     name: str | None
     region: str | None
     currency: str

@@ -16,6 +16,7 @@ def test_the_demo_shows_serves_and_feeds_its_fleet_apart_from_the_users_data(tmp
         causes = {name: (s["current"]["diagnosis"] or {}).get("cause") for name, s in fleet.items()}
         assert causes == {
             "demo-healthy": None,
+            "demo-booster": "precharge",
             "demo-gas": "gas",
             "demo-fouling": "fouling",
             "demo-clogged-pump": "clog",
@@ -24,6 +25,9 @@ def test_the_demo_shows_serves_and_feeds_its_fleet_apart_from_the_users_data(tmp
         assert {status["state"] for status in fleet.values()} == {"green", "orange", "red", "unknown"}
         assert all(status["name"].startswith("Simulated") and status["age_seconds"] < 300 for status in fleet.values())
         assert "cheapest every" in server.http.get("/stations/demo-fouling").text
+        assert 0.02 < server.metric("useful_volume_cubic_meters", station="demo-booster") < 0.033
+        assert server.metric("performance_ratio", station="demo-booster", indicator="system_curve") is None
+        assert [s.labels["station"] for s in server.metrics() if s.name.endswith("_booster")] == ["demo-booster"]
         printed = server.log.read_text()
         assert re.search(r"Simulated data.*demo-gas.*Serving", printed, re.DOTALL)
 

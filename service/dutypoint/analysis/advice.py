@@ -6,10 +6,11 @@ from typing import Literal
 from pydantic import BaseModel
 
 from dutypoint.analysis.baseline import NO_PUMPS
+from dutypoint.analysis.booster.observation import SETTLING
 from dutypoint.analysis.cells import state_signals
 from dutypoint.analysis.fitting import design_system
-from dutypoint.analysis.indicators import DEFINITIONS
 from dutypoint.analysis.instruments import Instruments
+from dutypoint.analysis.kinds import KINDS
 from dutypoint.analysis.points import LONG_STEP
 from dutypoint.analysis.startup import SLOWEST_LOG
 from dutypoint.analysis.steady import settling_time
@@ -25,6 +26,14 @@ _SENSORS = {  # quantity: unit, whether each pump has one, and its name
     "discharge_pressure": ("bar", False, "a pressure sensor at the start of the main"),
     "power": ("kW", True, "a power signal for each pump"),
     "level": ("m", False, "a level sensor in the wet well"),
+}
+_BOOSTER_SENSORS = {
+    "discharge_pressure": ("bar", False, "a pressure sensor after the pumps"),
+    "running": _SENSORS["running"],
+    "suction_pressure": ("bar", False, "a pressure sensor before the pumps"),
+    "flow": ("m3/h", False, "a flow meter before the vessel"),
+    "power": _SENSORS["power"],
+    "temperature": ("°C", False, "a thermometer in the water"),
 }
 
 
@@ -55,14 +64,14 @@ def check_station(station: Station) -> StationCheck:
         indicators=_indicators(station),
         diagnoses=_diagnoses(station),
         best_addition=_best_addition(station),
-        settling_seconds=round(settling_time(station)),
+        settling_seconds=SETTLING if station.booster else round(settling_time(station)),
         warnings=list(_warnings(station)),
     )
 
 
 def _indicators(station: Station) -> list[Ability]:
     instruments, found = Instruments(station), []
-    for definition in DEFINITIONS:
+    for definition in KINDS[station.kind].definitions(station):
         owners = [None] if definition.scope[0] or not station.pumps else [pump.id for pump in station.pumps]
         if lacking := next(filter(None, (definition.lacking(instruments, pump) for pump in owners)), None):
             found.append(Ability(name=definition.name, level="unavailable", detail=lacking))
@@ -75,6 +84,8 @@ def _indicators(station: Station) -> list[Ability]:
 
 def _diagnoses(station: Station) -> list[Ability]:
     instruments = Instruments(station)
+    if station.booster:
+        return []  # each of its causes has an indicator of its own
     if lacking := instruments.lacks("flow") or instruments.lacks("states"):
         return [Ability(name="a verdict on capacity", level="unavailable", detail=f"Needs {lacking}.")]
     pressure, power, meter = instruments.has_pressure, not instruments.lacks("power"), instruments.metered
@@ -139,7 +150,7 @@ def _best_addition(station: Station) -> Suggestion | None:
 
     keys = {key: getattr(station, key) for key in Station.model_fields}
     before, best, most = worth(station), None, 0
-    for quantity, (unit, per_pump, sensor) in _SENSORS.items():
+    for quantity, (unit, per_pump, sensor) in (_BOOSTER_SENSORS if station.booster else _SENSORS).items():
         owners = [pump.id for pump in station.pumps] if per_pump else [None]
         added = [
             Signal(tag=f"new {quantity} {owner}", quantity=quantity, unit=unit, pump=owner, elevation_m=0.0)
@@ -162,6 +173,8 @@ def _warnings(station: Station) -> Iterator[str]:
     for pump in station.pumps:
         if not state_signals(station, pump):
             yield f"Pump {pump.id} has no signal, so it is taken to stand still. Results are wrong whenever it runs."
+    if station.booster:
+        return
     if not station.baseline and not (design_system(station) and all(pump.curve for pump in station.pumps)):
         yield (
             "There is no reference. Name a healthy period as `baseline`, or give every pump's curve with the main's "

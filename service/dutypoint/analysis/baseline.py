@@ -83,25 +83,8 @@ def fit_curves(station: Station, period: Period, days: Sequence[Observation]) ->
     main = Model((), baseline.system, station.pipeline, 1, 0, np.ones((0, 1)))
     expected_head = main.head(points.flow, points.side, points.outlet) + points.inertia
     lifts = (points.head if measured else expected_head) - points.level
-    flows = fitting.share_out(station, points, lifts)
-
     report = baseline.report
-    for i, pump in enumerate(station.pumps):
-        own = fitting.own_points(points, i, flows, lifts)
-        seen = flows[i, own], lifts[own], points.speed[i, own], points.pump_power[i, own]
-        # One run may have been a good or a bad one.
-        enough = own.sum() >= fitting.LEAST_POINTS and _days_in(points.time[own]) >= min(
-            _LEAST_DAYS, _days_in(points.time) // 2
-        )
-        reference = (
-            fitting.fit_pump(pump, *seen, measured) if enough else fitting.factory_reference(pump, "factory_curve")
-        )
-        if reference:
-            reference.daily_seconds = _daily_seconds(days, i)
-        baseline.pumps.append(reference)
-        report.pumps.append(
-            _pump_fit(pump, reference, *seen, head_is_measured=measured and bool(level_signal(station)))
-        )
+    flows = fit_pumps(station, baseline, days, points, lifts, measured)
     model = Reference(station, baseline).model or main
     baseline.factory_tolerance = _factory_tolerance(station, model, points, flows)
     baseline.margins = margins_of(model)
@@ -121,6 +104,31 @@ def fit_curves(station: Station, period: Period, days: Sequence[Observation]) ->
     baseline.contradiction = contradiction(station, report, points, lifts)
     report.warnings = [baseline.contradiction] if baseline.contradiction else _warnings(station, baseline)
     return baseline
+
+
+def fit_pumps(
+    station: Station, baseline: Baseline, days: Sequence[Observation], points: Points, lifts: Floats, measured: bool
+) -> Floats:
+    """Puts each pump's reference and its account in the baseline. Returns the flows by pump and point."""
+    flows, baseline.pumps, baseline.report.pumps = fitting.share_out(station, points, lifts), [], []
+    report = baseline.report
+    for i, pump in enumerate(station.pumps):
+        own = fitting.own_points(points, i, flows, lifts)
+        seen = flows[i, own], lifts[own], points.speed[i, own], points.pump_power[i, own]
+        # One run may have been a good or a bad one.
+        enough = own.sum() >= fitting.LEAST_POINTS and _days_in(points.time[own]) >= min(
+            _LEAST_DAYS, _days_in(points.time) // 2
+        )
+        reference = (
+            fitting.fit_pump(pump, *seen, measured) if enough else fitting.factory_reference(pump, "factory_curve")
+        )
+        if reference:
+            reference.daily_seconds = _daily_seconds(days, i)
+        baseline.pumps.append(reference)
+        report.pumps.append(
+            _pump_fit(pump, reference, *seen, head_is_measured=measured and bool(level_signal(station)))
+        )
+    return flows
 
 
 def _choose_points(days: Sequence[Observation]) -> tuple[Points, bool]:
@@ -200,10 +208,8 @@ def _pump_fit(
     return fit
 
 
-def _warnings(station: Station, baseline: Baseline) -> list[str]:
-    report, system, found = baseline.report, baseline.system, []
-    if report.days < _SHORT_PERIOD:
-        found.append(f"Only {report.days} day(s) of the period have steady pumping; two weeks show how days vary.")
+def pump_warnings(report: BaselineReport) -> list[str]:
+    found = []
     for fit in report.pumps:
         if fit.basis != "baseline":
             instead = "is held against its factory curve" if fit.basis else "has no curve, so it cannot be judged"
@@ -213,6 +219,14 @@ def _warnings(station: Station, baseline: Baseline) -> list[str]:
                 f"Pump {fit.pump} gives {fit.head_vs_factory_pct:.0f} % of its factory head in the period. "
                 "Check that it was healthy then, and check its curve and the pressure sensor's elevation."
             )
+    return found
+
+
+def _warnings(station: Station, baseline: Baseline) -> list[str]:
+    report, system, found = baseline.report, baseline.system, []
+    if report.days < _SHORT_PERIOD:
+        found.append(f"Only {report.days} day(s) of the period have steady pumping; two weeks show how days vary.")
+    found += pump_warnings(report)
     if report.capacity_m3h and report.capacity_m3h < _UNDER_DESIGN * (report.design_capacity_m3h or 0):
         found.append(
             f"Capacity in the period is {report.capacity_m3h:.0f} m3/h against {report.design_capacity_m3h:.0f} m3/h "

@@ -14,6 +14,7 @@ FINEST_STEP = 30.0
 SLOW_QUANTITIES = ("level", "outlet_level", "temperature", "energy", "pump_pressure")  # these do not set the grid
 STATE_QUANTITIES = ("running", "speed", "power", "current", "flow")  # what shows that a pump runs, the surest first
 _IDLE = {"running": 0.005, "speed": 0.02, "power": 200.0, "current": 0.5, "flow": 2e-4}
+_SMALLER = 0.1  # a booster's pump may run on less than a sewage pump's standby
 _IDLE_SHARE = 0.04  # of a signal's highest value: standby power, a meter's zero error
 
 
@@ -26,12 +27,12 @@ class Cells:
     values: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, station: Station, traces: dict[str, Trace], window: Window) -> "Cells":
+    def of(cls, station: Station, traces: dict[str, Trace], window: Window, finest: float = FINEST_STEP) -> "Cells":
         logged = [trace for trace in traces.values() if len(trace.start)]
         quick = [trace for trace in logged if trace.signal.quantity not in SLOW_QUANTITIES]
         lead = max(quick or logged, key=lambda trace: trace.interval, default=None)
-        paced = lead is not None and lead.interval >= FINEST_STEP - 1
-        step = float(round(lead.interval)) if lead and paced else FINEST_STEP
+        paced = lead is not None and lead.interval >= finest - 1
+        step = float(round(lead.interval)) if lead and paced else finest
         phase = float(lead.start[len(lead.start) // 2]) if lead and paced else 0.0
         first, last = np.floor((window.start - LOOKBACK - phase) / step), np.ceil((window.end - phase) / step)
         cells = cls(
@@ -70,8 +71,7 @@ class Cells:
         if signal.quantity == "running":
             share = np.where(values < _IDLE["running"], 0, np.where(values > 1 - _IDLE["running"], 1, values))
             return np.round(share) if self.snapshot else share
-        highest = float(np.fmax.reduce(values, initial=0))
-        idle = max(_IDLE[signal.quantity], _IDLE_SHARE * highest * (signal.quantity != "speed"))
+        idle = idle_level(self.station, signal, values)
         on = values > idle
         share = np.where(np.isnan(values), np.nan, on)
         if not self.snapshot:
@@ -92,6 +92,13 @@ class Cells:
                 if (unknown := np.isnan(duty[row])).any():
                     duty[row, unknown] = self.activity(signal)[unknown]
         return duty
+
+
+def idle_level(station: Station, signal: Signal, values: Floats) -> float:
+    """Up to this value, a signal shows its pump standing."""
+    highest = float(np.fmax.reduce(values, initial=0))
+    floor = _IDLE[signal.quantity] * (_SMALLER if station.booster and signal.quantity != "speed" else 1)
+    return max(floor, _IDLE_SHARE * highest * (signal.quantity != "speed"))
 
 
 def state_signals(station: Station, pump: Pump) -> list[Signal]:

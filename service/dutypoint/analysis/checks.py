@@ -45,13 +45,15 @@ class Checks:
             self._lose(trace, outside, "is out of range")
             self._report("out_of_range", trace.signal, f"has {count} value(s) that cannot be true; they were left out")
 
-    def frozen(self, settling: float) -> bool:
+    def frozen(self, settling: float, spared: tuple[str, ...] = ()) -> bool:
         """A signal is frozen if it holds one value while pumps start and stop. Returns whether any was."""
         cells, found = self.cells, False
         pumping = np.max(cells.duty(), axis=0, initial=0)
         for trace in list(cells.traces.values()):
             witness = self._witness(trace.signal, pumping)
-            if witness is None or not (stuck := self._stuck(trace, witness, settling)).any():
+            if witness is None or trace.signal.quantity in spared:
+                continue
+            if not (stuck := self._stuck(trace, witness, settling)).any():
                 continue
             cells.put(trace.without(stuck))
             found = True

@@ -39,7 +39,7 @@ def diagnose(
         if leaks and leaks[0].cause == "check_valve" and weighed and weighed[0][0] >= 0.05:
             faults.insert(0, faults.pop(1))
         faults = faults or [_unexplained(examination, alarms, decaying)]
-    if sensor := _sensor(examination):
+    if sensor := sensor_fault(examination):
         faults.append(sensor)
     return Diagnosis(**dict(faults[0]), also=faults[1:]) if faults else None
 
@@ -137,7 +137,7 @@ def _pump(examination: Examination, name: str, loss: float, decaying: bool) -> F
         evidence.append(f"At {flow:.0f} m3/h it gives {-pump.head_change.value:.2f} m less head than its curve.")
     if not examination.evidence.has_head and not examination.main:
         evidence.append("Without a pressure signal, a loss in the main on top of this would not show apart.")
-    evidence += _power_sentence(pump)
+    evidence += power_sentence(pump)
     if decaying:
         return _fault("clog", name, [*evidence, "Its efficiency decays within runs, as when rags build up."])
     if memory.pump(name).sudden_loss > 0.4 * loss:
@@ -159,7 +159,7 @@ def _pump(examination: Examination, name: str, loss: float, decaying: bool) -> F
     return _fault("clog", name, evidence, "wear") if dragging else _fault("wear", name, evidence, "clog")
 
 
-def _power_sentence(pump: PumpCondition) -> list[str]:
+def power_sentence(pump: PumpCondition) -> list[str]:
     if not pump.power:
         return []
     change = pump.power.value - 1
@@ -173,7 +173,7 @@ def _unexplained(examination: Examination, alarms: Sequence[Indicator], decaying
     hungry = {n: p for n, p in examination.pumps.items() if p.power and p.power.scaled(1, -1).exceeds(POWER_TOLERANCE)}
     if hungry and any(alarm.name in ("specific_energy", "efficiency") for alarm in alarms):
         name = max(hungry, key=lambda name: (name in decaying, power.value if (power := hungry[name].power) else 0))
-        evidence = [f"Pump {name} still gives its head.", *_power_sentence(hungry[name])]
+        evidence = [f"Pump {name} still gives its head.", *power_sentence(hungry[name])]
         return _fault("clog", name, [*evidence, "Rags or a bearing may drag on the shaft."], "sensor")
     if decaying and any(alarm.name in ("specific_energy", "efficiency", "run_hours_per_volume") for alarm in alarms):
         evidence = [f"Pump {', '.join(sorted(decaying))} lost efficiency within a run, as when rags build up."]
@@ -187,7 +187,7 @@ def _unexplained(examination: Examination, alarms: Sequence[Indicator], decaying
     return _fault("unknown", None, [*evidence, "Neither the main nor a pump has clearly moved from the reference."])
 
 
-def _sensor(examination: Examination) -> Fault | None:
+def sensor_fault(examination: Examination) -> Fault | None:
     memory, evidence, runner_up = examination.memory, [], None
     for tag, drift in memory.drifting.items():
         evidence += [f"{tag} has drifted.", *drift.evidence]

@@ -140,7 +140,8 @@ def _look(
     if gauge and gauge.tag not in distrusted and seen.standstill and usual is not None:
         standstill = seen.standstill.scaled(1, -usual).widened(reference.scatter("standstill"))
     pumps = pump_conditions(reference, evidence.points, _lifts(reference, evidence, reference.model), memory)
-    return evidence, main_condition(reference, evidence, memory), pumps, standstill
+    main = None if reference.station.booster else main_condition(reference, evidence, memory)
+    return evidence, main, pumps, standstill
 
 
 def _check_instruments(witnesses: drift.Witnesses, evidence: Evidence, memory: Memory) -> None:

@@ -73,14 +73,16 @@ class Frame:
 
 
 def pressure_signal(station: Station) -> Signal | None:
-    """A pressure gives a head only with the height of its sensor."""
+    """A pressure gives a head only with the height of its sensor. A booster's two are taken to be level."""
     signal = station.signal("discharge_pressure")
-    return signal if signal and signal.elevation_m is not None else None
+    return signal if signal and (signal.elevation_m is not None or station.booster) else None
 
 
 def level_signal(station: Station) -> Signal | None:
     suction = station.signal("suction_pressure")
-    return station.signal("level") or (suction if suction and suction.elevation_m is not None else None)
+    return station.signal("level") or (
+        suction if suction and (suction.elevation_m is not None or station.booster) else None
+    )
 
 
 def usual_level(station: Station) -> float:

@@ -7,15 +7,14 @@ from datetime import date
 
 import numpy as np
 
-from dutypoint.analysis.baseline import design_baseline, fit_curves
 from dutypoint.analysis.examination import Examination
+from dutypoint.analysis.kinds import KINDS, Kind
 from dutypoint.analysis.memory import Memory
-from dutypoint.analysis.observation import Observation, observe
+from dutypoint.analysis.observation import Observation
 from dutypoint.analysis.reference import Baseline, Reference
 from dutypoint.analysis.states import key_of
 from dutypoint.analysis.statistics import median, spread, trend
 from dutypoint.analysis.tested import tested_baseline
-from dutypoint.analysis.verdict import judge
 from dutypoint.analysis.window import Extent, Window, stamps_needed
 from dutypoint.results import NO_DATA, History, Verdict
 from dutypoint.samples import Batch
@@ -25,7 +24,6 @@ from dutypoint.station.units import DAY, HOUR
 VERSION = 2
 """Raise it when results, `Baseline` or `Memory` change: stored ones are then computed again from the samples."""
 
-CURRENT_HOURS = (3, 6, 12, 24)  # the shortest that holds enough points
 _ENOUGH_POINTS = 5
 _DRIFT = 0.02  # of capacity, over a baseline period
 
@@ -61,14 +59,18 @@ class Analysis:
     fetch: Fetch
     _fitted: dict[Window, Observation] = field(default_factory=dict)  # a baseline's days, until they are judged
 
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.station.kind]
+
     def fit(self, period: Period | None) -> Baseline:
         if period is None:
-            return design_baseline(self.station)
+            return self.kind.design(self.station)
         if period.test:
             return tested_baseline(self.station, period, period.test)
         days = [self._observe(window) for _, window in self.extent.days(self.station, period.start, period.end)]
         self._fitted.update((seen.window, seen) for seen in days)
-        baseline = fit_curves(self.station, period, days)
+        baseline = self.kind.fit(self.station, period, days)
         if not baseline.empty:
             _learn_scatter(Reference(self.station, baseline), days)
         return baseline
@@ -80,14 +82,14 @@ class Analysis:
             in_force = max(sum(period.start <= day for period in self.station.baseline) - 1, 0)
             if in_force != memory.baseline:
                 memory = Memory(baseline=in_force, seen=memory.seen)
-            verdict, examination = judge(references[in_force], self._observe(window), memory)
+            verdict, examination = self.kind.judge(references[in_force], self._observe(window), memory, False)
             verdict.date, memory = day, examination.memory
             yield verdict, examination
 
     def current(self, baselines: Sequence[Baseline], memory: Memory) -> Verdict:
         """Over the last hours of data. `memory` is that of the last day."""
         reference, end = Reference(self.station, baselines[min(memory.baseline, len(baselines) - 1)]), self.extent.end
-        for hours in CURRENT_HOURS:
+        for hours in self.kind.current_hours:
             seen = self._observe(Window(end - hours * HOUR, end))
             # Looking further back is for pumps that seldom run. Past a broken signal it would give old news as new.
             broken = set(seen.unusable) & set(memory.seen) or seen.coverage < 0.5
@@ -96,14 +98,14 @@ class Analysis:
                 broken and (points >= 2 or not seen.frame.standing[seen.seconds > 0].all())
             ):
                 break
-        verdict = judge(reference, seen, memory, brief=True)[0]
+        verdict = self.kind.judge(reference, seen, memory, True)[0]
         verdict.date = self.extent.last_day
         return verdict
 
     def _observe(self, window: Window) -> Observation:
         if seen := self._fitted.pop(window, None):
             return seen
-        return observe(self.station, self.fetch(*stamps_needed(self.station, window)), window)
+        return self.kind.observe(self.station, self.fetch(*stamps_needed(self.station, window)), window)
 
 
 def _learn_scatter(reference: Reference, days: Sequence[Observation]) -> None:
@@ -113,7 +115,7 @@ def _learn_scatter(reference: Reference, days: Sequence[Observation]) -> None:
     for seen in days:
         if seen.coverage * seen.window.length < DAY / 4:
             continue
-        verdict, examination = judge(reference, seen, Memory())
+        verdict, examination = KINDS[reference.station.kind].judge(reference, seen, Memory(), False)
         for key, value in _figures(verdict, examination):
             figures[key].append(value)
         if examination.capacity:

@@ -5,11 +5,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from dutypoint.analysis.cells import state_signals
+from dutypoint.analysis.cells import SLOW_QUANTITIES, state_signals
 from dutypoint.analysis.frame import level_signal, pressure_signal
 from dutypoint.station import Signal, Station
 
-Need = Literal["flow", "states", "power", "level", "pressure", "head", "main_head", "pipe", "curves", "design_flow"]
+Need = Literal[
+    "flow", "states", "power", "level", "pressure", "head", "main_head", "pipe", "curves", "design_flow",
+    "meter", "pump_flow", "suction", "temperature", "quick_log", "quick_states", "fill", "band",
+    "min_pressure_kpa", "max_pressure_kpa", "min_suction_kpa",
+]  # fmt: skip
+QUICK = 15.0  # s; a booster's run can be over in less than a minute
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,8 @@ class Instruments:
     def lacks(self, need: Need, pump: str | None = None) -> str | None:
         """What would have to be added or mended; None if the need is met."""
         station, main = self.station, self.station.main
+        if station.booster and need not in ("states", "power", "pressure"):
+            return self._booster_lacks(need)
         has_outlet = main.outlet_level_m is not None or self.works(station.signal("outlet_level"))
         match need:
             case "states":
@@ -34,7 +41,7 @@ class Instruments:
             case "level" if not self.works(level_signal(station)):
                 return self._missing("a level signal", "level", "suction_pressure")
             case "pressure" if not self.has_pressure:
-                if (gauge := station.signal("discharge_pressure")) and gauge.elevation_m is None:
+                if (gauge := station.signal("discharge_pressure")) and not pressure_signal(station):
                     return f"elevation_m of {gauge.tag}"
                 return self._missing("a discharge_pressure signal", "discharge_pressure")
             case "head" if not self.has_pressure and not has_outlet:
@@ -83,6 +90,42 @@ class Instruments:
     @property
     def _curves(self) -> bool:
         return bool(self.station.pumps) and all(pump.curve for pump in self.station.pumps)
+
+    def _booster_lacks(self, need: Need) -> str | None:
+        station, booster = self.station, self.station.as_booster
+        deciding = [own[0] for pump in station.pumps if (own := state_signals(station, pump))]
+        match need:
+            case "flow" | "meter" | "pump_flow" if not self.metered:
+                return self._missing("a flow signal", "flow")
+            case "pump_flow" if booster.control == "vessel" and booster.flow_meter == "after_vessel":
+                return "a flow meter before the vessel"
+            case "pump_flow" if booster.control == "variable_speed" and not all(
+                station.signal("speed", p.id) for p in station.pumps
+            ):
+                return "a speed signal for each pump"
+            case "level" | "suction" if not self.works(level_signal(station)):
+                return self._missing("a suction_pressure signal", "suction_pressure")
+            case "head" | "main_head":
+                return self.lacks("pressure") or self.lacks("suction") or self.lacks("pump_flow")
+            case "temperature" if not any(self.works(s) for s in station.signals if s.quantity == "temperature"):
+                return self._missing("a temperature signal", "temperature")
+            case "quick_states" if not self._quick(deciding):
+                return f"the pumps' run status logged on change, or every {QUICK:.0f} s"
+            case "quick_log" if not self._quick([s for s in station.signals if s.quantity not in SLOW_QUANTITIES]):
+                return f"all signals logged on change, or every {QUICK:.0f} s"
+            case "fill" if not self.metered and (not self._curves or self.lacks("suction") or self.lacks("pressure")):
+                return "a flow signal, or pump curves and both pressures"
+            case "band" if not (booster.switch_on_kpa and booster.switch_off_kpa):
+                return (
+                    self.lacks("pressure") or self.lacks("quick_log")
+                ) and "booster.switch_on_kpa and switch_off_kpa in the station file"
+            case "min_pressure_kpa" | "max_pressure_kpa" | "min_suction_kpa" if getattr(booster, need) is None:
+                return f"booster.{need} in the station file"
+        return None
+
+    def _quick(self, signals: list[Signal]) -> bool:
+        logs = [self.station.logging_of(signal) for signal in signals]
+        return all(log.mode == "on_change" or (log.mode == "instant" and log.hold <= QUICK) for log in logs)
 
     def _states(self, only: str | None) -> str | None:
         pumps = [pump for pump in self.station.pumps if only in (None, pump.id)]

@@ -64,6 +64,7 @@ class Memory(BaseModel):
     episode: Episode | None = None
     fell_suddenly: bool = False  # the main's resistance did, and is still low
     leaking: bool = False
+    vessel_charge: float = 0.0  # the most that a booster's vessel has shown
     extra_head: float = 0.0
     extra_friction: float = 0.0
     pumps: dict[str, PumpMemory] = {}

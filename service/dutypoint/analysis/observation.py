@@ -1,10 +1,11 @@
 """What the samples show in one window, before any baseline is applied."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from dutypoint.analysis.cells import Cells
+from dutypoint.analysis.booster.seen import BoosterSeen
+from dutypoint.analysis.cells import FINEST_STEP, Cells
 from dutypoint.analysis.checks import Checks, Rejected
 from dutypoint.analysis.frame import Frame
 from dutypoint.analysis.points import Points, rough_points, steady_points
@@ -31,27 +32,34 @@ class Observation:
     metered: Points
     rough: Points
     draw_downs: Points
-    standstill: Estimate | None  # head at the tap with nothing flowing, less the outlet level if that is measured
-    standstill_hours: dict[float, float]  # the same by clock hour
-    backflow: Estimate | None  # what the meter shows flowing back at standstill
-    balance: Estimate | None
-    inertance: Estimate | None
     unusable: dict[str, str]  # by tag, what ails it
     findings: list[Finding]
     rejected: list[Rejected]
+    standstill: Estimate | None = None  # head at the tap with nothing flowing, less the outlet level if measured
+    standstill_hours: dict[float, float] = field(default_factory=dict)  # the same by clock hour
+    backflow: Estimate | None = None  # what the meter shows flowing back at standstill
+    balance: Estimate | None = None
+    inertance: Estimate | None = None
+    booster: BoosterSeen | None = None
+
+
+def checked_cells(station: Station, batch: Batch, window: Window, finest: float = FINEST_STEP) -> tuple[Cells, Checks]:
+    """Without the values that are out of range."""
+    made = {s.tag: make_trace(station, s, batch.get(s.tag, NO_SAMPLES), window) for s in station.signals}
+    cells = Cells.of(station, {tag: trace for tag, (trace, _) in made.items()}, window, finest)
+    checks = Checks(cells, window)
+    for trace, outside in made.values():
+        checks.out_of_range(trace, outside)
+    return cells, checks
 
 
 def observe(station: Station, batch: Batch, window: Window) -> Observation:
-    made = {s.tag: make_trace(station, s, batch.get(s.tag, NO_SAMPLES), window) for s in station.signals}
-    cells = Cells.of(station, {tag: trace for tag, (trace, _) in made.items()}, window)
-    checks, settling = Checks(cells, window), settling_time(station)
-    for trace, outside in made.values():
-        checks.out_of_range(trace, outside)
+    (cells, checks), settling = checked_cells(station, batch, window), settling_time(station)
     checks.frozen(settling)
     duty = cells.duty()
     frame = Frame.of(cells, duty)
-    steady, heard = find_steady(frame, settling), _heard(cells)
-    steady = Steady(steady.pumping & heard, steady.standing & heard)
+    steady, audible = find_steady(frame, settling), heard(cells)
+    steady = Steady(steady.pumping & audible, steady.standing & audible)
     if checks.spikes(steady):
         frame = Frame.of(cells, duty)
 
@@ -82,7 +90,7 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
     )
 
 
-def _heard(cells: Cells) -> Mask:
+def heard(cells: Cells) -> Mask:
     """Not in the stretch before an outage, where logs on change only hold their last values."""
     holds = [cells.station.logging_of(t.signal).hold for t in cells.traces.values() if t.mode == "on_change"]
     stamps = np.sort(np.concatenate([trace.start for trace in cells.traces.values()]))

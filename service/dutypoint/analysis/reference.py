@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import BaseModel
 
 from dutypoint.analysis.model import Model, SystemCurve
@@ -41,6 +42,7 @@ class Margins(BaseModel):
     friction_share: tuple[float, float]
     all_pumps: tuple[float, float]
     pumps: list[tuple[float, float]]
+    left: tuple[float, float] = (CAPACITY_LEFT[0], CAPACITY_LEFT[1])  # the shares of capacity that those stand for
 
 
 class Baseline(BaseModel):
@@ -59,6 +61,7 @@ class Baseline(BaseModel):
     backflow: float = 0.0
     balance: float | None = None
     inertance: float | None = None
+    vessel_charge: float | None = None
     shape: float = 0.0  # the healthy station's `MainCondition.shape`, which holds the method's own bias
     scatter: dict[str, float] = {}  # how much each daily figure varied within the period
 
@@ -107,11 +110,11 @@ class Reference:
         )
 
 
-def margins_of(model: Model) -> Margins | None:
+def margins_of(model: Model, limits: ArrayLike = CAPACITY_LEFT) -> Margins | None:
     capacity = float(model.capacity()[0]) if any(model.pumps) else 0.0
     if capacity <= 0:
         return None
-    count = len(model.pumps)
+    count, shares = len(model.pumps), np.asarray(limits)
 
     def strengths(weakened: Floats, flow_of: Callable[[Model], Floats], left: Floats) -> Floats:
         targets = left * flow_of(model)
@@ -125,12 +128,16 @@ def margins_of(model: Model) -> Margins | None:
     def of_pump(i: int) -> Floats:
         """Among many duty pumps one can fail without the station losing much, so its own flow has limits too."""
         one = np.eye(count)[i]
-        in_set = strengths(one, lambda variants: variants.capacity(including=i), CAPACITY_LEFT)
-        alone = strengths(one, lambda variants: replace(variants, duty_pumps=1).capacity(including=i), OWN_FLOW_LEFT)
+        in_set = strengths(one, lambda variants: variants.capacity(including=i), shares)
+        alone = strengths(
+            one,
+            lambda variants: replace(variants, duty_pumps=1).capacity(including=i),
+            np.minimum(OWN_FLOW_LEFT, shares),
+        )
         return np.asarray(np.maximum(in_set, alone))
 
     # At the flow that is left, the extra head is what the pumps have over the reference main.
-    left = CAPACITY_LEFT * capacity
+    left = shares * capacity
     highest = max(float(curve.lifts[0]) for curve in model.pumps if curve)
     lift = falling_root(lambda lift: model.weakest(lift) - left, np.zeros(2), highest, passes=3)
     head = np.maximum(lift + model.start_level - model.head(left), 1e-3)
@@ -140,6 +147,7 @@ def margins_of(model: Model) -> Margins | None:
         friction=float(model.friction(capacity)),
         head=(float(head[0]), float(head[1])),
         friction_share=(float(share[0]), float(share[1])),
-        all_pumps=tuple(strengths(np.ones(count), Model.capacity, CAPACITY_LEFT)),
+        all_pumps=tuple(strengths(np.ones(count), Model.capacity, shares)),
+        left=tuple(shares),
         pumps=[tuple(of_pump(i)) if model.pumps[i] else (1.0, 1.0) for i in range(count)],
     )

@@ -18,11 +18,11 @@ def key_of(name: str, pump: str | None) -> str:
     return f"{name} {pump}" if pump else name
 
 
-def rate_all(context: Context, caution: float) -> list[Indicator]:
+def rate_all(context: Context, definitions: Sequence[Definition], caution: float) -> list[Indicator]:
     """Every indicator of the station. Their states are also written to the memory."""
     rated: dict[str, Indicator] = {}
     states = context.examination.memory.states
-    for definition in DEFINITIONS:
+    for definition in definitions:
         for pump in definition.owners(context.station):
             key = key_of(definition.name, pump)
             rated[key] = indicator = _indicator(context, definition, pump, states.get(key, "green"), caution, rated)
@@ -90,9 +90,8 @@ def _indicator(
     if reading.points is not None:
         indicator.points, indicator.hours = len(reading.points), round(float(reading.points.seconds.sum()) / HOUR, 2)
     if reading.pi:
-        pi = Estimate(
-            reading.pi.value, max(reading.pi.margin, 2 * examination.reference.scatter(key_of(definition.name, pump)))
-        )
+        scatter = 0.0 if reading.exact else examination.reference.scatter(key_of(definition.name, pump))
+        pi = Estimate(reading.pi.value, max(reading.pi.margin, 2 * scatter))
         _rate(context, definition, indicator, reading, pi, before, caution, rated)
     return indicator
 

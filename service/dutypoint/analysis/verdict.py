@@ -1,5 +1,6 @@
 """The verdict on one window."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 
 import numpy as np
@@ -9,11 +10,12 @@ from dutypoint.analysis.diagnosis import diagnose
 from dutypoint.analysis.drift import METER_TOLERANCE, meter_error
 from dutypoint.analysis.examination import Examination, examine
 from dutypoint.analysis.forecast import forecast
-from dutypoint.analysis.indicators.reading import Context
+from dutypoint.analysis.indicators import DEFINITIONS
+from dutypoint.analysis.indicators.reading import Context, Definition
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.observation import Observation
 from dutypoint.analysis.overflow import high_water
-from dutypoint.analysis.reference import Reference
+from dutypoint.analysis.reference import Baseline, Reference
 from dutypoint.analysis.states import rate_all, significant, station_state
 from dutypoint.analysis.totals import Totals, totals_of
 from dutypoint.analysis.window import Window, local, midnight
@@ -26,17 +28,10 @@ _OUTSIDE = 0.15  # past the baseline's flows, from where it is worth a remark
 
 def judge(reference: Reference, seen: Observation, before: Memory, brief: bool = False) -> tuple[Verdict, Examination]:
     """The examination holds the memory for the next day. A `brief` window lies within days already judged."""
-    station, baseline = reference.station, reference.baseline
+    baseline = reference.baseline
     examination = examine(reference, seen, before)
     memory, totals = examination.memory, totals_of(examination)
-    verdict = Verdict(
-        date=local(station, seen.window.end - 1).date(),
-        start=local(station, seen.window.start),
-        end=local(station, seen.window.end),
-        coverage=round(seen.coverage, 3),
-        indicators=rate_all(Context(examination, totals), 1.0 if brief else _caution(station, seen.window)),
-        findings=list(seen.findings),
-    )
+    verdict = rated(examination, totals, DEFINITIONS, brief)
     if brief:
         runs = [f for pump, run in memory.runs.items() for f in decay.report(examination, pump, run, ongoing=True)]
         decaying = runs
@@ -57,17 +52,38 @@ def judge(reference: Reference, seen: Observation, before: Memory, brief: bool =
                     "unknown",
                     "The baseline period has no data; this is against the design.",
                 )
-    elif baseline.contradiction:
-        # An alarm stands: a fall against the baseline is real in any unit.
+    else:
+        heed_contradiction(verdict, baseline)
+    alarms = [i for i in verdict.indicators if i.state in ("orange", "red") and i.name != "run_hours"]
+    verdict.diagnosis = diagnose(examination, alarms, escapes, {finding.pump or "" for finding in decaying})
+    add_totals(verdict, examination, totals)
+    _add_high_water(verdict, examination, totals)
+    add_forecast(verdict, examination, before if brief else memory)
+    verdict.findings += _remarks(examination, escapes, bool(alarms))
+    return verdict, examination
+
+
+def rated(examination: Examination, totals: Totals, definitions: Sequence[Definition], brief: bool) -> Verdict:
+    """With its indicators, but no state yet."""
+    station, seen = examination.reference.station, examination.seen
+    return Verdict(
+        date=local(station, seen.window.end - 1).date(),
+        start=local(station, seen.window.start),
+        end=local(station, seen.window.end),
+        coverage=round(seen.coverage, 3),
+        indicators=rate_all(
+            Context(examination, totals), definitions, 1.0 if brief else _caution(station, seen.window)
+        ),
+        findings=list(seen.findings),
+    )
+
+
+def heed_contradiction(verdict: Verdict, baseline: Baseline) -> None:
+    """An alarm stands: a fall against the baseline is real in any unit."""
+    if baseline.contradiction:
         verdict.findings.append(Finding(kind="implausible", message=baseline.contradiction))
         if verdict.state == "green":
             verdict.state, verdict.reason = "unknown", baseline.contradiction
-    alarms = [i for i in verdict.indicators if i.state in ("orange", "red") and i.name != "run_hours"]
-    verdict.diagnosis = diagnose(examination, alarms, escapes, {finding.pump or "" for finding in decaying})
-    _add_totals(verdict, examination, totals)
-    _add_forecast(verdict, examination, before if brief else memory)
-    verdict.findings += _remarks(examination, escapes, bool(alarms))
-    return verdict, examination
 
 
 def _caution(station: Station, window: Window) -> float:
@@ -94,7 +110,7 @@ def _escapes(examination: Examination, verdict: Verdict) -> list[Fault]:
     return [fault]
 
 
-def _add_totals(verdict: Verdict, examination: Examination, totals: Totals) -> None:
+def add_totals(verdict: Verdict, examination: Examination, totals: Totals) -> None:
     station, instruments, reasons = examination.reference.station, examination.instruments, verdict.reasons
     volume, energy = totals.station.volume, totals.station.energy
     if lacking := instruments.lacks("flow") if volume is None or (not volume and totals.station.running) else None:
@@ -120,15 +136,17 @@ def _add_totals(verdict: Verdict, examination: Examination, totals: Totals) -> N
         else:
             verdict.extra_cost = round(verdict.extra_energy_kwh * station.energy_price_per_kwh, 2) + 0.0
 
+
+def _add_high_water(verdict: Verdict, examination: Examination, totals: Totals) -> None:
     for kind in ("high_level", "overflow"):
         found = high_water(examination, totals, kind)
         setattr(verdict, f"{kind}_hours", found.hours)
         verdict.findings += [found.finding] if found.finding else []
         if found.reason:
-            reasons[f"{kind}_hours"] = found.reason
+            verdict.reasons[f"{kind}_hours"] = found.reason
 
 
-def _add_forecast(verdict: Verdict, examination: Examination, memory: Memory) -> None:
+def add_forecast(verdict: Verdict, examination: Examination, memory: Memory) -> None:
     capacity = verdict.indicator("capacity")
     if not capacity or capacity.state == "unknown" or capacity.red_below is None:
         verdict.reasons["forecast"] = "Needs the PI of capacity."

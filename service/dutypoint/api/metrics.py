@@ -20,6 +20,7 @@ FAMILIES = {
     "station_state": ("1 for the station's state and 0 for the others.", (*_STATION, "state")),
     "station_last_known_state": ("Likewise for the last state that was not unknown.", (*_STATION, "state")),
     "station_info": ("Always 1; the label has the station's name.", (*_STATION, "name")),
+    "station_booster": ("1 for a drinking-water booster; other stations have none.", _STATION),
     "station_maintenance": ("Whether planned maintenance is under way.", _STATION),
     "diagnosis_info": (
         "Always 1, for each fault of the last known state; rank 1 is the main one.",
@@ -36,6 +37,14 @@ FAMILIES = {
     "running_seconds": ("Running time within the last hours of data.", _PUMP),
     "running_seconds_per_cubic_meter": ("Running time per pumped volume.", _PUMP),
     "design_flow_speed_ratio": ("Share of rated speed that the design flow takes.", _PUMP),
+    "under_pressure_seconds": ("A booster's time under its minimum pressure, within the last day of data.", _PUMP),
+    "over_pressure_seconds": ("Likewise over its maximum pressure.", _PUMP),
+    "low_suction_seconds": ("Likewise under its lowest suction pressure.", _PUMP),
+    "warm_water_seconds": ("Likewise with water that is too warm.", _PUMP),
+    "switching_band_pascals": ("From the pressure at which its pumps start to that at which they stop.", _PUMP),
+    "most_hourly_starts": ("The most starts of a pump within any hour of the last day of data.", _PUMP),
+    "run_on_seconds": ("How long a pump runs on after the last demand.", _PUMP),
+    "useful_volume_cubic_meters": ("What its vessel gives in one cycle.", _PUMP),
     "window_seconds": ("How long the last hours of data are.", _STATION),
     "extra_power_watts": ("Mean power over the reference's; negative is saved.", _STATION),
     "high_level_seconds": ("Time at or over the high level within the last hours of data.", _STATION),
@@ -67,6 +76,14 @@ _VALUES = {  # by indicator: its metric, and the factor to base units
     "run_hours": ("running_seconds", HOUR),
     "run_hours_per_volume": ("running_seconds_per_cubic_meter", HOUR / 1000),
     "speed_for_design_flow": ("design_flow_speed_ratio", 0.01),
+    "time_under_pressure": ("under_pressure_seconds", 60),
+    "time_over_pressure": ("over_pressure_seconds", 60),
+    "time_low_suction": ("low_suction_seconds", 60),
+    "time_too_warm": ("warm_water_seconds", 60),
+    "switching_band": ("switching_band_pascals", 1e3),
+    "starts_per_hour": ("most_hourly_starts", 1),
+    "run_on_time": ("run_on_seconds", 60),
+    "useful_volume": ("useful_volume_cubic_meters", 1e-3),
 }
 Labels = tuple[str, ...]
 Sample = tuple[str, Labels, float | None]
@@ -129,6 +146,7 @@ def _of_station(status: Status, overview: Overview, now: datetime) -> Iterator[S
         if status.last_known_state and state != "unknown":
             yield "station_last_known_state", (*station, state), state == status.last_known_state
     yield "station_info", (*station, status.name or status.station), 1
+    yield "station_booster", station, 1 if status.kind == "booster" else None
     yield "station_maintenance", station, status.maintenance_until is not None
     for rank, fault in enumerate(_faults(overview), 1):
         yield "diagnosis_info", (*station, str(rank), fault.cause, fault.location or "", fault.action), 1

@@ -14,6 +14,7 @@ from dutypoint.api.visit import PRIVATE, Visit, VisitDep, attachment
 from dutypoint.errors import InputError
 from dutypoint.jobs import export, reviews
 from dutypoint.jobs.status import check_period
+from dutypoint.logbook import kinds_for
 from dutypoint.results import STATES
 from dutypoint.review.dossier import Dossier
 from dutypoint.review.fleet import SORTS, Choice, by_region
@@ -113,6 +114,7 @@ def station_page(
         ],
         abilities=None if dossier.extent else check_station(dossier.station),
         clock=f"{datetime.now(dossier.station.zone):%Y-%m-%dT%H:%M}",
+        kinds=kinds_for(dossier.station),
         complaint=complaint,
         typed=typed or {},
     )

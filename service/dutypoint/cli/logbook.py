@@ -19,6 +19,7 @@ class Kind(StrEnum):
     venting = "venting"
     flushing = "flushing"
     pump_work = "pump_work"
+    vessel_work = "vessel_work"
     note = "note"
 
 

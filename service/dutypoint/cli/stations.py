@@ -104,6 +104,8 @@ def check(
     )
     words = {"measured": "yes", "derived": "derived", "unavailable": "no"}
     for title, abilities in (("Indicator", result.indicators), ("Can tell", result.diagnoses)):
+        if not abilities:
+            continue
         rows = console.table(title, "", "*")
         for ability in abilities:
             rows.add_row(ability.name, words[ability.level], ability.detail)

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import yaml
 
+from dutypoint.demo.booster import BoosterSet, Condition
 from dutypoint.demo.plant import Design, Faults, Plant, PumpDesign
 from dutypoint.demo.scada import Scada
 from dutypoint.logbook import NewEntry
@@ -17,6 +18,7 @@ ZONE = "Europe/Amsterdam"
 DAYS = 18
 _BASELINE_DAYS = 7
 _PIGGED = (7.0, 16.45, 25.45)  # days; the fouling begins at the first
+_BOOSTER_DAYS = 10
 _FOULING_DAYS = 35
 
 
@@ -24,7 +26,7 @@ _FOULING_DAYS = 35
 class DemoStation:
     id: str
     text: str  # of its station file
-    scada: Scada
+    scada: Scada | BoosterSet
     logbook: list[NewEntry] = field(default_factory=list)
 
 
@@ -37,8 +39,7 @@ def fleet(now: datetime) -> list[DemoStation]:
     def station(
         kind: str, region: str, design: Design, faults: Callable[[float], Faults], *quantities: str, days: int = DAYS
     ) -> DemoStation:
-        first = now.astimezone(ZoneInfo(ZONE)).date() - timedelta(days=days)
-        start = datetime.combine(first, time(), ZoneInfo(ZONE)).astimezone(now.tzinfo)
+        first, start = _days_back(now, days)
         scada = Scada(Plant(design, faults, showers, seed=len(kind)), start, seed=len(kind))
         scada.quantities = quantities or scada.quantities
         name = f"demo-{kind.replace(' ', '-')}"
@@ -77,7 +78,27 @@ def fleet(now: datetime) -> list[DemoStation]:
         stations[0].logbook.append(
             NewEntry(kind="pigging", time=done, cost=400, note="Simulated: two runs of a foam pig.")
         )
-    return stations
+    return [*stations, _booster(now)]
+
+
+def _days_back(now: datetime, days: int) -> tuple[date, datetime]:
+    first = now.astimezone(ZoneInfo(ZONE)).date() - timedelta(days=days)
+    return first, datetime.combine(first, time(), ZoneInfo(ZONE)).astimezone(now.tzinfo)
+
+
+def _booster(now: datetime) -> DemoStation:
+    first, start = _days_back(now, _BOOSTER_DAYS)
+    booster = BoosterSet(start, lambda days: Condition(precharge=max(300 - 10 * max(days - 4, 0), 200)))
+    baseline = {"start": first, "end": first + timedelta(days=3)}
+    keys = booster.station_file(
+        id="demo-booster",
+        name="Simulated: booster",
+        region="North",
+        timezone=ZONE,
+        energy_price_per_kwh=0.25,
+        baseline=baseline,
+    )
+    return DemoStation("demo-booster", yaml.safe_dump(keys), booster)
 
 
 def _fouling(days: float) -> Faults:

@@ -55,7 +55,7 @@ class Scada:
             if self.mode == "average":
                 values = np.repeat(values.reshape(-1, per_sample).mean(axis=1), per_sample)
             elif self.mode == "on_change":
-                kept = _changes(values, 4 * float(np.max(noise)))
+                kept = changes(seconds, values, 4 * float(np.max(noise)))
             kept = kept[np.isfinite(values[kept])]
             times = to_micros(self.start) + (seconds[kept] * MICROSECONDS).astype(np.int64)
             batch[signal["tag"]] = Series.of(times, values[kept].round(3))
@@ -83,14 +83,13 @@ class Scada:
         return [reading for reading in found if reading[0]["quantity"] in self.quantities]
 
 
-def _changes(values: Floats, deadband: float) -> Any:
+def changes(seconds: Floats, values: Floats, deadband: float) -> Any:
     """The samples that a log on change keeps: those that moved, and one each quarter of an hour."""
-    longest = round(900 / STEP)
-    kept, held, due = [0], float(values[0]), longest
-    for index, value in enumerate(values.tolist()):
-        if abs(value - held) > deadband or (value == 0 != held) or index >= due:
+    kept, held, since = [0], values[0], seconds[0]
+    for index, (time, value) in enumerate(zip(seconds.tolist(), values.tolist(), strict=True)):
+        if abs(value - held) > deadband or (value == 0 != held) or time - since >= 900:
             kept.append(index)
-            held, due = value, index + longest
+            held, since = value, time
     return np.array(kept)
 
 

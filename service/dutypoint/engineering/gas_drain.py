@@ -4,8 +4,8 @@ from pydantic import BaseModel
 
 from dutypoint.engineering.gas_main import Pipe, check, figures, pipe_of
 from dutypoint.errors import InputError
-from dutypoint.hydraulics import SPECIFIC_WEIGHT
-from dutypoint.hydraulics.gas_tests import ATMOSPHERE, elastic_storage, gas_by_expansion, gas_by_storage
+from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT
+from dutypoint.hydraulics.gas_tests import elastic_storage, gas_by_expansion, gas_by_storage
 from dutypoint.station import Station
 
 __all__ = ["DrainTest", "drain_test"]

@@ -14,7 +14,7 @@ from dutypoint.analysis.model import Model, SystemCurve
 from dutypoint.analysis.reference import Reference
 from dutypoint.analysis.steady import TYPICAL_ROUGHNESS
 from dutypoint.errors import InputError
-from dutypoint.hydraulics import SPECIFIC_WEIGHT, gas
+from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT, gas
 from dutypoint.hydraulics.friction import area
 from dutypoint.station import Station
 from dutypoint.station.units import HOUR
@@ -89,6 +89,7 @@ class GasRisk(BaseModel):
 
 def gas_risk(station: Station, flows_m3h: Sequence[float] = (), reference: Reference | None = None) -> GasRisk:
     """`flows_m3h` are steady flows of the station, evenly spread over its pumping time. Else the design gives them."""
+    station.require_sewage("the gas risk")
     lacking = {
         "main.profile": len(station.main.profile) < 2,
         "main.sections": not station.main.sections,
@@ -243,7 +244,7 @@ def _vacuum(station: Station, model: Model, flow: float) -> list[Vacuum]:
     head, found = pressure_head(station, model, flow, x, z), []
     for under, run in groupby(range(len(x)), lambda i: head[i] < 0):
         if under and (lowest := float(head[(own := list(run))].min())) < -_SLIGHT:
-            pressure = gas.ATMOSPHERE + SPECIFIC_WEIGHT * lowest
+            pressure = ATMOSPHERE + SPECIFIC_WEIGHT * lowest
             released = (
                 gas.degassing(flow, pressure, station.water_temperature_c) if flow and pressure > _VAPOUR else None
             )

@@ -11,3 +11,4 @@ Values = Floats | float
 GRAVITY = 9.81  # m/s2
 DENSITY = 1000.0  # kg/m3
 SPECIFIC_WEIGHT = DENSITY * GRAVITY  # N/m3
+ATMOSPHERE = 101_325.0  # Pa, at sea level

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dutypoint.hydraulics import GRAVITY, Floats, Values
+from dutypoint.hydraulics import ATMOSPHERE, GRAVITY, Floats, Values
 from dutypoint.hydraulics.friction import area, friction_factor
 from dutypoint.hydraulics.roots import falling_root
 
@@ -10,7 +10,6 @@ GAS_MOVES = 0.58  # the flow number from which gas is carried down a leg at all
 GAS_CLEARS = 0.9  # and from which all of it is
 GAS_CLEARS_VERTICALLY = 0.4
 VENT_WIDTH, VENT_HEIGHT = 0.5, 0.3  # the least of a tee that catches gas, in bores (A.8.4)
-ATMOSPHERE = 101_325.0  # Pa
 _NITROGEN = ((0.0, 10.0, 20.0), (0.0235, 0.0186, 0.0154))  # °C, and m3 per m3 of saturated water (table A.6)
 
 

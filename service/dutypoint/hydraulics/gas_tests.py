@@ -6,8 +6,6 @@ import numpy as np
 
 from dutypoint.hydraulics import DENSITY, Floats, Values
 
-ATMOSPHERE = 101_325.0  # Pa
-
 
 def elastic_storage(volume: float, speed: float) -> float:
     """B.1: the m3 per Pa that water and wall give up, from the main's volume in m3 and gas-free wave speed in m/s.

@@ -7,9 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from dutypoint.hydraulics import SPECIFIC_WEIGHT
+from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT
 from dutypoint.hydraulics.pump import PumpCurve
-from dutypoint.hydraulics.waves import ATMOSPHERE
 
 _CLOSE = 1e-8  # m, or m3/s
 

@@ -4,7 +4,6 @@ import math
 
 from dutypoint.hydraulics import DENSITY, GRAVITY, SPECIFIC_WEIGHT
 
-ATMOSPHERE = 101_325.0  # Pa, at sea level
 BULK_MODULUS = 2.1e9  # Pa, of water (table A.1)
 ISOTHERMAL, ADIABATIC = 1.0, 1.4  # k of A.58
 ELASTIC_MODULUS = {"pvc": 3.0e9, "hdpe": 1.0e9}  # Pa (table A.5)

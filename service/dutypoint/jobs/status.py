@@ -36,6 +36,7 @@ def _status(overview: results.Overview, known: dict[str, links.Report], now: dat
         reason = f"The last verdict, {current.state}, is on data of {spoken(age)} ago. {waiting}."
     return Status(
         station=overview.id,
+        kind=overview.kind,
         name=overview.name,
         region=overview.region,
         currency=overview.currency,

@@ -70,7 +70,9 @@ class Dossier:
     def pump_indicators(self) -> list[str]:
         """Those that judge a pump best, as far as the instruments allow."""
         judged = {name for pump in self.pumps for name in pump.latest}
-        return [name for name in ("pump_curve", "efficiency") if name in judged] or ["run_hours_per_volume"]
+        return [name for name in ("pump_curve", "efficiency") if name in judged] or ["run_hours_per_volume"] * (
+            not self.station.booster
+        )
 
     @cached_property
     def present(self) -> Model | None:

@@ -16,7 +16,7 @@ from dutypoint.station import Station
 NEAR = timedelta(days=7)  # further off, a day no longer shows how the station was at the action
 _DAY, _USUAL = timedelta(days=1), timedelta(days=30)
 _LEAST_CHANGE = 1.0  # points; the seasons do as much
-_CHECK_AFTER = {"venting": 21, "flushing": 21, "pigging": 42, "pump_work": 14}  # days; gas returns before fouling
+_CHECK_AFTER = {"venting": 21, "flushing": 21, "pigging": 42, "pump_work": 14, "vessel_work": 21}  # days
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,8 @@ def _treated(station: Station, entry: Entry) -> list[tuple[str, str | None]]:
     """The PIs of the part that was worked on. One pump's leaking valve shows in the others, so all pumps count."""
     if entry.kind in CLEANINGS:
         return [("system_curve", None)]
+    if entry.kind == "vessel_work":
+        return [("useful_volume", None)]
     return [(name, pump.id) for pump in station.pumps for name in ("pump_curve", "efficiency")]
 
 
@@ -158,7 +160,7 @@ def _check_again(action: Action, before: Sequence[Brief]) -> date | None:
 
 
 def _same_part(one: Entry, other: Entry) -> bool:
-    return (one.kind in CLEANINGS) == (other.kind in CLEANINGS) and one.pump == other.pump
+    return (one.kind == other.kind or {one.kind, other.kind} <= {*CLEANINGS}) and one.pump == other.pump
 
 
 def _baseline_on(station: Station, day: date) -> int:

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from dutypoint.analysis.history import Fetch
-from dutypoint.analysis.observation import observe
+from dutypoint.analysis.kinds import KINDS
 from dutypoint.analysis.statistics import Index, Mask, median, starts
 from dutypoint.analysis.window import Extent, Window, midnight, stamps_needed
 from dutypoint.hydraulics import Floats
@@ -50,7 +50,7 @@ def thinned_signals(station: Station, extent: Extent, fetch: Fetch, first: date,
     heard_until = dict.fromkeys((signal.tag for signal in station.signals), whole.start)
     for _, window in extent.days(station, first, last):
         batch = fetch(*stamps_needed(station, window))
-        left_out = observe(station, batch, window).rejected
+        left_out = KINDS[station.kind].observe(station, batch, window).rejected
         for thinned in series:
             log, tag = station.logging_of(thinned.signal), thinned.signal.tag
             part = batch.get(tag, NO_SAMPLES).between(

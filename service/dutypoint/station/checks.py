@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from dutypoint.hydraulics import SPECIFIC_WEIGHT
-from dutypoint.station import design, surge
+from dutypoint.station import booster, design, surge
 from dutypoint.station.document import Path
 from dutypoint.station.models import Curve, Logging, Signal, Station, name_key
 from dutypoint.station.units import HOUR, unit_for
@@ -18,6 +18,7 @@ _RESERVED_IDS = ("main", "station", "instruments")  # a diagnosis uses them as l
 
 def problems(station: Station) -> Problems:
     """Each as the path of the key at fault, and the reason."""
+    yield from _kind(station)
     yield from _levels(station)
     yield from _pumps(station)
     yield from _main(station)
@@ -32,6 +33,24 @@ def problems(station: Station) -> Problems:
             yield ("thresholds", name, "red"), "red must not be above orange: a lower PI is worse"
         if any(0 < (value or 0) <= 1 for value in (threshold.orange, threshold.red)):
             yield ("thresholds", name), "thresholds are in per cent: write 95, not 0.95"
+
+
+def _kind(station: Station) -> Problems:
+    if station.kind != "booster":
+        yield from [(("booster",), "needs `kind: booster` at the top of the file")] * bool(station.booster)
+        return
+    if not station.booster:
+        yield ("kind",), "a booster needs its design, at least `booster: {control: vessel}` or `variable_speed`"
+        return
+    yield from booster.problems(station.booster)
+    for key in sorted(station.model_fields_set & {"wet_well", "main", "design"}):
+        yield (key,), "belongs to a sewage station; a booster has its keys under `booster`"
+    for i, signal in enumerate(station.signals):
+        if signal.quantity in ("level", "outlet_level", "side_inflow"):
+            yield ("signals", i, "quantity"), "a booster has suction_pressure and discharge_pressure in its place"
+    for i, period in enumerate(station.baseline):
+        if period.test:
+            yield ("baseline", i, "test"), "a booster's baseline is a period of its own samples"
 
 
 def _levels(station: Station) -> Problems:

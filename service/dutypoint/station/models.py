@@ -19,6 +19,7 @@ from dutypoint.errors import InputError
 from dutypoint.hydraulics.friction import kinematic_viscosity
 from dutypoint.hydraulics.main import Pipeline
 from dutypoint.hydraulics.pump import PumpCurve
+from dutypoint.station.booster import Booster
 from dutypoint.station.design import Design
 from dutypoint.station.parts import Amount, Date, Elevation, Part, Percent, Seconds, Size, Text, one_line
 from dutypoint.station.surge import AirVessel, PipeWall
@@ -49,6 +50,14 @@ IndicatorName = Literal[
     "run_hours",
     "run_hours_per_volume",
     "speed_for_design_flow",
+    "time_under_pressure",
+    "time_over_pressure",
+    "time_low_suction",
+    "time_too_warm",
+    "switching_band",
+    "starts_per_hour",
+    "run_on_time",
+    "useful_volume",
 ]
 
 
@@ -259,6 +268,7 @@ class Threshold(Part):
 
 class Station(Part):
     id: Annotated[Text, Field(max_length=64), AfterValidator(_station_id)]
+    kind: Literal["sewage", "booster"] = "sewage"
     name: Text | None = None
     region: Text | None = None
     timezone: Zone
@@ -276,6 +286,7 @@ class Station(Part):
     logging: Logging = Logging()
     signals: Annotated[list[Signal], Field(min_length=1, max_length=500)]
     sources: list[Source] = []
+    booster: Booster | None = None
     design: Design = Design()
     baseline: list[Period] = []
     thresholds: dict[IndicatorName, Threshold] = {}
@@ -288,6 +299,16 @@ class Station(Part):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
+
+    @property
+    def as_booster(self) -> Booster:
+        """For code that runs for boosters only."""
+        assert self.booster
+        return self.booster
+
+    def require_sewage(self, what: str) -> None:
+        if self.booster:
+            raise InputError(f"{what} is for sewage stations, and {self.id} is a booster; see `dutypoint size`")
 
     @cached_property
     def by_name(self) -> dict[str, Signal]:

@@ -24,6 +24,7 @@ class Overview:
     """A station and its latest evaluation."""
 
     id: str
+    kind: str
     name: str | None
     region: str | None
     currency: str
@@ -135,7 +136,7 @@ def overviews(connection: Connection, station_id: str | None = None) -> list[Ove
     """Of one station or of all, in one query."""
     pending = sa.select(sa.func.min(stale.c.marked_at)).where(stale.c.station_id == station.c.id).scalar_subquery()
     columns = (
-        *station.c["id", "name", "region", "currency", "stale_seconds", "endpoint", "required_capacity"],
+        *station.c["id", "kind", "name", "region", "currency", "stale_seconds", "endpoint", "required_capacity"],
         *evaluation.c["current", "last_sample", "evaluated_at", "known_state", "known_diagnosis"],
     )
     under_way = (

@@ -21,6 +21,7 @@ def save(connection: Connection, station: Station, source: str, who: str) -> Cha
     table = tables.station
     row = {
         "source": source,
+        "kind": station.kind,
         "name": station.name,
         "region": station.region,
         "timezone": station.timezone,

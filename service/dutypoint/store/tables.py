@@ -20,6 +20,7 @@ station = sa.Table(
     sa.Column("stale_seconds", sa.Double, nullable=False),
     sa.Column("required_capacity", sa.Double),
     sa.Column("final_before", sa.Date),  # not copied: earlier days have lost their samples
+    sa.Column("kind", sa.Text, nullable=False, server_default="sewage"),
 )
 
 

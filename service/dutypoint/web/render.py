@@ -15,7 +15,7 @@ from dutypoint.jobs.export import Row
 from dutypoint.review.dossier import Dossier
 from dutypoint.review.fleet import Group, RegionReview, Sums, by_region
 from dutypoint.web import assets, downloads, summary, terms
-from dutypoint.web.charts import curves, profile, pumps, signals, trends
+from dutypoint.web.charts import curves, limits, profile, pumps, signals, trends
 from dutypoint.web.language import LANGUAGES, Language, language
 from dutypoint.web.sparkline import sparkline
 
@@ -39,7 +39,7 @@ def station_context(dossier: Dossier, lang: Language, download: Callable[[str], 
         "row": dossier.standing,
         "lacks": Instruments(dossier.station).lacks,
         "download": download,
-        "trends": trends.station_trends(dossier, lang),
+        "trends": [*limits.booster_trends(dossier, lang), *trends.station_trends(dossier, lang)],
         "q_h": [chart for draw in (curves.q_h_diagram, curves.at_full_speed) if (chart := draw(dossier, lang))],
         "energy": curves.energy_diagram(dossier, lang),
         "pump_charts": [

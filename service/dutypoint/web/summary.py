@@ -3,7 +3,9 @@
 from dutypoint.results import Fault, Forecast
 from dutypoint.review.standing import Standing
 from dutypoint.web.language import NOTHING, Language
-from dutypoint.web.terms import CAUSES, STATES
+from dutypoint.web.terms import CAUSES, INDICATORS, STATES
+
+_SAY_WHERE_THEMSELVES = ("static_head", "precharge", "small_vessel", "control", "supply", "demand", "warm_water")
 
 
 def verdict(row: Standing, lang: Language) -> list[str]:
@@ -41,6 +43,14 @@ def _of_verdict(row: Standing, lang: Language) -> list[str]:
 def _figures(row: Standing, lang: Language) -> str:
     _, capacity = lang._, row.capacity
     share = lang.number(capacity.pi if capacity else None, 0, "%")
+    if row.verdict.indicator("time_under_pressure") and row.verdict.state == "green":
+        return _("The booster keeps up the pressure, and works within its limits.")
+    if row.verdict.indicator("time_under_pressure") and not (capacity and capacity.state != "green"):
+        off = dict.fromkeys(i.name for i in row.verdict.indicators if i.state in ("orange", "red"))
+        return _(
+            "The booster is outside its limits for: %(names)s.",
+            names=", ".join(lang.gettext(INDICATORS[name]).lower() for name in off),
+        )
     if row.verdict.state == "green":
         if capacity:
             return _("The station works as it should, with %(share)s of its reference capacity.", share=share)
@@ -63,7 +73,7 @@ def _figures(row: Standing, lang: Language) -> str:
 
 def cause(fault: Fault, lang: Language) -> str:
     _, name = lang._, lang.gettext(CAUSES[fault.cause])
-    if fault.location in (None, "instruments") or fault.cause == "static_head":
+    if fault.location in (None, "instruments") or fault.cause in _SAY_WHERE_THEMSELVES:
         return name
     if fault.location == "main":
         return _("%(cause)s in the main", cause=name)

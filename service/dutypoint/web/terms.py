@@ -14,6 +14,12 @@ CAUSES = {
     "check_valve": N_("a faulty check valve"),
     "static_head": N_("a higher static head"),
     "sensor": N_("a faulty instrument"),
+    "precharge": N_("lost pre-charge of the vessel"),
+    "small_vessel": N_("too small a vessel"),
+    "control": N_("the control of the pumps"),
+    "supply": N_("the supply pressure"),
+    "demand": N_("too high a demand"),
+    "warm_water": N_("water that warms up"),
     "unknown": N_("an unexplained loss"),
 }
 INDICATORS = {
@@ -26,6 +32,14 @@ INDICATORS = {
     "run_hours": N_("Run hours"),
     "run_hours_per_volume": N_("Run hours per volume"),
     "speed_for_design_flow": N_("Speed for the design flow"),
+    "time_under_pressure": N_("Time under minimum pressure"),
+    "time_over_pressure": N_("Time over maximum pressure"),
+    "time_low_suction": N_("Time with low suction"),
+    "time_too_warm": N_("Time with warm water"),
+    "switching_band": N_("Switching band"),
+    "starts_per_hour": N_("Most starts in an hour"),
+    "run_on_time": N_("Run-on time"),
+    "useful_volume": N_("Useful volume of the vessel"),
 }
 QUANTITIES = {
     "level": N_("Well level"),
@@ -47,6 +61,7 @@ KINDS = {
     "venting": N_("Venting"),
     "flushing": N_("Flushing"),
     "pump_work": N_("Pump work"),
+    "vessel_work": N_("Vessel work"),
     "note": N_("Note"),
 }
 OUTCOMES = {"better": N_("It helped"), "same": N_("No measurable change"), "worse": N_("Worse afterwards")}

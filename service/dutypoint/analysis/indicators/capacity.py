@@ -12,7 +12,7 @@ def capacity(context: Context, _: str | None) -> Reading:
     margins, share = examination.reference.baseline.margins, examination.capacity
     if not margins or not share:
         return Reading(reason=context.why_not())
-    usual, (orange, red) = margins.capacity * HOUR, CAPACITY_LEFT
+    usual, (orange, red) = margins.capacity * HOUR, margins.left
     reading = Reading(share.value * usual, usual, share, (orange, red), examination.evidence.points, context.basis())
     reading.derived = _derived(context)
     if station.required_capacity_m3h:

@@ -39,6 +39,7 @@ class Reading:
     note: str | None = None
     reason: str | None = None
     floor: float | None = None  # a PI under which it is red, however close to the reference that is
+    exact: bool = False  # counted against a limit, so the baseline's scatter is no doubt about it
     follows: str | None = None  # an indicator that says the same on another scale, and whose state it takes
 
 

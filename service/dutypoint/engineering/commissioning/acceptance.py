@@ -15,6 +15,7 @@ from dutypoint.station.models import Curve, Tested, TestedMain
 
 def commission(station: Station, logs: Mapping[str, Batch], criteria: Criteria | None = None) -> Commissioning:
     """Judge a test from the samples of each logger, by its name. Raises `InputError` if they have no plateau."""
+    station.require_sewage("commissioning")
     criteria = criteria or Criteria()
     logged = record(station, logs)
     plateaus = find_plateaus(station, logged, criteria)

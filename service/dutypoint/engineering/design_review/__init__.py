@@ -18,6 +18,7 @@ _WORST_FIRST: tuple[Outcome, ...] = ("fail", "attention", "missing", "pass")
 
 def review_design(station: Station) -> DesignReview:
     """Every check, the working range and the questions for a person. A check that lacks an input names it."""
+    station.require_sewage("the design review")
     length = sum(section.length_m for section in station.main.sections)
     for inflow in station.design.side_inflows or []:
         if length and inflow.chainage_m >= length:

@@ -6,8 +6,7 @@ from dutypoint.engineering.gas_main import Pipe, check
 from dutypoint.engineering.gas_transient.result import Pocket
 from dutypoint.engineering.gas_transient.spectrum import Ringing
 from dutypoint.errors import InputError
-from dutypoint.hydraulics import SPECIFIC_WEIGHT
-from dutypoint.hydraulics.gas_tests import ATMOSPHERE
+from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT
 from dutypoint.station import Station
 
 _DEGASSING = -5.0  # m of head (B.3, step 3)

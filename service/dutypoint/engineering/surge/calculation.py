@@ -5,7 +5,7 @@ from dutypoint.engineering.surge import walls, wording
 from dutypoint.engineering.surge.results import BAR, Surge, SurgeOptions
 from dutypoint.engineering.surge.trips import Setting, trip
 from dutypoint.engineering.surge.vessels import vessel_trips
-from dutypoint.hydraulics import SPECIFIC_WEIGHT, waves
+from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT, waves
 from dutypoint.hydraulics.friction import area
 from dutypoint.hydraulics.moc import Pipe
 from dutypoint.station import Station
@@ -17,11 +17,12 @@ def water_hammer(station: Station, options: SurgeOptions | None = None) -> Surge
 
     What the file lacks is named in `missing`. Only a given flow that cannot be pumped raises `InputError`.
     """
+    station.require_sewage("the water-hammer study")
     options, main = options or SurgeOptions(), station.main
     sections, needed = list(walls.sections_of(main, options)), list(steady.lacking(station, options))
     result = Surge(
         station=station.id,
-        vapour_pressure_bar=(waves.vapour_pressure(station.water_temperature_c) - waves.ATMOSPHERE) / BAR,
+        vapour_pressure_bar=(waves.vapour_pressure(station.water_temperature_c) - ATMOSPHERE) / BAR,
         sections=sections,
         missing=[*needed, *walls.lacking(sections), *["`main.profile`"] * (len(main.profile) < 2)],
     )
@@ -75,7 +76,7 @@ def _simulate(station: Station, options: SurgeOptions, duty: steady.Duty, speeds
     if options.gas_pct and result.pipe_period_s:
         drawn = result.trips[0].envelope
         head = (sum(drawn.steady_head_m) - sum(drawn.elevation_m)) / len(drawn.elevation_m)
-        if (pressure := waves.ATMOSPHERE + SPECIFIC_WEIGHT * head) > 0:
+        if (pressure := ATMOSPHERE + SPECIFIC_WEIGHT * head) > 0:
             result.wave_speed_with_gas_m_s = waves.wave_speed_with_gas(
                 2 * length / result.pipe_period_s, options.gas_pct / 100, pressure, waves.ISOTHERMAL
             )

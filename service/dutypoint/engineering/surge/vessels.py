@@ -4,7 +4,7 @@ import math
 
 from dutypoint.engineering.surge.results import Trip
 from dutypoint.engineering.surge.trips import Setting, trip
-from dutypoint.hydraulics import GRAVITY, waves
+from dutypoint.hydraulics import ATMOSPHERE, GRAVITY, waves
 from dutypoint.hydraulics.friction import area
 from dutypoint.hydraulics.trip import Vessel
 from dutypoint.station.surge import AirVessel
@@ -17,7 +17,7 @@ def vessel_trips(setting: Setting, given: AirVessel | None, rule_volume: float) 
     duty, bore = setting.duty, setting.pipes[0].bore
     level = given.water_level_m if given and given.water_level_m is not None else setting.profile[0][1] + bore / 2
     pressure = Vessel(0, level, waves.ISOTHERMAL).pressure
-    if pressure(duty.outlet) < 0.1 * waves.ATMOSPHERE:
+    if pressure(duty.outlet) < 0.1 * ATMOSPHERE:
         return []
     exponents = waves.ISOTHERMAL, waves.ADIABATIC
     if not given:

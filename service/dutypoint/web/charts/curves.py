@@ -24,8 +24,9 @@ def q_h_diagram(dossier: Dossier, lang: Language) -> Chart | None:
     flows = np.linspace(0, top, 50)
     x, then, now = numbers(flows * HOUR), _then(dossier, lang), _("present")
     traces = _scatter(dossier, points, lambda point: (point["flow_m3h"], point["lift_m"]), "%{y:.2f} m", lang)
-    traces.append(line(_("Main, %(when)s", when=then), x, model.head(flows) - model.start_level, parts.INK, "dash"))
-    if present:
+    needed = _("Needed at the lowest suction") if dossier.station.booster else _("Main, %(when)s", when=then)
+    traces.append(line(needed, x, model.head(flows) - model.start_level, parts.INK, "dash"))
+    if present and not dossier.station.booster:
         traces.append(line(_("Main, %(when)s", when=now), x, present.head(flows) - model.start_level, parts.INK))
     traces += _pump_curves(dossier, lang)
     highest = max(float(curve.lifts[0]) for curve in model.pumps if curve)
@@ -38,10 +39,14 @@ def q_h_diagram(dossier: Dossier, lang: Language) -> Chart | None:
     caption = _(
         "Pump curves are at full speed and the main's at start level. Points at part speed lie under the pumps'."
     )
+    if dossier.station.booster:
+        caption = _(
+            "Pump curves are at full speed. Capacity is where that of the duty pumps meets the head that is needed."
+        )
     if any(point["derived"] for point in points):
         caption += " " + _("Flow or head of these points was worked out, not measured.")
     y = axis(
-        _("Head above the well level"),
+        _head(dossier, lang),
         "m",
         range=[0, 1.08 * max(highest, *(p["lift_m"] for p in points))],
         hoverformat=".2f",
@@ -68,7 +73,7 @@ def at_full_speed(dossier: Dossier, lang: Language) -> Chart | None:
     traces = _scatter(dossier, alone, scaled, "%{y:.2f} m", lang, lambda point: _("Pump %(pump)s", pump=point["pumps"]))
     flows, lifts = np.array([scaled(point) for point in alone]).T
     x = _flow_axis(lang, range=[0.6 * flows.min(), 1.25 * flows.max()])
-    y = axis(_("Head above the well level"), "m", range=[0.7 * lifts.min(), 1.25 * lifts.max()], hoverformat=".2f")
+    y = axis(_head(dossier, lang), "m", range=[0.7 * lifts.min(), 1.25 * lifts.max()], hoverformat=".2f")
     caption = _("Points of one pump running alone, scaled by the affinity laws. A sound pump's lie on its curve.")
     drawn = figure([*traces, *_pump_curves(dossier, lang)], x, y, 410, coloraxis=_times(dossier, alone, lang))
     return Chart(_("Pumps at full speed"), drawn, caption)
@@ -100,6 +105,10 @@ def energy_diagram(dossier: Dossier, lang: Language) -> Chart | None:
     y_axis = axis(_("Specific energy"), "kWh/m3")
     drawn = figure(traces, _flow_axis(lang), y_axis, 410, coloraxis=_times(dossier, points, lang))
     return Chart(_("Specific energy against flow"), drawn, caption)
+
+
+def _head(dossier: Dossier, lang: Language) -> str:
+    return lang._("Head over the suction") if dossier.station.booster else lang._("Head above the well level")
 
 
 def _then(dossier: Dossier, lang: Language) -> str:

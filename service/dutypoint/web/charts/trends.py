@@ -50,7 +50,7 @@ def region_trend(review: RegionReview, lang: Language) -> Chart | None:
             ]
         )
     ]
-    x = _days_axis(lang, lang._("local"), review.first, review.last)
+    x = days_axis(lang, lang._("local"), review.first, review.last)
     return Chart(lang._("PIs, weighted by pumped volume"), figure(traces, x, axis("PI", "%", hoverformat=".1f")))
 
 
@@ -70,9 +70,20 @@ def _trend(dossier: Dossier, name: str, owners: Sequence[str | None], lang: Lang
     traces = list(_bands(dates, limits, lang))
     for i, (owner, own) in enumerate(series.items()):
         if any(indicator and indicator.pi is not None for indicator in own):
-            traces.append(_pi_line(lang._("Pump %(pump)s", pump=owner) if owner else "PI", dates, own, i, lang))
-    shapes, labels, marks = _context(dossier, dossier.first, dossier.last, high - room / 3, lang)
-    x = _days_axis(lang, dossier.station.timezone, dossier.first, dossier.last)
+            traces.append(daily_line(lang._("Pump %(pump)s", pump=owner) if owner else "PI", dates, own, i, lang))
+    shapes, labels, marks = surroundings(dossier, dossier.first, dossier.last, high - room / 3, lang)
+    shapes.append(
+        {
+            "type": "line",
+            "xref": "paper",
+            "x0": 0,
+            "x1": 1,
+            "y0": 100,
+            "y1": 100,
+            "line": {"color": parts.GREY, "width": 1},
+        }
+    )
+    x = days_axis(lang, dossier.station.timezone, dossier.first, dossier.last)
     y = axis("PI", "%", range=[low, high], hoverformat=".1f")
     height = 300 + 40 * (name == "capacity" or len(owners) > 3)
     return Chart(
@@ -80,7 +91,7 @@ def _trend(dossier: Dossier, name: str, owners: Sequence[str | None], lang: Lang
     )
 
 
-def _days_axis(lang: Language, zone: str, first: date, last: date) -> Json:
+def days_axis(lang: Language, zone: str, first: date, last: date) -> Json:
     """A day's figure stands at its midnight, so the axis runs half a day further on each side."""
     x = parts.time_axis(lang, zone, _edge(first), _edge(last + timedelta(days=1)), days_only=True)
     return x | ({"dtick": 86_400_000} if (last - first).days < 6 else {})
@@ -112,7 +123,7 @@ def _bands(dates: list[str], limits: list[list[float | None]], lang: Language) -
             yield line(name, edges, top, parts.STATE_COLOURS[state], style, line={"width": 1}) | look
 
 
-def _pi_line(name: str, dates: list[str], own: Series, index: int, lang: Language) -> Json:
+def daily_line(name: str, dates: list[str], own: Series, index: int, lang: Language, shown: str = "pi") -> Json:
     states = [indicator.state if indicator else "unknown" for indicator in own]
     tint, few = parts.colour(index), len(dates) <= _MOST_MARKERS
     marker = {
@@ -124,14 +135,15 @@ def _pi_line(name: str, dates: list[str], own: Series, index: int, lang: Languag
     }
     details = [
         text(
-            f"±{lang.number(i.uncertainty, 1)}, {lang.gettext(STATES[i.state]).lower()}\n{lang.figure(i.value, i.unit)}"
+            f"±{lang.number(i.uncertainty, 1)}, " * (shown == "pi")
+            + f"{lang.gettext(STATES[i.state]).lower()}\n{lang.figure(i.value, i.unit)}"
         )
         if i
         else ""
         for i in own
     ]
-    pis = [indicator.pi if indicator else None for indicator in own]
-    hover = "%{x}<br>%{y} % %{text}"
+    pis = [getattr(indicator, shown, None) for indicator in own]
+    hover = "%{x}<br>%{y} % %{text}" if shown == "pi" else "%{x}<br>%{text}"
     return line(
         text(name),
         dates,
@@ -145,25 +157,15 @@ def _pi_line(name: str, dates: list[str], own: Series, index: int, lang: Languag
     )
 
 
-def _context(
+def surroundings(
     dossier: Dossier, first: date, last: date, top: float, lang: Language
 ) -> tuple[list[Json], list[Json], list[Json]]:
-    """The shapes, labels and trace that show 100 %, the baseline periods and the logbook."""
+    """The shapes, labels and trace that show the baseline periods and the logbook."""
     full, above = (
         {"yref": "paper", "y0": 0, "y1": 1},
         {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False},
     )
-    shapes: list[Json] = [
-        {
-            "type": "line",
-            "xref": "paper",
-            "x0": 0,
-            "x1": 1,
-            "y0": 100,
-            "y1": 100,
-            "line": {"color": parts.GREY, "width": 1},
-        }
-    ]
+    shapes: list[Json] = []
     labels: list[Json] = []
     for period in dossier.station.baseline:
         if period.start <= last and period.end >= first:

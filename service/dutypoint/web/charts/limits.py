@@ -1,0 +1,38 @@
+"""A booster's figures from day to day, in their own units: a count or a time says more than its PI."""
+
+from dutypoint.review.dossier import Dossier
+from dutypoint.web.charts import parts
+from dutypoint.web.charts.parts import Chart, axis, figure, line, text
+from dutypoint.web.charts.trends import daily_line, days_axis, surroundings
+from dutypoint.web.language import Language
+from dutypoint.web.terms import INDICATORS
+
+_FIGURES = ("useful_volume", "starts_per_hour", "switching_band", "run_on_time")
+_TIMES = ("time_under_pressure", "time_over_pressure", "time_low_suction", "time_too_warm")
+
+
+def booster_trends(dossier: Dossier, lang: Language) -> list[Chart]:
+    """A limit that was never passed gets no chart; the table of indicators shows it."""
+    return [chart for name in (*_FIGURES, *_TIMES) if (chart := _trend(dossier, name, lang))]
+
+
+def _trend(dossier: Dossier, name: str, lang: Language) -> Chart | None:
+    days = dossier.history.days
+    known = [i for day in days for i in day.indicators if i.name == name and i.value is not None]
+    if not any(i.value for i in known) or not dossier.first or not dossier.last:
+        return None
+    dates, title, traces = [str(day.date) for day in days], lang.gettext(INDICATORS[name]), []
+    for index, pump in enumerate(dict.fromkeys(i.pump for i in known)):
+        label = lang._("Pump %(pump)s", pump=pump) if pump else title
+        traces.append(daily_line(label, dates, [day.indicator(name, pump) for day in days], index, lang, "value"))
+    references = [next((i.reference for i in day.indicators if i.name == name and i.reference), None) for day in days]
+    if any(references):
+        label = lang._("Allowed") if name == "starts_per_hour" else lang._("Reference")
+        traces.append(line(text(label), dates, references, parts.GREY, "dash", connectgaps=True))
+    top = 1.15 * max(max(i.value or 0, i.reference or 0) for i in known)
+    shapes, labels, marks = surroundings(dossier, dossier.first, dossier.last, 0.96 * top, lang)
+    x, y = (
+        days_axis(lang, dossier.station.timezone, dossier.first, dossier.last),
+        axis(title, known[0].unit, range=[-0.03 * top, top]),
+    )
+    return Chart(title, figure(traces + marks, x, y, shapes=shapes, annotations=labels))
