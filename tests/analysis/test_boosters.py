@@ -69,20 +69,20 @@ def test_lost_precharge_is_named_before_a_pump_passes_ten_starts_an_hour():
     ],
 )
 def test_a_healthy_one_stays_green_through_peaks_and_a_varying_supply(options):
-    _, keys, batch = simulate(lambda days: Condition(supply=-25 + 25 * np.cos(1.7 * days)), 5, 2, **options)
+    _, keys, batch = simulate(lambda days: Condition(supply=20 * np.cos(1.7 * days)), 5, 2, **options)
     for result in (judged(keys, batch), judged(keys, batch, baseline=[])):
-        assert {(day.state, day.diagnosis) for day in (*result.days, result.current)} == {("green", None)}
+        assert [(day.state, day.diagnosis) for day in (*result.days, result.current)] == [("green", None)] * 6
     names = {indicator.name for indicator in result.current.indicators}
     assert not names & {"system_curve", "roughness", "speed_for_design_flow"}
     assert ("useful_volume" in names) != ("run_on_time" in names)
 
 
 def test_the_figures_are_those_of_the_set():
-    booster, keys, batch = simulate(lambda days: Condition(), 1, polytropic=1.0)
+    booster, keys, batch = simulate(lambda days: Condition(), 1, polytropic=1.0, interval=2)
     day = judged(keys, batch).days[0]
     boyle = 400 * VESSEL * (1 / 520 - 1 / 650)  # WB 4.3 B, step h
     assert boyle <= day.indicator("useful_volume").value <= 1.1 * boyle
-    assert day.indicator("switching_band").value == pytest.approx(130, abs=8)  # the log's dead band
+    assert day.indicator("switching_band").value == pytest.approx(130, abs=5)
     assert day.indicator("capacity").reference == pytest.approx(2 * 3.6 * 0.9, rel=0.01)  # two pumps at 250 kPa
     assert day.indicator("pump_curve", "p1").pi == pytest.approx(100, abs=1)
     times = np.array(booster.starts[0])
@@ -104,7 +104,7 @@ def between(first, last, **trouble):
         (between(13, 16, temperature=27), {}, "time_too_warm", "orange", "warm_water"),
         (between(0, 24, run_on=30), {"control": "variable_speed"}, "run_on_time", "orange", "control"),
         (between(0, 24, band=45), {"control": "variable_speed"}, "switching_band", "orange", "control"),
-        (between(1, 3, supply=480), {"control": "variable_speed"}, "time_over_pressure", "red", "supply"),
+        (between(1, 3, supply=560), {"control": "variable_speed"}, "time_over_pressure", "red", "supply"),
     ],
 )
 def test_each_trouble_is_named(condition, options, indicator, state, cause):

@@ -116,9 +116,7 @@ class Instruments:
             case "fill" if not self.metered and (not self._curves or self.lacks("suction") or self.lacks("pressure")):
                 return "a flow signal, or pump curves and both pressures"
             case "band" if not (booster.switch_on_kpa and booster.switch_off_kpa):
-                return (
-                    self.lacks("pressure") or self.lacks("quick_log")
-                ) and "booster.switch_on_kpa and switch_off_kpa in the station file"
+                return (self.lacks("pressure") or self.lacks("quick_log")) and SWITCH_KEYS
             case "min_pressure_kpa" | "max_pressure_kpa" | "min_suction_kpa" if getattr(booster, need) is None:
                 return f"booster.{need} in the station file"
         return None
@@ -145,3 +143,4 @@ class Instruments:
 
 FROM_WELL = "flow from the wet well's draw-down"
 FROM_CURVES = "head from the pump curves"
+SWITCH_KEYS = "booster.switch_on_kpa and switch_off_kpa in the station file"

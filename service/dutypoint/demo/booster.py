@@ -141,7 +141,10 @@ class BoosterSet:
         if held:
             pressure = self._on
             speed = min(math.sqrt(max(pressure - street + steepness * (demand / count) ** 2, 1) / min(heads)), 1)
-            pressure = max(min(pressure, street + min(heads) - steepness * (demand / count) ** 2), street - 80)
+            pressure = max(
+                min(pressure, street + min(heads) - steepness * (demand / count) ** 2),
+                street - _SUPPLY_LOSS * min(demand, 1.8) ** 2,
+            )
         flows = [math.sqrt(max(street + head * speed**2 - pressure, 0) / steepness) for head in heads]
         pumped, speeds, powers = sum(flows), [0.0] * _PUMPS, [0.0] * _PUMPS
         for i, flow in zip(self._running, flows, strict=True):
@@ -151,7 +154,7 @@ class BoosterSet:
         if self.control == "variable_speed":
             seconds = min(most, 5)
             self._idle = self._idle + seconds if count and not demand else 0.0
-            self._pressure = pressure if held or not demand else self._on
+            self._pressure = max(pressure if held or not demand else self._on, row[2])
         else:
             # The air is at the room's temperature halfway up the band, and is heated and cooled from there.
             middle, charge = self._on + self._band / 2 + 100, (now.precharge + 100) * self.vessel

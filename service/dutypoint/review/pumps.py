@@ -32,8 +32,9 @@ def review_pump(pump: str, days: Sequence[Verdict]) -> PumpReview:
     volumes = [
         (day["specific_energy"].value or 0, (day["run_hours"].value or 0) / per_volume)
         for day in own
-        if {"specific_energy", "run_hours", "run_hours_per_volume"} <= day.keys()
-        and (per_volume := day["run_hours_per_volume"].value)
+        if {"specific_energy", "run_hours"} <= day.keys()
+        # A booster has no hours per volume, so its days weigh by their hours.
+        and (per_volume := day["run_hours_per_volume"].value if "run_hours_per_volume" in day else 1)
     ]
     judged = [(day, i) for day in days for i in day.indicators if i.pump == pump and i.pi and i.state != "unknown"]
     return PumpReview(

@@ -6,7 +6,7 @@ from dutypoint.analysis.booster import vessel
 from dutypoint.analysis.booster.seen import BoosterSeen, kilopascals
 from dutypoint.analysis.indicators import capacity, energy, pump, running
 from dutypoint.analysis.indicators.reading import BOTH, PUMP, STATION, Context, Definition, Reading
-from dutypoint.analysis.instruments import Need
+from dutypoint.analysis.instruments import SWITCH_KEYS, Need
 from dutypoint.analysis.states import LEAST_COVERAGE
 from dutypoint.analysis.statistics import Estimate
 from dutypoint.station import Station
@@ -71,7 +71,7 @@ def switching_band(context: Context, _: str | None) -> Reading:
         )
         return Reading(band, wanted, Estimate(min(wanted / band, 1), 0), (_OFF_BAND, None), basis="design", exact=True)
     if not booster.switch_on_kpa or not booster.switch_off_kpa:
-        return Reading(band, reason="Needs booster.switch_on_kpa and switch_off_kpa in the station file.")
+        return Reading(band, reason=f"Needs {SWITCH_KEYS}.")
     wanted = booster.switch_off_kpa - booster.switch_on_kpa
     return Reading(
         band, wanted, Estimate(min(band / wanted, wanted / band), 0), (_OFF_BAND, None), basis="design", exact=True
