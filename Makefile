@@ -6,13 +6,17 @@ BIN := $(VENV)/bin
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable
 
-.PHONY: demo test collect lint dashboards opcua-peer
+.PHONY: demo test bench collect lint dashboards opcua-peer
 
 demo: $(VENV)/.product
 	$(BIN)/dutypoint demo $(ARGS)
 
 test: $(VENV)/.tools
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+bench: $(VENV)/.tools
+	$(BIN)/pip install --quiet --disable-pip-version-check pecos==1.0.0
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks $(ARGS)
 
 # Compiles what the tests import. In a new environment each of their workers would otherwise do so by itself.
 collect: $(VENV)/.tools

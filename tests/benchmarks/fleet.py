@@ -1,0 +1,114 @@
+"""Many stations. One is evaluated for real, and the others are copies of it made in SQL."""
+
+from unittest.mock import patch
+
+import sqlalchemy as sa
+from starlette.testclient import TestClient
+
+from dutypoint.api.app import create_app
+from dutypoint.api.context import Service
+from dutypoint.jobs.evaluate import evaluate_due
+from dutypoint.jobs.scheduler import Scheduler, evaluation_job
+from dutypoint.settings import Settings
+from dutypoint.station import parse_station
+from dutypoint.store import samples, stations, tables
+from tests.benchmarks import data
+from tests.benchmarks.measuring import Result, best_of, new_database, timed
+
+PERIOD = 300  # s
+
+
+class Fleet:
+    """Its data ends at noon, so that today is as long as it is on average."""
+
+    def __init__(self, database, count, days, with_samples=True):
+        self.database, self.minute = database, round(days * data.DAY)
+        self.ids = [f"s{number}" for number in range(count)]
+        text = data.station_text("s0", baseline_days=1, eighth_signal=True)
+        with database.transaction() as connection:
+            stations.save(connection, parse_station(text), text, "a benchmark")
+            samples.write(connection, "s0", data.minutes(0, self.minute, eighth_signal=True))
+        list(evaluate_due(database, wait=True))
+        with database.transaction() as connection:
+            _copy(connection, count, with_samples)
+
+    def cycle(self):
+        """Five new minutes for each station. Gives the seconds of the scheduled job, and what it read."""
+        batch, self.minute = data.minutes(self.minute, self.minute + 5, eighth_signal=True), self.minute + 5
+        with self.database.transaction() as connection:
+            for name in self.ids:
+                samples.write(connection, name, batch)
+        with patch.object(samples, "read", wraps=samples.read) as read:
+            seconds = timed(lambda: evaluation_job(self.database, Scheduler().stopping))
+        assert len({call.args[1].id for call in read.call_args_list}) == len(self.ids)
+        return seconds, [call.args[1:] for call in read.call_args_list]
+
+    def fetch(self, reads):
+        with self.database.transaction() as connection:
+            for arguments in reads:
+                samples.read(connection, *arguments)
+
+
+def _copy(connection, count, with_samples):
+    own = {
+        "station": {
+            "id": "'s' || n",
+            "source": "replace(source, 'id: s0', 'id: s' || n)",
+            "region": "'R' || mod(n, 10)",
+        },
+        **{name: {"station_id": "'s' || n"} for name in ("signal", "day", "baseline", "evaluation")},
+    }
+    for name, changed in own.items():
+        columns = [c.name for c in tables.metadata.tables[f"dutypoint.{name}"].columns if not c.identity]
+        values = ", ".join(changed.get(column, f'"{column}"') for column in columns)
+        listed = ", ".join(f'"{column}"' for column in columns)
+        source = f"dutypoint.{name}, generate_series(1, {count - 1}) AS n"
+        connection.execute(sa.text(f"INSERT INTO dutypoint.{name} ({listed}) SELECT {values} FROM {source} ORDER BY n"))
+    if with_samples:
+        connection.exec_driver_sql(
+            """INSERT INTO dutypoint.sample (time, value, signal_id, quality)
+               SELECT time, value, copy.id, quality
+               FROM dutypoint.signal copy
+               JOIN dutypoint.signal first ON first.station_id = 's0' AND first.name_key = copy.name_key
+               CROSS JOIN LATERAL (SELECT * FROM dutypoint.sample WHERE signal_id = first.id ORDER BY time) AS own
+               WHERE copy.station_id <> 's0'"""
+        )
+    connection.exec_driver_sql("ANALYZE")
+
+
+def cycle(folder, server, count=1000):
+    with new_database(server) as (_, database):
+        fleet = Fleet(database, count, 1.5)
+        first = fleet.cycle()[0]  # it also parses every station file, which a service does once
+        rounds = [
+            (seconds, timed(lambda reads=reads: fleet.fetch(reads)))
+            for seconds, reads in (fleet.cycle() for _ in range(2))
+        ]
+    ours, fetched = map(min, zip(*rounds, strict=True))
+    remark = f"{ours / PERIOD:.0%} of the period; the first after a start takes {first:.0f} s"
+    yield Result(f"A cycle over {count:,} stations", ours, fetched, most=5, remark=remark)
+
+
+def history(folder, server):
+    with new_database(server) as (_, long), new_database(server) as (_, short):
+        fleets = Fleet(long, 20, 35.5), Fleet(short, 20, 3.5)
+        times = [min(own) for own in zip(*([fleet.cycle()[0] for fleet in fleets] for _ in range(8)), strict=True)]
+    yield Result("A cycle over 20 stations, 35 days of history against 3.5", *times, most=1.2)
+
+
+def pages(folder, server):
+    with new_database(server) as (_, large), new_database(server) as (_, small):
+        clients, queries = [], []
+        for database, count in ((large, 1000), (small, 100)):
+            Fleet(database, count, 30.5, with_samples=False)
+            sa.event.listen(database.engine, "before_cursor_execute", lambda *_, count=count: queries.append(count))
+            clients.append(
+                TestClient(create_app(Service(Settings(), database, Scheduler(), True)), base_url="http://localhost")
+            )
+        for path, name in (("/metrics", "`/metrics`"), ("/", "The fleet page")):
+            queries.clear()
+            times = best_of(
+                5, *(lambda client=client, path=path: client.get(path).raise_for_status() for client in clients)
+            )
+            remark = f"{queries.count(1000) // 5} queries against {queries.count(100) // 5}"
+            yield Result(f"{name}, 1,000 stations against 100", *times, most=10, remark=remark)
