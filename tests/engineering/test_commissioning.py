@@ -169,6 +169,13 @@ def test_ramps_are_no_plateaus():
         commission(STATION, simulate(slowed((0.6, 1, 0.6, 1)), hold=10, ramp=400))
 
 
+def test_a_shortfall_within_the_tolerance_needs_attention(cli, tmp_path):
+    (station := tmp_path / "station.yaml").write_text(TEXT.replace("capacity_m3h: 240", "capacity_m3h: 270"))
+    result = cli.json("commission", station, *sorted(EXAMPLE.glob("*.csv")), "--fully-open")
+    assert (result["verdict"], result["checks"][-1]["outcome"]) == ("incomplete", "attention")
+    assert "red from the first day" in result["baseline_cautions"][-1]
+
+
 def test_the_example_is_accepted_reported_and_adopted(cli, tmp_path):
     (station := tmp_path / "station.yaml").write_text(TEXT)
     station.chmod(0o640)

@@ -13,6 +13,8 @@ from dutypoint.analysis.baseline import design_baseline
 from dutypoint.engineering.design_review import review_design
 from dutypoint.engineering.design_review.case import Case
 from dutypoint.engineering.design_review.checklist import run
+from dutypoint.engineering.design_review.questions import questions
+from dutypoint.engineering.gas_risk import gas_risk
 from dutypoint.errors import InputError
 from dutypoint.sheets.design_review import lay_out
 from dutypoint.station import load_station, parse_station
@@ -114,6 +116,30 @@ def test_capacity_is_the_one_that_monitoring_uses():
     assert check("capacity", PIPEWORK).figures["design_m3h"] == pytest.approx(monitored, abs=0.1)
 
 
+def profile(*points):
+    return {"main.profile": [{"chainage_m": x, "elevation_m": z} for x, z in points]}
+
+
+def crest(height):
+    return profile((0, -1), (1500, height), (2100, 3.5))
+
+
+def test_a_broken_siphon_gives_the_flow_of_a_main_that_ends_at_the_crest():
+    cut = {"main.outlet_level_m": 9, "main.sections.1.length_m": 300, "main.profile": None}
+    expected = check("capacity", cut).figures["design_m3h"]
+    assert check("capacity", crest(9)).figures["siphon_broken_m3h"] == pytest.approx(expected, rel=0.005)
+    assert "never fills" in check("capacity", crest(20.1)).finding  # 22 m from a level of -2 m
+    assert "vapour pressure" in check("capacity", crest(17)).finding
+
+
+def test_the_gas_risk_has_the_flows_of_the_working_range():
+    case = Case(station(profile((0, -1), (500, -1), (530, -9), (2100, 3.5))))
+    (leg,) = gas_risk(case.station).legs
+    expected = min(point.flow_m3h for point in case.points(1)), case.solo_flow_m3h
+    assert (leg.low.flow_m3h, leg.usual.flow_m3h) == pytest.approx(expected, abs=0.1)
+
+
+PARTIAL = profile((0, -1), (300, 0))
 FREE_JET = {"design.inlet.baffle": "none", "design.inlet.plate": None}
 WIDE = {"main.sections.1.inner_diameter_mm": 400}
 SIDE_UNKNOWN = {
@@ -128,6 +154,14 @@ SIDE_UNKNOWN = {
         ("capacity", {}, "pass"),
         ("capacity", {"required_capacity_m3h": 340}, "attention"),
         ("capacity", {"required_capacity_m3h": 400}, "fail"),
+        ("capacity", crest(5), "pass"),
+        ("capacity", crest(13), "attention"),
+        ("capacity", crest(17), "fail"),
+        ("capacity", crest(24), "fail"),
+        ("pump_range", crest(24), "attention"),
+        *((name, PARTIAL, "missing") for name in ("capacity", "overpressure", "gas")),
+        ("gas", {}, "pass"),
+        ("gas", profile((0, -1), (2100, 6)), "attention"),
         ("capacity", SIDE_UNKNOWN, "missing"),
         ("capacity", SIDE_UNKNOWN | {"required_capacity_m3h": 400}, "fail"),
         ("pump_range", {"design.lowest_speed_pct": 50}, "fail"),  # 22 m / 4 is under the static 6 m
@@ -204,6 +238,12 @@ def test_what_makes_no_sense_is_refused(changes, said):
         review_design(station(changes))
 
 
+def test_the_evidence_is_by_topic_and_names_its_table():
+    asked = questions()
+    assert {row.section for row in asked} == {"table 7.2", "table 7.3", "table 7.4"}
+    assert all(len({row.section for row in asked if row.topic == one.topic}) > 1 for one in asked)
+
+
 def test_the_example_uses_every_key():
     def used(value):
         if isinstance(value, BaseModel):
@@ -217,7 +257,7 @@ def test_the_example_uses_every_key():
 
 
 def test_the_command_prints_and_draws(cli, tmp_path):
-    assert "For a person to answer" in cli("review", EXAMPLE, "--report", tmp_path / "out.html").out
+    assert "Evidence to collect" in cli("review", EXAMPLE, "--report", tmp_path / "out.html").out
     assert "Working range on the Q-H plane" in (tmp_path / "out.html").read_text()
 
 

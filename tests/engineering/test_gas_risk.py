@@ -1,6 +1,7 @@
 """Sections and equations are those of STOWA 2012-48."""
 
 import math
+from datetime import UTC, datetime
 
 import fluids
 import pytest
@@ -11,8 +12,10 @@ from dutypoint.demo.plant import Faults
 from dutypoint.engineering.gas_risk import gas_risk
 from dutypoint.errors import InputError
 from dutypoint.hydraulics import gas
+from dutypoint.sheets.gas_risk import gas_risk_sheet
 from dutypoint.station import parse_station
 from tests import simulated
+from tests.running import ROOT
 
 DIP = [(0, 0), (400, 0), (420, -5), (440, -8), (480, -8), (520, 0), (900, -0.2), (1000, 4)]
 AREA = math.pi * 0.3**2 / 4
@@ -143,6 +146,60 @@ def test_a_crest_over_the_grade_line_releases_gas_and_cannot_be_vented():
     assert "under vacuum" in risk.legs[0].remedies[0]
 
 
+def sheet(described, flows=()):
+    return gas_risk_sheet(described, gas_risk(described, flows))
+
+
+@pytest.mark.parametrize(
+    ("profile", "said"),
+    [
+        ([(0, 0), (1000, 4)], "No leg of this main can hold gas"),
+        ([(0, 0), (300, 1)], "cannot be ruled out. <code>main.profile</code> covers only 0 to 300 m of 1,000 m"),
+        ([(0, 5), (1000, 4)], "cannot be ruled out. At standstill 995 m of it lies up to 1.0 m above"),
+    ],
+)
+def test_the_all_clear_needs_a_whole_profile_without_vacuum(profile, said):
+    assert said in sheet(station(profile), [250]).html(datetime.now(UTC))
+
+
+def test_the_low_flow_is_at_the_lowest_speed_by_the_affinity_laws():
+    keys = station().model_dump(exclude_defaults=True) | {"design": {"lowest_speed_pct": 70}}
+    slow = gas_risk(parse_station(yaml.safe_dump(keys))).legs[0].low.flow_m3h
+    assert 0.7**2 * 20 - 0.2 * 20 * (slow / 150) ** 2 == pytest.approx(6 + 1000 * gradient(slow), abs=0.3)
+
+
+TWO_BORES = [{"length_m": 410, "inner_diameter_mm": 400}, {"length_m": 590, "inner_diameter_mm": 250}]
+DRILLING = [(400 + 10 * i, 0.001 * (10 * i - 150) ** 2 - 22.5) for i in range(31)]
+
+
+@pytest.mark.parametrize(
+    ("profile", "main", "legs"),
+    [
+        ([(0, 0), (600, -3), (612, -9), (1000, 4)], {}, [(0, 600, 300), (600, 612, 300)]),
+        ([(0, 0), (600, -3), (612, -9), (1000, 4)], {"vents_m": [595]}, [(0, 600, 300), (600, 612, 300)]),
+        ([(0, 0), (600, -9), (1000, 4)], {"vents_m": [10, 250]}, [(0, 250, 300), (250, 600, 300)]),
+        ([(0, 0), (600, -9), (1000, 4)], {"sections": TWO_BORES}, [(0, 410, 400), (410, 600, 250)]),
+        ([(0, 0), *DRILLING, (1000, 4)], {}, [(400, 550, 300)]),
+    ],
+)
+def test_a_leg_ends_at_a_knee_a_vent_or_another_bore(profile, main, legs):
+    described = station(profile, **main)
+    risk = gas_risk(described, [100])
+    assert [(leg.from_m, leg.to_m, leg.diameter_mm) for leg in risk.legs] == legs
+    assert f"Gas can stay in {len(legs)} of" in gas_risk_sheet(described, risk).conclusion
+
+
+def test_one_flow_is_printed_as_one_figure():
+    """F = 0.9 in 400 mm is 806.53 m3/h."""
+    blocks = sheet(station(sections=[{"length_m": 1000, "inner_diameter_mm": 400}])).blocks
+    text = " ".join(block for block in blocks if isinstance(block, str))
+    assert (text.count("807 m3/h"), text.count("806")) == (2, 0)
+
+
+def test_the_example_holds_gas(cli):
+    assert "Gas can stay in 1 of 1" in cli("gas", "risk", ROOT / "examples/gas/crossing.yaml").out
+
+
 def test_what_is_lacking_is_named():
     with pytest.raises(InputError, match=r"needs main\.profile in"):
         gas_risk(station(profile=[]))
@@ -172,6 +229,12 @@ def test_gas_is_no_confident_verdict_where_no_leg_can_hold_it(gassy):
     found = gassy.analyze(main=gassy.keys["main"] | {"profile": rising}).current.diagnosis
     assert found.cause != "gas" or found.runner_up
     assert "At these flows, no leg of the main can hold gas." in found.evidence
+
+
+def test_a_partial_profile_does_not_count_against_gas(gassy):
+    part = [{"chainage_m": 0, "elevation_m": 0}, {"chainage_m": 300, "elevation_m": 1}]
+    found = gassy.analyze(main=gassy.keys["main"] | {"profile": part}).current.diagnosis
+    assert (found.cause, "no leg" in " ".join(found.evidence)) == ("gas", False)
 
 
 def test_the_command_takes_the_flows_from_data(gassy, cli, tmp_path):

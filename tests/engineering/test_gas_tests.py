@@ -9,7 +9,7 @@ import pytest
 from dutypoint.engineering.gas_drain import drain_test
 from dutypoint.engineering.gas_transient import transient_test
 from dutypoint.errors import InputError
-from dutypoint.hydraulics.gas_tests import resonance
+from dutypoint.hydraulics.gas_tests import base_frequency, gas_by_frequency, resonance
 from dutypoint.station import load_station, parse_station
 from tests.engineering.closure_simulator import Main, cases, simulate
 from tests.running import ROOT
@@ -47,6 +47,23 @@ def test_the_resonance_condition_is_the_closed_form():
     wave, place = 2.2, 0.3
     storage = (1 / np.tan(wave * (1 - place)) - np.tan(wave * place)) / wave
     assert resonance(wave, place, storage, [(0.2, 1), (0.8, 1)])[1] == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize(("like_ends", "quarters", "factor"), [(False, 4, 16), (True, 2, 4)])
+def test_b_4_to_b_7_give_back_the_gas_that_slows_the_wave_by_b_3(like_ends, quarters, factor):
+    slowed = (1 / 400**2 + 1000 * 2.5 / (1.2 * 2e5 * 250)) ** -0.5
+    clean, gassy = (base_frequency(speed, 2000, like_ends) for speed in (400, slowed))
+    assert clean == 400 / (quarters * 2000)
+    printed = 1.2 * 2e5 * 250 * (1 / gassy**2 - 1 / clean**2) / (factor * 1000 * 2000**2)
+    assert (gas_by_frequency(clean, gassy, 250, 2000, 2e5, 1.2, like_ends), printed) == pytest.approx((2.5, 2.5))
+
+
+def test_both_tests_warn_of_an_air_vessel():
+    text = (EXAMPLE / "station.yaml").read_text()
+    station = parse_station(text.replace("main:\n", "main:\n  air_vessel: {volume_m3: 4, air_volume_m3: 2}\n"))
+    logs = (tuple(np.loadtxt(EXAMPLE / f"{name}.csv", delimiter=",", skiprows=1).T) for name in ("reference", "test"))
+    drained = drain_test(drained_l=650, before_kpa=108, after_kpa=68, wave_speed_ms=400, station=station)
+    assert all("must be shut off" in result.notes[0] for result in (drained, transient_test(*logs, station=station)))
 
 
 def test_the_valve_closure_data_set(shared, cli):

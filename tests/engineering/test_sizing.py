@@ -213,3 +213,19 @@ def test_commands(cli, tmp_path, command, example, said):
 def test_a_command_names_the_part_that_it_lacks(cli, tmp_path, command, part):
     (tmp_path / "empty.yaml").write_text("name: empty")
     assert f"needs `{part}`" in cli.error("size", command, tmp_path / "empty.yaml")
+
+
+def one_pipe(**keys):
+    return sized(section("a", "b", 10, continuous_l_s=0.3, size="22"), **keys)
+
+
+@pytest.mark.parametrize("factor", [1.2, 1.3, 1.4])
+def test_the_length_factors_of_wb_2_1_table_8(factor):
+    bare = one_pipe(length_factor=1).sections[0].loss_kpa
+    assert one_pipe(length_factor=factor).sections[0].loss_kpa == pytest.approx(factor * bare)
+
+
+def test_water_over_25_degrees_is_noted_and_loses_less_as_blasius_says():
+    cold, limit, hot = (one_pipe(temperature_c=celsius) for celsius in (10, 25, 60))
+    assert ["25 °C at most" in " ".join(result.notes) for result in (limit, hot)] == [False, True]
+    assert hot.sections[0].loss_kpa / cold.sections[0].loss_kpa == pytest.approx((0.474 / 1.306) ** 0.25, rel=0.04)

@@ -7,6 +7,8 @@ import yaml
 
 from dutypoint.engineering.sizing import size_booster, size_pipes, vessel_volume_l
 from dutypoint.errors import InputError
+from dutypoint.sheets.sizing import booster_sheet
+from dutypoint.station import parse_station
 from tests.engineering.test_sizing import described, section
 
 MAIN = {"pumps": 3, "min_supply_kpa": 250, "max_supply_kpa": 300, "suction_loss_kpa": 80}
@@ -86,9 +88,26 @@ def test_the_lines_for_a_station_file():
         "kind": "booster",
         "design_flow_m3h": 6.48,
         "duty_pumps": 2,
+        "pumps": [{"id": "p1"}, {"id": "p2"}, {"id": "p3"}],
         "booster": pressures | rest | {"vessel": vessel},
     }
     assert yaml.safe_load(with_vessel().station_yaml) == expected
+
+
+def test_a_vessel_on_the_roof_has_lines_for_either_place_of_the_sensor():
+    result = with_vessel({"water_level_m": 27})
+    rest = "id: a\ntimezone: UTC\nsignals: [{tag: P, quantity: discharge_pressure, unit: bar}]\n"
+    roof, pumps = (parse_station(rest + lines).booster for lines in (result.station_yaml, result.station_at_pumps_yaml))
+    assert (roof.min_pressure_kpa, roof.switch_off_kpa, roof.vessel.precharge_kpa) == (150, 300, 120)  # p5 is 420
+    assert (pumps.min_pressure_kpa, pumps.switch_off_kpa, pumps.vessel.precharge_kpa) == (420, 570, 120)
+    assert "27 m above the pumps" in result.station_yaml
+    assert "# For a discharge pressure sensor at the pumps." in booster_sheet("a", result).blocks
+    assert with_vessel({"water_level_m": 0}).station_at_pumps is None
+
+
+def test_a_tall_building_is_told_of_ratings_and_zones():
+    assert "1,460 kPa, which is over PN 10" in with_vessel(tap_height_m=100).notes[0]  # 1,160 + 250 + 300 - 250
+    assert "PN 10" not in " ".join(with_vessel().notes)
 
 
 def test_pipes_feed_the_booster():

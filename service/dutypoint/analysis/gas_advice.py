@@ -1,7 +1,7 @@
 """For a diagnosis of gas: which leg holds it, and the remedy that can work there (§9.3.3)."""
 
 from dutypoint.analysis.condition import MainCondition
-from dutypoint.analysis.legs import Leg, falling_legs, most_flow, pressure_head
+from dutypoint.analysis.legs import Leg, falling_legs, flushing_pumps, most_flow, pressure_head
 from dutypoint.analysis.model import Model
 from dutypoint.analysis.reference import Reference
 from dutypoint.hydraulics.gas import flow_number
@@ -35,7 +35,7 @@ def remedies(station: Station, model: Model, leg: Leg) -> list[str]:
     """In the order in which to try them."""
     top, needed, vent = f"{leg.top[0]:.0f}", leg.flushing_flow, leg.has_vent(station)
     pressed = pressure_head(station, model, most_flow(model, station.duty_pumps), *leg.top) > 0
-    pumps = next((count for count in range(1, len(station.pumps) + 1) if most_flow(model, count) >= needed), None)
+    pumps = flushing_pumps(model, leg)
     if not pressed:
         steps = [f"A vent cannot work on the leg at {top} m: its top is under vacuum."]
     elif vent:

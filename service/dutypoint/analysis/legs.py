@@ -1,11 +1,12 @@
 """The falling legs of a main, in which gas can stay (§3.3), and what can get it out (§9.3.3)."""
 
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from itertools import pairwise
 from math import atan2, degrees, hypot
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dutypoint.analysis.model import Model
 from dutypoint.analysis.steady import TYPICAL_ROUGHNESS
@@ -17,12 +18,14 @@ from dutypoint.station import Station
 Regime = Literal["too_flat", "collects", "partly_cleared", "cleared"]
 _VERTICAL = 89.0  # degrees
 _VENT_REACH = 25.0  # m; a vent this near the top of a leg is taken to be on it
+_COVERED = 0.96  # of the main's length
+_KNEE, _KNEE_RATIO, _SHARP_KNEE = 5.0, 4.0, 20.0  # degrees, steeper over flatter, degrees; our own choice
 
 
 @dataclass(frozen=True)
 class Leg:
     points: tuple[tuple[float, float], ...]  # chainage and elevation
-    diameter: float  # its widest, where gas is carried worst
+    diameter: float
     friction_share: float  # of the whole main's
 
     @property
@@ -82,23 +85,41 @@ def friction_ahead(station: Station, chainage: Values) -> Floats:
     return np.asarray(1 - np.interp(chainage, _ends(station), lost / lost[-1]))
 
 
+def profile_covers(station: Station) -> bool:
+    """Whether it spans the main. If not, what it does not show may still be there."""
+    profile = station.main.profile
+    return len(profile) > 1 and bool(profile[-1].chainage_m - profile[0].chainage_m >= _COVERED * _ends(station)[-1])
+
+
 def falling_legs(station: Station, friction: float) -> list[Leg] | None:
-    """None without a profile and sections. Stretches in a row form one leg, if all or none are steep enough to trap."""
-    profile = [(point.chainage_m, point.elevation_m) for point in station.main.profile]
-    if len(profile) < 2 or not station.main.sections:
+    """None without a profile and sections.
+
+    A leg ends at another bore, a knee or a vent, and where it becomes or stops being steep enough to trap gas.
+    """
+    main = station.main
+    if len(main.profile) < 2 or not main.sections:
         return None
-    ahead, ends = friction_ahead(station, np.array(profile)[:, 0]), _ends(station)
-    falls = -np.diff(np.array(profile)[:, 1])
+    ends, sizes = _ends(station), np.array([section.inner_diameter_mm / 1e3 for section in main.sections])
+    points = _profile_through(station, [*ends[1:-1][np.diff(sizes) != 0].tolist(), *(main.vents_m or [])])
+    x, z = np.array(points).T
+    ahead, falls = friction_ahead(station, x), -np.diff(z)
+    bores = sizes[np.searchsorted(ends[1:-1], (x[:-1] + x[1:]) / 2, "right")]
     kinds = np.sign(falls).clip(0) + (falls > friction * -np.diff(ahead))
-    legs = []
-    for kind, stretches in groupby(range(len(falls)), lambda i: kinds[i]):
-        first, last = (indices := list(stretches))[0], indices[-1] + 1
-        if kind:
-            begin = min(int(np.searchsorted(ends[1:], profile[first][0], "right")), len(ends) - 2)
-            within = station.main.sections[begin : max(int(np.searchsorted(ends, profile[last][0])), begin + 1)]
-            bore = max(section.inner_diameter_mm for section in within) / 1e3
-            legs.append(Leg(tuple(profile[first : last + 1]), bore, float(ahead[first] - ahead[last])))
-    return legs
+    changes = (np.diff(kinds) != 0) | (np.diff(bores) != 0) | _knees(np.degrees(np.arctan2(falls, np.diff(x))))
+    cuts = {0, *(np.flatnonzero(changes) + 1).tolist()}
+    for vent in sorted(main.vents_m or []):
+        if not any(kinds[i] and abs(vent - x[i]) <= _VENT_REACH for i in cuts):
+            cuts.update(np.flatnonzero(x[:-1] == vent)[:1].tolist())
+    return [
+        Leg(tuple(points[first : last + 1]), float(bores[first]), float(ahead[first] - ahead[last]))
+        for first, last in pairwise([*sorted(cuts), len(falls)])
+        if kinds[first]
+    ]
+
+
+def flushing_pumps(model: Model, leg: Leg) -> int | None:
+    """How many it takes to clear the leg; None if all together do not."""
+    return next((n for n in range(1, len(model.pumps) + 1) if most_flow(model, n) >= leg.flushing_flow), None)
 
 
 def most_flow(model: Model, pumps: int | None = None) -> float:
@@ -111,6 +132,20 @@ def pressure_head(station: Station, model: Model, flow: float, chainage: Values,
     """In the pipe, in a main without gas. Under zero, a vent lets air in instead of out."""
     static = model.system.outlet + model.system.offset
     return np.asarray(static + model.friction(flow) * friction_ahead(station, chainage) - elevation)
+
+
+def _profile_through(station: Station, chainages: list[float]) -> list[tuple[float, float]]:
+    """The profile, with a point at each of these chainages that it spans."""
+    points = [(point.chainage_m, point.elevation_m) for point in station.main.profile]
+    x, z = zip(*points, strict=True)
+    added = [(at, float(np.interp(at, x, z))) for at in set(chainages) - set(x) if x[0] < at < x[-1]]
+    return sorted(points + added, key=lambda point: point[0])
+
+
+def _knees(slopes: Floats) -> NDArray[np.bool_]:
+    """Between each two stretches. Only neighbours are compared, so a curve of many points has none."""
+    change, flatter = np.abs(np.diff(slopes)), np.minimum(slopes[:-1], slopes[1:])
+    return np.asarray((change > _SHARP_KNEE) | ((change > _KNEE) & (flatter + change > _KNEE_RATIO * flatter)))
 
 
 def _ends(station: Station) -> Floats:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dutypoint.analysis.condition import MainCondition
-from dutypoint.analysis.legs import falling_legs
+from dutypoint.analysis.legs import falling_legs, profile_covers
 from dutypoint.analysis.memory import HOURS_KEPT, Episode, Memory
 from dutypoint.analysis.observation import Observation
 from dutypoint.analysis.reference import Margins, Reference
@@ -153,7 +153,7 @@ def weigh(reference: Reference, seen: Observation, main: MainCondition, episode:
 
 
 def _profile(reference: Reference, main: MainCondition, weighing: Weighing) -> None:
-    if (legs := falling_legs(reference.station, main.low_friction)) is None:
+    if (legs := falling_legs(reference.station, main.low_friction)) is None or not profile_covers(reference.station):
         return
     most = sum(leg.largest_loss(main.low_friction) for leg in legs if leg.holds_gas(main.low_flow, main.low_friction))
     if not most:

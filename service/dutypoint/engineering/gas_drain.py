@@ -85,7 +85,7 @@ def drain_test(
         drained_without_gas_l=figures(elastic * 1000),
         gas_above_sensor_m=round((min(heights) + max(heights)) / 2, 2),
         absolute_pressure_kpa=round(pressure / 1000, 1),
-        notes=notes,
+        notes=pipe.notes + notes,
     )
 
 

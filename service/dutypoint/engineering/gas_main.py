@@ -1,18 +1,24 @@
 """The main as the drain test and the valve-closure test need it."""
 
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import groupby
 
 import numpy as np
 from pydantic import BaseModel
 
+from dutypoint.analysis.legs import falling_legs
 from dutypoint.errors import InputError
 from dutypoint.hydraulics.friction import area
 from dutypoint.station import Station
 
+_VESSEL = (
+    "The station has an air vessel. It must be shut off from the main during the test, or its air counts as gas and "
+    "this result does not hold."
+)
+
 
 class Leg(BaseModel):
-    """A stretch of the profile that falls without a break."""
+    """Where a falling leg lies."""
 
     from_chainage_m: float
     to_chainage_m: float
@@ -28,6 +34,8 @@ class Pipe:
     sections: list[tuple[float, float]]  # length in m and area in m2
     profile: list[tuple[float, float]]
     sensor_elevation: float | None
+    legs: list[Leg]
+    notes: list[str]
 
     @property
     def length(self) -> float:
@@ -42,15 +50,6 @@ class Pipe:
         """Each section's share of the length, and its area over the mean."""
         return [(length / self.length, size * self.length / self.volume) for length, size in self.sections]
 
-    @property
-    def legs(self) -> list[Leg]:
-        runs = [list(run) for falls, run in groupby(pairwise(self.profile), lambda p: p[1][1] < p[0][1]) if falls]
-        ends = [(run[0][0], run[-1][1]) for run in runs]
-        return [
-            Leg(from_chainage_m=top[0], to_chainage_m=foot[0], top_elevation_m=top[1], bottom_elevation_m=foot[1])
-            for top, foot in ends
-        ]
-
     def elevation(self, chainage: float) -> float | None:
         if not self.profile or not self.profile[0][0] <= chainage <= self.profile[-1][0]:
             return None
@@ -64,7 +63,7 @@ def pipe_of(station: Station | None, length_m: float | None, inner_diameter_mm: 
             raise InputError("the main is not known; give --length-m and --inner-diameter-mm, or --station")
         check("--length-m", length_m, 10, 200_000)
         check("--inner-diameter-mm", inner_diameter_mm, 10, 10_000)
-        return Pipe([(length_m, area(inner_diameter_mm / 1000))], [], None)
+        return Pipe([(length_m, area(inner_diameter_mm / 1000))], [], None, [], [])
     if length_m is not None or inner_diameter_mm is not None:
         raise InputError("the main is given twice; give either --station, or --length-m and --inner-diameter-mm")
     if not station.main.sections:
@@ -75,6 +74,16 @@ def pipe_of(station: Station | None, length_m: float | None, inner_diameter_mm: 
         [(sum(section.length_m for section in run), area(bore / 1000)) for bore, run in bores],
         [(point.chainage_m, point.elevation_m) for point in station.main.profile],
         sensor.elevation_m if sensor else None,
+        [
+            Leg(
+                from_chainage_m=leg.top[0],
+                to_chainage_m=leg.bottom[0],
+                top_elevation_m=leg.top[1],
+                bottom_elevation_m=leg.bottom[1],
+            )
+            for leg in falling_legs(station, friction=0) or []
+        ],
+        [_VESSEL] if station.main.air_vessel else [],
     )
 
 

@@ -7,23 +7,22 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import BaseModel, Field
 
-from dutypoint.analysis.baseline import design_baseline
 from dutypoint.analysis.gas_advice import remedies
-from dutypoint.analysis.legs import Leg, Regime, falling_legs, most_flow, pressure_head
-from dutypoint.analysis.model import Model, SystemCurve
+from dutypoint.analysis.legs import Leg, Regime, falling_legs, flushing_pumps, most_flow, pressure_head, profile_covers
+from dutypoint.analysis.model import Model
 from dutypoint.analysis.reference import Reference
 from dutypoint.analysis.steady import TYPICAL_ROUGHNESS
+from dutypoint.engineering.gas_flows import Source, flows_of, model_of
 from dutypoint.errors import InputError
 from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT, gas
 from dutypoint.hydraulics.friction import area
+from dutypoint.hydraulics.waves import vapour_pressure
 from dutypoint.station import Station
 from dutypoint.station.units import HOUR
 
 __all__ = ["GasRisk", "gas_risk"]
 
-_VAPOUR = 2300.0  # Pa, at 20 °C
 _SLIGHT = 0.05  # m of vacuum; the outlet itself is at zero
-_SHARES = (0.1, 0.5, 0.99)  # of the pumping time, for the low, usual and high flow
 
 
 class AtFlow(BaseModel):
@@ -79,11 +78,12 @@ class Vacuum(BaseModel):
 
 class GasRisk(BaseModel):
     station: str
-    flows_from: Literal["measured", "curves", "design_flow"]
+    flows_from: Source
     storage_m3: Annotated[float | None, Field(description="Of the well, from stop to overflow level")]
     legs: list[LegRisk]
     vacuum: list[Vacuum]
     grade_line: Annotated[list[tuple[float, float]], Field(description="Chainage and head at the usual flow, in m")]
+    missing: Annotated[list[str], Field(description="`main.profile` if it covers only part of the main")]
     notes: list[str]
 
 
@@ -99,12 +99,11 @@ def gas_risk(station: Station, flows_m3h: Sequence[float] = (), reference: Refer
         raise InputError(
             f"the gas risk needs {' and '.join(key for key in lacking if lacking[key])} in the station file"
         )
-    model, notes = _model(station, reference)
-    source, flows = _flows(station, model, [flow / HOUR for flow in flows_m3h if flow > 0])
-    if source == "curves" and any(signal.quantity == "speed" for signal in station.signals):
-        notes.append("These flows are at full speed. A drive runs slower, which is worse: give data to see how much.")
-    if station.side_inflows:
-        notes.append("Side inflow is left out, as it cannot be counted on. It helps the legs after it while it lasts.")
+    notes: list[str] = []
+    model = model_of(station, reference, notes)
+    source, flows = flows_of(station, model, [flow / HOUR for flow in flows_m3h if flow > 0], notes)
+    if station.side_inflows or station.design.side_inflows:
+        notes.append("Side inflow cannot be counted on to carry gas. It helps the legs after it while it lasts.")
     well, profile = station.wet_well, np.array([(p.chainage_m, p.elevation_m) for p in station.main.profile])
     top = well.overflow_level_m if well.overflow_level_m is not None else well.high_level_m
     storage = (
@@ -122,45 +121,15 @@ def gas_risk(station: Station, flows_m3h: Sequence[float] = (), reference: Refer
         grade_line=list(
             zip(chainage.tolist(), pressure_head(station, model, flows[1], chainage, 0).round(3).tolist(), strict=True)
         ),
+        missing=[] if profile_covers(station) else ["main.profile"],
         notes=notes,
-    )
-
-
-def _model(station: Station, reference: Reference | None) -> tuple[Model, list[str]]:
-    if reference and reference.model:
-        return reference.model, []
-    baseline = design_baseline(station)
-    notes = (
-        [] if baseline.system else [f"main.design_roughness_mm is not given; {1e3 * TYPICAL_ROUGHNESS:g} mm is taken."]
-    )
-    baseline.system = baseline.system or SystemCurve(
-        outlet=station.main.outlet_level_m or 0, roughness=TYPICAL_ROUGHNESS
-    )
-    model = Reference(station, baseline).model
-    assert model  # it has a system curve now
-    return model, notes
-
-
-def _flows(
-    station: Station, model: Model, measured: list[float]
-) -> tuple[Literal["measured", "curves", "design_flow"], list[float]]:
-    if measured:
-        return "measured", np.quantile(measured, _SHARES).tolist()
-    if alone := most_flow(model, 1):
-        stop = station.wet_well.stop_level_m
-        drawn_down = model.changed(extra_head=0.0 if stop is None else model.start_level - stop)
-        return "curves", [most_flow(drawn_down, 1) or alone, alone, most_flow(model, station.duty_pumps)]
-    if station.design_flow_m3h:
-        return "design_flow", [station.design_flow_m3h / HOUR] * 3
-    raise InputError(
-        "the gas risk needs the station's flows: give its data files, the pumps' curves, or design_flow_m3h"
     )
 
 
 def _leg(station: Station, model: Model, leg: Leg, flows: list[float]) -> LegRisk:
     low, usual, high = (
         AtFlow(
-            flow_m3h=round(flow * HOUR, 1),
+            flow_m3h=flow * HOUR,
             flow_number=round(gas.flow_number(flow, leg.diameter), 3),
             regime=leg.regime(flow, float(model.friction(flow))),
             largest_loss_m=round(leg.largest_loss(float(model.friction(flow))), 2),
@@ -223,13 +192,13 @@ def _flushing(station: Station, model: Model, leg: Leg, high: float) -> Flushing
     full = model.changed(extra_head=leg.largest_loss(float(model.friction(most))))
     (hours, water), (hours_at_most, water_at_most) = flush(needed), flush(most)
     return Flushing(
-        flow_m3h=round(needed * HOUR, 1),
+        flow_m3h=needed * HOUR,
         gas_m3=round(gas_at(needed), 2),
         hours=hours,
         water_m3=water,
-        pumps=next((count for count in range(1, len(station.pumps) + 1) if most_flow(model, count) >= needed), None),
-        most_flow_m3h=round(most * HOUR, 1) if most else None,
-        most_flow_when_full_m3h=round(most_flow(full) * HOUR, 1) if most else None,
+        pumps=flushing_pumps(model, leg),
+        most_flow_m3h=most * HOUR or None,
+        most_flow_when_full_m3h=most_flow(full) * HOUR if most else None,
         hours_at_most_flow=hours_at_most,
         water_at_most_flow_m3=water_at_most,
         largest_diameter_mm=round(1e3 * gas.largest_diameter(high, leg.clears_from)),
@@ -245,9 +214,8 @@ def _vacuum(station: Station, model: Model, flow: float) -> list[Vacuum]:
     for under, run in groupby(range(len(x)), lambda i: head[i] < 0):
         if under and (lowest := float(head[(own := list(run))].min())) < -_SLIGHT:
             pressure = ATMOSPHERE + SPECIFIC_WEIGHT * lowest
-            released = (
-                gas.degassing(flow, pressure, station.water_temperature_c) if flow and pressure > _VAPOUR else None
-            )
+            liquid = pressure > vapour_pressure(station.water_temperature_c)
+            released = gas.degassing(flow, pressure, station.water_temperature_c) if flow and liquid else None
             found.append(
                 Vacuum(
                     when="pumping" if flow else "standstill",

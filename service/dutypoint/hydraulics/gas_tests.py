@@ -25,6 +25,30 @@ def gas_by_storage(storage: float, pressure: float, index: float) -> float:
     return index * pressure * storage
 
 
+def base_frequency(speed: float, length: float, like_ends: bool = False) -> float:
+    """In Hz, from m/s and m: c/4L with one end shut and one open (B.4), and c/2L with like ends (B.5).
+
+    >>> base_frequency(400, 2000), base_frequency(400, 2000, like_ends=True)
+    (0.05, 0.1)
+    """
+    return speed / ((2 if like_ends else 4) * length)
+
+
+def gas_by_frequency(
+    clean: float, gassy: float, volume: float, length: float, pressure: float, index: float, like_ends: bool = False
+) -> float:
+    """The m3 of gas that lowers the base frequency from `clean` to `gassy` Hz, at an absolute pressure in Pa.
+
+    It is k p V (1/f1² − 1/f0²)/(16 ρ L²) (B.6), with 4 for 16 between like ends (B.7). For evenly spread gas.
+
+    >>> round(gas_by_frequency(0.05, 0.025, 160, 2000, 2e5, 1), 6)
+    0.6
+    """
+    speed_per_hz = 1 / base_frequency(1, length, like_ends)
+    storage = elastic_storage(volume, gassy * speed_per_hz) - elastic_storage(volume, clean * speed_per_hz)
+    return gas_by_storage(storage, pressure, index)
+
+
 def gas_by_expansion(growth: float, before: float, after: float, index: float) -> float:
     """The m3 of gas that grows by `growth` m3 between two absolute pressures, with p V^k constant. For any change.
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from dutypoint.engineering.design_review.result import DesignReview, FittingLoss, WorkingPoint, WorkingRange
+from dutypoint.engineering.design_review.result import DesignReview
+from dutypoint.engineering.working_points import FittingLoss, WorkingPoint, WorkingRange
 from dutypoint.sheets.sheet import Caution, Heading, Mark, Sheet, Table, number
 from dutypoint.station import Station
 from dutypoint.web.charts import parts
@@ -25,8 +26,8 @@ def lay_out(station: Station, review: DesignReview) -> Sheet:
     if review.fittings:
         blocks += [Heading("Fittings of one pump"), _fittings(review.fittings)]
     blocks += _levels(station, review)
-    asked = [[question.section, question.question] for question in review.questions]
-    blocks += [Heading("For a person to answer"), Table(["From", "Question*"], asked)]
+    asked = [[question.topic, question.question, question.section] for question in review.questions]
+    blocks += [Heading("Evidence to collect"), Table(["Topic", "Evidence*", "Source"], asked)]
     return Sheet(f"Design review of {station.name or station.id}", _conclusion(review), blocks)
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from dutypoint.engineering.gas_risk import GasRisk, LegRisk
 from dutypoint.hydraulics.gas import GAS_CLEARS, GAS_MOVES
 from dutypoint.sheets.sheet import Caution, Heading, Sheet, Table, number
@@ -17,21 +19,13 @@ _REGIMES = {
 }
 _SOURCES = {
     "measured": "The flows are measured: 10 % of the pumping is under the low one, and 1 % over the high one.",
-    "curves": "The flows are from the curves: one pump at stop level and at start level, and the duty pumps together.",
+    "curves": "The flows are from the curves: the least of one pump, one at full speed, and the duty pumps together.",
     "design_flow": "The flow is the design flow.",
 }
 
 
 def gas_risk_sheet(station: Station, risk: GasRisk) -> Sheet:
     holding = [(n, leg) for n, leg in enumerate(risk.legs, 1) if leg.flushing]
-    conclusion = "No leg of this main can hold gas at the flows that it runs."
-    if holding:
-        total = sum(leg.low.largest_loss_m for _, leg in holding)
-        conclusion = (
-            f"Gas can stay in {len(holding)} of {len(risk.legs)} falling leg(s), and cost up to {total:.1f} m of head."
-        )
-    if any(stretch.when == "pumping" for stretch in risk.vacuum):
-        conclusion += " Part of the main is under vacuum while pumping, which releases gas."
     blocks: list[Heading | str | Caution | Table | Chart] = [*map(Caution, risk.notes), _profile(station, risk)]
     if risk.legs:
         rows = [
@@ -81,8 +75,34 @@ def gas_risk_sheet(station: Station, risk: GasRisk) -> Sheet:
                 )
             )
     else:
-        blocks.append("The whole main stays above atmospheric pressure.")
-    return Sheet(f"Gas risk of {station.name or station.id}", conclusion, blocks)
+        blocks.append(
+            f"The {'part with a profile' if risk.missing else 'whole main'} stays above atmospheric pressure."
+        )
+    return Sheet(f"Gas risk of {station.name or station.id}", " ".join(_conclusion(station, risk)), blocks)
+
+
+def _conclusion(station: Station, risk: GasRisk) -> Iterator[str]:
+    if holding := [leg for leg in risk.legs if leg.flushing]:
+        loss = sum(leg.low.largest_loss_m for leg in holding)
+        yield f"Gas can stay in {len(holding)} of {len(risk.legs)} falling leg(s), and cost up to {loss:.1f} m of head."
+    elif risk.vacuum or risk.missing:
+        yield "Gas cannot be ruled out."
+    else:
+        yield "No leg of this main can hold gas at these flows."
+    if risk.missing:
+        profile, length = station.main.profile, sum(section.length_m for section in station.main.sections)
+        yield (
+            f"`main.profile` covers only {profile[0].chainage_m:,.0f} to {profile[-1].chainage_m:,.0f} m of "
+            f"{length:,.0f} m, and the rest is not judged."
+        )
+    if any(stretch.when == "pumping" for stretch in risk.vacuum):
+        yield "Part of the main is under vacuum while pumping, which releases gas."
+    if resting := [stretch for stretch in risk.vacuum if stretch.when == "standstill"]:
+        yield (
+            f"At standstill {sum(v.to_m - v.from_m for v in resting):,.0f} m of it lies up to "
+            f"{-min(v.lowest_head_m for v in resting):.1f} m above the outlet level, under vacuum: it draws in air, "
+            "sheds gas or drains."
+        )
 
 
 def _place(n: int, leg: LegRisk) -> list[str]:
@@ -131,7 +151,9 @@ def _profile(station: Station, risk: GasRisk) -> Chart:
     x: list[float | None] = []
     z: list[float | None] = []
     for n, leg in enumerate(risk.legs, 1):
-        own = [point for point in points if leg.from_m <= point[0] <= leg.to_m]
+        # A leg can begin or end between the points of the profile.
+        cuts = [(at, float(np.interp(at, *np.array(points).T))) for at in {leg.from_m, leg.to_m} - dict(points).keys()]
+        own = sorted((p for p in points + cuts if leg.from_m <= p[0] <= leg.to_m), key=lambda p: p[0])
         labels.append(
             {"text": f"<b>{n}</b>", "x": leg.from_m, "y": own[0][1], "showarrow": False, "xshift": -10, "yshift": -12}
         )

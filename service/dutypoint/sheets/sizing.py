@@ -114,10 +114,28 @@ def booster_sheet(name: str, sizing: BoosterSizing) -> Sheet:
             Heading("Required pump curve"),
             curve,
             _curve(sizing),
-            Heading("For the station file, with volume_l set to that of the vessel that is installed"),
-            *sizing.station_yaml.splitlines(),
+            *_station_lines(sizing),
         ],
     )
+
+
+def _station_lines(sizing: BoosterSizing) -> list[Heading | str]:
+    blocks: list[Heading | str] = [
+        Heading("For the station file"),
+        "Monitoring holds these pressures against the discharge pressure sensor. Set `volume_l` to that of the vessel "
+        "that is installed, and leave out `pumps` if the file has them.",
+    ]
+    if not sizing.station_at_pumps_yaml:
+        return [*blocks, *sizing.station_yaml.splitlines()]
+    return [
+        *blocks,
+        "The vessel is not level with the pumps, so take the lines that fit the sensor's place. In both, the "
+        "pre-charge is the vessel's own and the suction is that at the pumps.",
+        Heading("With the sensor at the vessel"),
+        *sizing.station_yaml.splitlines(),
+        Heading("With the sensor at the pumps"),
+        *sizing.station_at_pumps_yaml.splitlines(),
+    ]
 
 
 def _mark(passed: bool | None) -> Mark:

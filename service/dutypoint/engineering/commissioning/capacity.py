@@ -73,6 +73,10 @@ def against_design(
         name = f"Capacity against {key}"
         if (wanted := getattr(station, key)) and capacity is not None:
             where = "Weakest duty pumps, at start level."
-            yield compare("Station", name, [(capacity, wanted, where)], "m3/h", tolerance, over="pass")
+            check = compare("Station", name, [(capacity, wanted, where)], "m3/h", tolerance, over="pass")
+            if key == "required_capacity_m3h" and capacity < wanted:
+                check.outcome = "attention" if check.outcome == "pass" else check.outcome
+                check.remark += " Monitoring allows no shortfall, so capacity will be red from the first day."
+            yield check
         elif wanted:
             yield missing("Station", name, "`start_level_m`, and curves of all pumps and the main up to the duty point")

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from dutypoint.engineering.design_review.case import Case
 from dutypoint.engineering.design_review.checklist import CHECKS, run
-from dutypoint.engineering.design_review.pipework import fitting_losses
 from dutypoint.engineering.design_review.questions import questions
 from dutypoint.engineering.design_review.result import DesignReview, Outcome
+from dutypoint.engineering.pipework import fitting_losses
 from dutypoint.errors import InputError
 from dutypoint.station import Station
 from dutypoint.station.units import HOUR
@@ -44,6 +44,8 @@ def _notes(case: Case) -> Iterator[str]:
     points = case.points()
     if case.unknown_side:
         yield "Another station feeds the main, but the range leaves it out: give design.side_inflows."
+    if case.partial_profile:
+        yield "The profile covers only part of the main. A crest or a falling leg may lie in the rest."
     if case.unknown_speed:
         yield "The pumps log a speed, but the range is at full speed only: give design.lowest_speed_pct."
     if not all(pump.on_data_sheet for point in points for pump in point.pumps):

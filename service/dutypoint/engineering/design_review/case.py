@@ -6,8 +6,11 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
-from dutypoint.engineering.design_review.result import Outcome, WorkingPoint, WorkingRange
-from dutypoint.engineering.design_review.working_range import lacking, pipeline_of, velocities, working_range
+from dutypoint.analysis.legs import profile_covers
+from dutypoint.engineering.design_review.crests import Crest, crest_of
+from dutypoint.engineering.design_review.result import Outcome
+from dutypoint.engineering.working_points import WorkingPoint, WorkingRange
+from dutypoint.engineering.working_range import lacking, pipeline_of, velocities, working_range
 from dutypoint.hydraulics.main import Pipeline
 from dutypoint.station import Station
 from dutypoint.station.units import HOUR
@@ -57,6 +60,10 @@ class Case:
         return [point for point in running if point.speed_pct == 100 or not full_speed]
 
     @cached_property
+    def crest(self) -> Crest | None:
+        return crest_of(self.station) if self.range else None
+
+    @cached_property
     def _pipeline(self) -> Pipeline:
         return pipeline_of(self.station)
 
@@ -73,6 +80,10 @@ class Case:
     def unknown_side(self) -> list[str]:
         """The signals show a side inflow, but its size is not given."""
         return ["design.side_inflows"] if self.station.side_inflows and self.station.design.side_inflows is None else []
+
+    @property
+    def partial_profile(self) -> list[str]:
+        return ["main.profile"] if self.station.main.profile and not profile_covers(self.station) else []
 
     @property
     def unknown_speed(self) -> list[str]:

@@ -1,7 +1,7 @@
 """Checks of the pressure main."""
 
 from dutypoint.engineering.design_review.case import Case, Verdict, grade, running
-from dutypoint.engineering.design_review.result import WorkingPoint
+from dutypoint.engineering.working_points import WorkingPoint
 from dutypoint.hydraulics.cleaning import DAILY_SHEAR, LEAST_VELOCITY, wall_shear
 from dutypoint.hydraulics.friction import kinematic_viscosity
 
@@ -79,7 +79,8 @@ def overpressure(case: Case) -> Verdict:
         if margin >= 0
         else "above the outlet level: at standstill it draws in air, sheds gas or drains."
     )
-    return Verdict(grade(margin >= 0), finding, {"margin_m": margin, "chainage_m": top.chainage_m})
+    figures = {"margin_m": margin, "chainage_m": top.chainage_m}
+    return Verdict(grade(margin >= 0), finding, figures).pending(case.partial_profile)
 
 
 def siphoning(case: Case) -> Verdict:

@@ -1,7 +1,7 @@
 """Checks of the pumps and their pipework."""
 
 from dutypoint.engineering.design_review.case import Case, Verdict, grade, running
-from dutypoint.engineering.design_review.pipework import fitting_losses
+from dutypoint.engineering.pipework import fitting_losses
 from dutypoint.hydraulics.friction import area
 from dutypoint.station.units import HOUR
 
@@ -18,12 +18,19 @@ def capacity(case: Case) -> Verdict:
     points = [point for point in case.points(station.duty_pumps, full_speed=True) if point.well_level_m == start]
     designed = min(point.flow_m3h for point in points if point.as_designed)
     least = min(point.flow_m3h for point in points)
-    return Verdict(
-        grade(least >= required, designed >= required),
+    figures = {"design_m3h": designed, "least_m3h": least, "required_m3h": required}
+    finding = (
         f"At start level the weakest duty set gives {designed:,.0f} m3/h as designed and {least:,.0f} m3/h against "
-        f"the heaviest main; {required:,.0f} m3/h is required.",
-        {"design_m3h": designed, "least_m3h": least, "required_m3h": required},
-    ).pending(case.unknown_side)
+        f"the heaviest main; {required:,.0f} m3/h is required."
+    )
+    if crest := case.crest:
+        figures["siphon_broken_m3h"] = crest.broken_m3h
+        broken = f"With the siphon over the crest broken, the weakest duty set gives {crest.broken_m3h:,.0f} m3/h"
+        if crest.fault:
+            return Verdict("fail", f"{crest.fault} {broken}; {required:,.0f} m3/h is required.", figures)
+        finding, least = f"{finding} {broken}.", min(least, crest.broken_m3h)
+    verdict = Verdict(grade(least >= required, designed >= required), finding, figures)
+    return verdict.pending(case.unknown_side + case.partial_profile)
 
 
 def pump_range(case: Case) -> Verdict:
@@ -38,6 +45,8 @@ def pump_range(case: Case) -> Verdict:
     elif off:
         point, pump = off[0]
         faults.append(f"With {running(point)}, {pump.pump} can run off its data sheet ({pump.flow_m3h:,.0f} m3/h).")
+    if case.crest and case.crest.fault:
+        faults.append("These points hold for a full main only; see the capacity.")
     if head > _HIGHEST_HEAD:
         faults.append(f"Over {_HIGHEST_HEAD:g} m of head, energy usually costs too much (§3.2.2).")
     span = f"A pump gives {min(flows):,.0f} to {max(flows):,.0f} m3/h, at up to {head:.1f} m"

@@ -12,7 +12,7 @@ from dutypoint.engineering.gas_transient.site import Site, site_of
 from dutypoint.engineering.gas_transient.spectrum import Ringing, Trace, ringing
 from dutypoint.errors import InputError
 from dutypoint.hydraulics import SPECIFIC_WEIGHT
-from dutypoint.hydraulics.gas_tests import elastic_storage, gas_by_storage
+from dutypoint.hydraulics.gas_tests import elastic_storage, gas_by_frequency, gas_by_storage
 from dutypoint.station import Station
 
 _ALIKE = 4.0  # answers that cost less than this more than the best cannot be told from it
@@ -64,7 +64,7 @@ def transient_test(
             Peak(frequency_hz=round(frequency, 5), amplitude_kpa=figures(height), explained=fits)
             for frequency, height, fits in zip(tested.peaks, tested.heights, explained, strict=True)
         ],
-        notes=notes + site.notes(pocket, clean, tested),
+        notes=pipe.notes + notes + site.notes(pocket, clean, tested),
     )
 
 
@@ -117,11 +117,13 @@ class _Case:
         return pocket, notes
 
     def handbook(self, reference: Ringing, peaks: list[float], pocket: Pocket) -> HandbookEstimate:
-        """B.4 with the second peak, and B.6, which is B.1's storage times f0²/f1² − 1."""
-        storage = max((reference.peaks[0] / self.fit.test.peaks[0]) ** 2 - 1, 0)
+        """B.4 with the second peak, and B.6."""
+        pressure = self.site.absolute_head(pocket.chainage_m) * SPECIFIC_WEIGHT
+        clean, gassy = reference.peaks[0], self.fit.test.peaks[0]
+        volume = gas_by_frequency(clean, gassy, self.pipe.volume, self.pipe.length, pressure, self.index)
         return HandbookEstimate(
             chainage_m=round(self.speed / (4 * peaks[1])) if len(peaks) > 1 else None,
-            volume_m3=figures(self.volume(pocket.chainage_m / self.pipe.length, storage)),
+            volume_m3=figures(max(volume, 0)),
         )
 
     def ruled_out(self, none: Answers) -> list[RuledOut]:

@@ -11,6 +11,8 @@ from dutypoint.engineering.sizing.worksheet import Worksheet, figure
 from dutypoint.errors import InputError
 from dutypoint.station.installation import BoosterDesign, Installation
 
+_PN_10_KPA = 1000  # from which we warn; the Waterwerkbladen that we use give no limit
+
 
 def size_booster(installation: Installation) -> BoosterSizing:
     """The flow and the governing tap come from `pipes` or `demand` where `booster` does not give them."""
@@ -30,7 +32,18 @@ def size_booster(installation: Installation) -> BoosterSizing:
         values = _with_variable_speed(sheet, bool(design.gas_water_heaters), notes)
         at_rest = v["p_u"]
     reducers_below = (max(at_rest, v["p2"]) - MOST_STATIC_KPA) / 10
-    station = StationValues(design_flow_m3h=round(v["q_max"] * 3.6, 2), duty_pumps=design.pumps - 1, booster=values)
+    station = StationValues(
+        design_flow_m3h=round(v["q_max"] * 3.6, 2),
+        duty_pumps=design.pumps - 1,
+        pumps=[{"id": f"p{i + 1}"} for i in range(design.pumps)],
+        booster=values,
+    )
+    at_pumps = _at_pumps(station, v["h2"], v["h3"]) if vessel and (v["h2"] or v["h3"]) else None
+    place = "at the pumps"
+    if at_pumps:
+        place = (
+            f"level with the water in the vessel, {abs(v['h2']):g} m {'below' if v['h2'] < 0 else 'above'} the pumps"
+        )
     return BoosterSizing(
         method="WB 4.3 B" if vessel else "WB 4.3 C",
         booster_needed=v["p3"] > 0,
@@ -45,8 +58,22 @@ def size_booster(installation: Installation) -> BoosterSizing:
         lines=sheet.lines,
         notes=[*_cautions(v, reducers_below, pipes), *notes],
         station=station,
-        station_yaml="".join(f"{k}: {_yaml(value)}\n" for k, value in station.model_dump(exclude_none=True).items()),
+        station_yaml=_lines(station, place),
+        station_at_pumps=at_pumps,
+        station_at_pumps_yaml=_lines(at_pumps, "at the pumps") if at_pumps else None,
     )
+
+
+def _at_pumps(station: StationValues, low: float, high: float) -> StationValues:
+    """The pre-charge is set at the vessel, so it stays."""
+    heights = {"min_pressure_kpa": low, "switch_on_kpa": low, "switch_off_kpa": low, "max_pressure_kpa": high}
+    moved = {key: float(round(getattr(station.booster, key) + 10 * height)) for key, height in heights.items()}
+    return station.model_copy(update={"booster": station.booster.model_copy(update=moved)})
+
+
+def _lines(station: StationValues, place: str) -> str:
+    keys = "".join(f"{key}: {_yaml(value)}\n" for key, value in station.model_dump(exclude_none=True).items())
+    return f"# For a discharge pressure sensor {place}.\n{keys}"
 
 
 def _give_flow(
@@ -119,6 +146,11 @@ def _cautions(v: dict[str, float], reducers_below: float, pipes: PipeSizing | No
         yield "No pump has this curve, which does not fall with the flow. Reduce the loss from the main to the pumps."
     if v["Δp1"] >= v["p1"]:
         yield "The suction loss leaves no pressure at the pumps' inlet. Widen the supply pipe, or use a break tank."
+    if (highest := v["p2"] + v["p3_0"]) > _PN_10_KPA:
+        yield (
+            f"The pressure at the pumps can reach {highest:,.0f} kPa, which is over PN 10. Check the rating of pipes, "
+            "fittings and vessel, and consider pressure zones, each sized on its own."
+        )
     if pipes and (fast := [f"{section.start} to {section.end}" for section in pipes.sections if section.too_fast]):
         yield f"The fixed size is too small for the velocity limit in: {', '.join(fast)}."
     low = [tap.node for tap in pipes.taps if tap.height_m < reducers_below] if pipes else []
@@ -133,4 +165,6 @@ def _yaml(value: Any) -> str:
     """In flow style, which survives being copied from a web page."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {_yaml(inner)}" for key, inner in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_yaml, value)) + "]"
     return figure(value) if isinstance(value, float) else str(value).lower()

@@ -44,6 +44,7 @@ class StationValues(BaseModel):
     kind: Literal["booster"] = "booster"
     design_flow_m3h: float
     duty_pumps: int
+    pumps: list[dict[str, str]]
     booster: BoosterValues
 
 
@@ -57,5 +58,7 @@ class BoosterSizing(BaseModel):
     given: list[Given]
     lines: list[Line]
     notes: list[str]
-    station: StationValues
+    station: Annotated[StationValues, Field(description="With a vessel, for a discharge sensor at its water level")]
     station_yaml: Annotated[str, Field(description="The same, as lines for a station file")]
+    station_at_pumps: Annotated[StationValues | None, Field(description="For a sensor at the pumps, if that differs")]
+    station_at_pumps_yaml: str | None

@@ -4,8 +4,8 @@ import math
 
 from dutypoint.engineering.surge.results import Trip
 from dutypoint.engineering.surge.trips import Setting, trip
-from dutypoint.hydraulics import ATMOSPHERE, GRAVITY, waves
-from dutypoint.hydraulics.friction import area
+from dutypoint.hydraulics import ATMOSPHERE, waves
+from dutypoint.hydraulics.fittings import local_loss
 from dutypoint.hydraulics.trip import Vessel
 from dutypoint.station.surge import AirVessel
 
@@ -23,8 +23,7 @@ def vessel_trips(setting: Setting, given: AirVessel | None, rule_volume: float) 
     if not given:
         air = _AIR_AT_STANDSTILL * rule_volume * pressure(duty.outlet) / pressure(duty.head)
         return [trip(setting, Vessel(air, level, k), rule_volume, by_rule=True) for k in exponents]
-    velocity_head = 1 / (2 * GRAVITY * area(bore) ** 2)
-    losses = given.inflow_loss_coefficient * velocity_head, given.outflow_loss_coefficient * velocity_head
+    losses = local_loss(given.inflow_loss_coefficient, 1, bore), local_loss(given.outflow_loss_coefficient, 1, bore)
     return [
         trip(setting, Vessel(given.air_volume_m3, level, k, given.area_m2 or math.inf, *losses), given.volume_m3)
         for k in exponents

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from dutypoint.analysis.legs import profile_covers
 from dutypoint.engineering.surge.duty import Duty, lacks_for_run_down
 from dutypoint.engineering.surge.results import Outcome, Surge, SurgeOptions
 from dutypoint.engineering.surge.trips import WORST_FIRST
@@ -28,13 +29,13 @@ def verdict(station: Station, duty: Duty, result: Surge) -> tuple[Outcome, str]:
         outcome, said = "missing", [*said, "Without `main.profile` this holds only for a main that runs straight."]
     elif outcome == "pass":
         said = ["That is within what the pipe allows."]
-        if left_out := _left_out(station, duty, result):
+        if left_out := _left_out(station, duty):
             outcome, said = "attention", [f"That is within what the pipe allows, but it leaves out {left_out}."]
     return outcome, " ".join([f"{stop} at {result.flow_m3h:,.0f} m3/h takes the main, {how}, {span}.", *said])
 
 
 def notes(station: Station, options: SurgeOptions, duty: Duty, result: Surge) -> Iterator[str]:
-    main, length = station.main, result.sections[-1].end_m
+    main = station.main
     if options.material or options.sdr or options.wave_speed_m_s:
         yield "The pipe's wall or wave speed comes, wholly or in part, from options instead of the station file."
     if not duty.pumps:
@@ -51,7 +52,7 @@ def notes(station: Station, options: SurgeOptions, duty: Duty, result: Surge) ->
         )
     if len(main.profile) < 2:
         yield "The main is taken to run straight from the well's level to the outlet's. A high point fares worse."
-    elif main.profile[0].chainage_m > 0.02 * length or main.profile[-1].chainage_m < 0.98 * length:
+    elif not profile_covers(station):
         yield "The profile does not cover the whole main, which is taken to be level beyond its ends."
     if _drains(station, duty):
         yield (
@@ -95,12 +96,11 @@ def _drains(station: Station, duty: Duty) -> bool:
     return any(point.elevation_m > duty.outlet for point in station.main.profile)
 
 
-def _left_out(station: Station, duty: Duty, result: Surge) -> str:
-    profile, length = station.main.profile, result.sections[-1].end_m
+def _left_out(station: Station, duty: Duty) -> str:
     reasons = {
         "the side inflows": station.side_inflows,
         "the vents": station.main.vents_m,
         "air that may enter above the outlet level": _drains(station, duty),
-        "the part without a profile": profile[-1].chainage_m - profile[0].chainage_m < 0.96 * length,
+        "the part without a profile": not profile_covers(station),
     }
     return " and ".join(reason for reason, holds in reasons.items() if holds)

@@ -7,14 +7,13 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from dutypoint.analysis.model import Model, SystemCurve
-from dutypoint.engineering.design_review.pipework import fitting_losses
-from dutypoint.engineering.design_review.result import Curve, PumpPoint, PumpSetCurve, WorkingPoint, WorkingRange
+from dutypoint.engineering.pipework import pump_curve
+from dutypoint.engineering.working_points import Curve, PumpPoint, PumpSetCurve, WorkingPoint, WorkingRange
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.friction import area, kinematic_viscosity
 from dutypoint.hydraulics.main import Pipeline
-from dutypoint.hydraulics.pump import PumpCurve
 from dutypoint.hydraulics.roots import falling_root
-from dutypoint.station import Pump, Station
+from dutypoint.station import Station
 from dutypoint.station.units import HOUR
 
 USUAL_ROUGHNESS_MM = (0.25, 1.0)  # §3.2.3
@@ -66,11 +65,17 @@ def working_range(station: Station) -> WorkingRange:
     return _Solver(station).solve()
 
 
+def design_model(station: Station) -> Model:
+    """The duty pumps and the main as designed, for a station that is `lacking` nothing."""
+    solver = _Solver(station)
+    return replace(solver.model(solver.designed), duty_pumps=station.duty_pumps)
+
+
 class _Solver:
     def __init__(self, station: Station) -> None:
         design, main, well = station.design, station.main, station.wet_well
         self.station, self.pipeline = station, pipeline_of(station)
-        self.curves = tuple(_curve(station, pump) for pump in station.pumps)
+        self.curves = tuple(pump_curve(station, pump) for pump in station.pumps)
         self.sides = np.array([[inflow.flow_m3h / HOUR] for inflow in design.side_inflows or []])
         start, outlet, roughness = cast(
             tuple[float, ...], (well.start_level_m, main.outlet_level_m, main.design_roughness_mm)
@@ -99,12 +104,12 @@ class _Solver:
             heaviest_system=self._system_curve(flows, self.heaviest),
         )
 
-    def _model(self, load: _Load) -> Model:
+    def model(self, load: _Load) -> Model:
         system = SystemCurve(outlet=load.outlet, roughness=load.roughness_mm / 1e3)
         return Model(self.curves, system, self.pipeline, 1, load.level, np.ones((len(self.curves), 1)))
 
     def _lift(self, flow: Floats, load: _Load) -> Floats:
-        return self._model(load).head(flow, self.sides if load.side else None) - load.level
+        return self.model(load).head(flow, self.sides if load.side else None) - load.level
 
     def _sets(self) -> list[tuple[int, ...]]:
         """Each kind of pump alone, and the weakest and strongest sets: all sets of 32 pumps would be too many."""
@@ -132,7 +137,7 @@ class _Solver:
 
     def _points(self, states: list[tuple[tuple[int, ...], float]], load: _Load) -> list[WorkingPoint]:
         speeds = np.array([[pct / 100 * (i in pumps) for pumps, pct in states] for i in range(len(self.curves))])
-        flows = self._model(load).flows(speeds, load.level, self.sides if load.side else None)
+        flows = self.model(load).flows(speeds, load.level, self.sides if load.side else None)
         totals, points = flows.sum(axis=0), []
         for (pumps, pct), own, total, lift in zip(states, flows.T, totals, self._lift(totals, load), strict=True):
             along = [velocity for velocity, _ in velocities(self.station, self.pipeline, total, load.side)]
@@ -177,12 +182,3 @@ class _Solver:
 
     def _system_curve(self, flows: Floats, load: _Load) -> Curve:
         return Curve(flow_m3h=np.round(flows * HOUR, 2).tolist(), lift_m=np.round(self._lift(flows, load), 3).tolist())
-
-
-def _curve(station: Station, pump: Pump) -> PumpCurve:
-    """`pipework_loss` goes before the fittings, so that the review agrees with monitoring."""
-    curve = cast(PumpCurve, pump.factory_curve)
-    if pump.pipework_loss:
-        return curve
-    flow = float(curve.flows[-1]) / 2
-    return replace(curve, pipework=sum(row.loss_m for row in fitting_losses(station, flow)) / flow**2)

@@ -1,11 +1,14 @@
 """The loss in one pump's pipework, from its list of fittings."""
 
+from dataclasses import replace
 from math import radians
+from typing import cast
 
-from dutypoint.engineering.design_review.result import FittingLoss
+from dutypoint.engineering.working_points import FittingLoss
 from dutypoint.hydraulics import fittings
 from dutypoint.hydraulics.friction import area, friction_factor, kinematic_viscosity
-from dutypoint.station import Station
+from dutypoint.hydraulics.pump import PumpCurve
+from dutypoint.station import Pump, Station
 from dutypoint.station.design import Fitting
 
 
@@ -27,6 +30,15 @@ def fitting_losses(station: Station, flow: float) -> list[FittingLoss]:
         )
         for kind, count, bore, coefficient in rows
     ]
+
+
+def pump_curve(station: Station, pump: Pump) -> PumpCurve:
+    """Of a pump that has one. `pipework_loss` goes before the fittings, to agree with monitoring."""
+    curve = cast(PumpCurve, pump.factory_curve)
+    if pump.pipework_loss:
+        return curve
+    flow = float(curve.flows[-1]) / 2
+    return replace(curve, pipework=sum(row.loss_m for row in fitting_losses(station, flow)) / flow**2)
 
 
 def _coefficient(station: Station, fitting: Fitting, flow: float) -> float:

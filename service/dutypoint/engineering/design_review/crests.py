@@ -1,0 +1,43 @@
+"""What a main that rises above its outlet does to the capacity (§3.2.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dutypoint.analysis.legs import friction_ahead, pressure_head
+from dutypoint.engineering.working_range import design_model
+from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT
+from dutypoint.hydraulics.waves import vapour_pressure
+from dutypoint.station import Station
+from dutypoint.station.units import HOUR
+
+
+@dataclass(frozen=True)
+class Crest:
+    fault: str  # why the main cannot run full; empty if it can
+    broken_m3h: float  # of the weakest duty set, if air gets in at the high points
+
+
+def crest_of(station: Station) -> Crest | None:
+    """As designed, for a station that has working points. None if no known point lies above the outlet."""
+    model = design_model(station)
+    high = [(p.chainage_m, p.elevation_m) for p in station.main.profile if p.elevation_m > model.system.outlet]
+    if not high:
+        return None
+    x, z = np.array(high).T
+    full = float(model.capacity()[0])
+    # Each high point in turn is the outlet, with only the friction before it.
+    broken = model.changed(extra_head=z - model.system.outlet, extra_friction=-friction_ahead(station, x)).capacity()
+    reach = model.start_level + sorted(curve.lifts[0] for curve in model.pumps if curve)[: station.duty_pumps][-1]
+    heads, fault = pressure_head(station, model, full, x, z), ""
+    if reach <= z.max():
+        fault = (
+            f"The main never fills: at no flow the pumps reach a level of {reach:.1f} m, and the crest at "
+            f"{x[z.argmax()]:,.0f} m lies at {z.max():.1f} m."
+        )
+    elif ATMOSPHERE + SPECIFIC_WEIGHT * heads.min() <= vapour_pressure(station.water_temperature_c):
+        fault = (
+            f"The main cannot run full: at {x[heads.argmin()]:,.0f} m it lies {-heads.min():.1f} m above the grade "
+            "line, which is past vapour pressure."
+        )
+    return Crest(fault, min(full, float(broken.min())) * HOUR)
