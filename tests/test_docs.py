@@ -45,6 +45,10 @@ def test_the_example_station_file_loads():
     assert parse_station(re.search(r"```yaml\n(.*?)```", page("station-file.md"), re.DOTALL)[1]).id == "north"
 
 
+def test_the_example_booster_loads():
+    assert parse_station(re.search(r"```yaml\n(.*?)```", page("boosters.md"), re.DOTALL)[1]).kind == "booster"
+
+
 def test_links_lead_somewhere():
     for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
         for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", path.read_text()):

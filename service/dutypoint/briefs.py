@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
-from dutypoint.results import State, Verdict
+from dutypoint.results import State, Verdict, key_of
 from dutypoint.station import Station
 from dutypoint.station.units import DAY
 
@@ -30,7 +30,7 @@ class Brief(BaseModel):
     currency: str | None = None
     capacity_m3h: float | None
     red_below: float | None  # of capacity
-    pis: dict[str, Pi]  # by `pi_key`; only those that were sure enough to judge by
+    pis: dict[str, Pi]  # by `key_of`; only those that were sure enough to judge by
 
     @classmethod
     def of(cls, day: Verdict, station: Station | None = None) -> "Brief":
@@ -50,7 +50,7 @@ class Brief(BaseModel):
             currency=station.currency if station else None,
             capacity_m3h=capacity and capacity.value,
             red_below=capacity and capacity.red_below,
-            pis={pi_key(i.name, i.pump): Pi(i.pi, i.uncertainty or 0) for i in judged if i.pi and i.pi > 0},
+            pis={key_of(i.name, i.pump): Pi(i.pi, i.uncertainty or 0) for i in judged if i.pi and i.pi > 0},
         )
 
     @property
@@ -58,7 +58,3 @@ class Brief(BaseModel):
         """What the baseline would have used for the day's water."""
         pi = self.pis.get("specific_energy")
         return None if pi is None or self.energy_kwh is None else self.energy_kwh * pi.value / 100
-
-
-def pi_key(name: str, pump: str | None) -> str:
-    return f"{name} {pump}" if pump else name

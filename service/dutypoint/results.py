@@ -37,6 +37,11 @@ class Indicator(BaseModel):
     reason: Annotated[str | None, Field(description="Why a figure is null or the state unknown")] = None
 
 
+def key_of(name: str, pump: str | None) -> str:
+    """An indicator's name, with that of its pump."""
+    return f"{name} {pump}" if pump else name
+
+
 class Finding(BaseModel):
     kind: str
     message: str
@@ -60,6 +65,10 @@ class Fault(BaseModel):
 
 class Diagnosis(Fault):
     also: Annotated[list[Fault], Field(description="Further faults, by falling weight")] = []
+
+    @property
+    def faults(self) -> list[Fault]:
+        return [self, *self.also]
 
 
 class Forecast(BaseModel):

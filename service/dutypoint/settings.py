@@ -26,6 +26,7 @@ def _long_enough(seconds: float) -> float:
     return seconds
 
 
+Place = Annotated[Path, AfterValidator(Path.expanduser)]
 Duration = Annotated[float, BeforeValidator(_seconds)]
 
 
@@ -33,14 +34,14 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="DUTYPOINT_", env_ignore_empty=True)
 
     database_url: SecretStr | None = None
-    data_dir: Path = Field(default_factory=lambda: user_data_path("dutypoint", appauthor=False))
+    data_dir: Place = Field(default_factory=lambda: user_data_path("dutypoint", appauthor=False))
     evaluate_interval: Duration = 300
     embedded_port: Annotated[int, Field(ge=1, le=65535)] | None = None
     log_format: Literal["json", "text"] | None = None
     retain_samples: Annotated[Duration, AfterValidator(_long_enough)] | None = None
-    watch_dir: Path | None = None
+    watch_dir: Place | None = None
     watch_settle: Duration = 30
-    opcua_config: Path | None = None
+    opcua_config: Place | None = None
     spool_limit_mb: PositiveFloat = 500
     allowed_hosts: Annotated[list[str], NoDecode, BeforeValidator(_words)] = []
 

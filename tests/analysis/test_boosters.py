@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import yaml
 
-from dutypoint.analysis.advice import check_station
+from dutypoint.analysis.abilities import check_station
 from dutypoint.analysis.history import analyze
 from dutypoint.demo.booster import BoosterSet, Condition
 from dutypoint.engineering.sizing import vessel_volume_l

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pytest
 
-from dutypoint.analysis.advice import check_station
+from dutypoint.analysis.abilities import check_station
 from dutypoint.analysis.history import Analysis
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.states import state_of

@@ -7,8 +7,8 @@ from starlette.testclient import TestClient
 
 from dutypoint.api.app import create_app
 from dutypoint.api.context import Service
-from dutypoint.jobs.evaluate import evaluate_due
-from dutypoint.jobs.scheduler import Scheduler, evaluation_job
+from dutypoint.jobs.evaluate import evaluate_due, evaluation_job
+from dutypoint.jobs.scheduler import Scheduler
 from dutypoint.settings import Settings
 from dutypoint.station import parse_station
 from dutypoint.store import samples, stations, tables

@@ -11,7 +11,7 @@ from dutypoint.errors import InputError
 from dutypoint.samples import Series
 from dutypoint.settings import Settings
 from dutypoint.station import parse_station
-from dutypoint.store import migrate, open_database, results, samples, stations, tables, timescale
+from dutypoint.store import migrate, open_database, progress, samples, stations, tables, timescale
 
 TEXT = "id: a\ntimezone: UTC\nsignals: [{tag: L, quantity: level, unit: m}]"
 STATION = parse_station(TEXT)
@@ -22,13 +22,13 @@ TIMES = 1_750_000_000_000_001 + 20 * 86_400_000_000 * np.arange(5)
 def database(database):
     with database.transaction() as connection:
         stations.save(connection, STATION, TEXT, "a test")
-        results.take_marks(connection, "a")
+        progress.take(connection, "a")
     return database
 
 
 def write(database, series):
     with database.transaction() as connection:
-        return samples.write(connection, "a", {"L": series}), results.take_marks(connection, "a")
+        return samples.write(connection, "a", {"L": series}), progress.take(connection, "a").marks
 
 
 def stored(database, station=STATION):

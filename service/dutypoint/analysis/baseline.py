@@ -19,7 +19,7 @@ from dutypoint.station.units import DAY, HOUR
 
 NO_PUMPS = "The file lists no pumps, so only volume and energy can be reported."
 _FEW_POINTS_A_DAY = 12
-_AS_DELIVERED = 0.03
+AS_DELIVERED = 0.03
 _LEAST_DAYS = 3
 _SHORT_PERIOD = 5  # days
 _UNDER_DESIGN = 0.9
@@ -145,7 +145,7 @@ def _choose_points(days: Sequence[Observation]) -> tuple[Points, bool]:
 
 def _factory_tolerance(station: Station, model: Model, points: Points, flows: Floats) -> float:
     """A pump that was not seen may be as far off its data sheet as the others are."""
-    offs = [_AS_DELIVERED]
+    offs = [AS_DELIVERED]
     for i, (pump, curve) in enumerate(zip(station.pumps, model.pumps, strict=True)):
         if (factory := pump.factory_curve) and curve and (own := points.on[i] & (flows[i] > 0)).any():
             at = flows[i, own], points.speed[i, own]

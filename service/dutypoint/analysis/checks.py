@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dutypoint.analysis.cells import SLOW_QUANTITIES, Cells, state_signals
-from dutypoint.analysis.statistics import Mask, lengths, spread
+from dutypoint.analysis.statistics import Mask, run_lengths, spread
 from dutypoint.analysis.steady import Steady
 from dutypoint.analysis.traces import Trace
 from dutypoint.analysis.window import Window, local
@@ -45,9 +45,9 @@ class Checks:
             self._lose(trace, outside, "is out of range")
             self._report("out_of_range", trace.signal, f"has {count} value(s) that cannot be true; they were left out")
 
-    def frozen(self, settling: float, spared: tuple[str, ...] = ()) -> bool:
-        """A signal is frozen if it holds one value while pumps start and stop. Returns whether any was."""
-        cells, found = self.cells, False
+    def frozen(self, settling: float, spared: tuple[str, ...] = ()) -> None:
+        """A signal is frozen if it holds one value while pumps start and stop."""
+        cells = self.cells
         pumping = np.max(cells.duty(), axis=0, initial=0)
         for trace in list(cells.traces.values()):
             witness = self._witness(trace.signal, pumping)
@@ -56,14 +56,12 @@ class Checks:
             if not (stuck := self._stuck(trace, witness, settling)).any():
                 continue
             cells.put(trace.without(stuck))
-            found = True
             if seconds := self._lose(trace, stuck, "is frozen"):
                 span = trace.start[stuck][0], trace.end[stuck][-1]
                 message = f"held one value for {seconds / HOUR:.1f} h while the pumps worked; it was left out"
                 self._report("frozen", trace.signal, message, span, seconds)
-        return found
 
-    def spikes(self, steady: Steady) -> bool:
+    def spikes(self, steady: Steady, duty: Floats) -> bool:
         """A spike leaves both its neighbours by far more than the noise, while nothing switches."""
         found = False
         for tag, values in self.cells.values.items():
@@ -72,7 +70,7 @@ class Checks:
                 continue
             calm = steady.pumping if signal.quantity == "discharge_pressure" else steady.pumping | steady.standing
             if signal.quantity == "flow":  # it dies away after a stop, but does not leap
-                calm = calm | (np.max(self.cells.duty(), axis=0, initial=0) == 0)
+                calm = calm | (np.max(duty, axis=0, initial=0) == 0)
             calm = np.isfinite(values) & (calm | (signal.quantity == "level"))
             inner = (calm[:-2] & calm[1:-1] & calm[2:]).nonzero()[0] + 1
             centre = values[inner]
@@ -85,11 +83,13 @@ class Checks:
             else:
                 busy = steady.pumping[inner]
                 size = np.abs(centre[busy] - (signal.elevation_m or 0))
-                limit = max(_SPIKE_NOISES * spread(up[busy & (up != 0)]), _SPIKE_SHARE * size.max(initial=0) / 2)
-                limit = limit if busy.any() else np.inf
-            spiked = inner[height > max(limit, 1e-6)]
+                limit = _SPIKE_SHARE * size.max() / 2 if busy.any() else np.inf
+                if height.max() > limit:
+                    limit = max(limit, _SPIKE_NOISES * spread(up[busy & (up != 0)]))
+            if not len(spiked := inner[height > max(limit, 1e-6)]):
+                continue
             values[spiked] = (values[spiked - 1] + values[spiked + 1]) / 2
-            found |= bool(len(spiked))
+            found = True
             self.rejected.append(Rejected(tag, self.cells.edges[spiked], self.cells.edges[spiked + 1]))
             if count := int((self.cells.edges[spiked] >= self.window.start).sum()):
                 self._report("spike", signal, f"has {count} spike(s); they were left out")
@@ -137,7 +137,7 @@ class Checks:
         value, start, end = trace.value[good], trace.start[good], trace.end[good]
         holds = (value[1:] == value[:-1]) & (start[1:] - end[:-1] <= SHORT_GAP)
         first = np.concatenate(((True,), ~holds)).nonzero()[0]
-        count = lengths(first, len(good))
+        count = run_lengths(first, len(good))
         slack = settling + cells.step
         # The last sample's hold proves nothing: the link may have gone down.
         opens, closes = start[first] + slack, start[first + count - 1] - slack
@@ -167,7 +167,8 @@ class Checks:
         start, end = (times[samples].clip(self.window.start, self.window.end) for times in (trace.start, trace.end))
         self.rejected.append(Rejected(trace.signal.tag, start, end))
         if seconds := float((end - start).sum()):
-            self._lost_to.setdefault(trace.signal.tag, {})[complaint] = seconds
+            losses = self._lost_to.setdefault(trace.signal.tag, {})
+            losses[complaint] = losses.get(complaint, 0) + seconds
         return seconds
 
     def _report(

@@ -11,7 +11,7 @@ from dutypoint.analysis.model import Model
 from dutypoint.analysis.observation import Observation
 from dutypoint.analysis.points import Points
 from dutypoint.analysis.reference import Reference
-from dutypoint.analysis.statistics import Estimate, average, inliers, mean, ratio, starts, student
+from dutypoint.analysis.statistics import Estimate, average, inliers, mean, ratio, run_lengths, starts, student
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.roots import falling_root
 from dutypoint.station.units import HOUR
@@ -59,7 +59,7 @@ class MainCondition:
         if len(points) < 12:
             return None
         first = starts(points.time // _SHAPE_BLOCK)
-        count = np.diff(first, append=len(points))
+        count = run_lengths(first, len(points))
         table = np.vstack([self.friction, self.extra, points.speed.sum(axis=0), points.level, *points.side]).T
         table = table[:, np.isfinite(table).all(axis=0)]
         table = table - np.repeat(np.add.reduceat(table, first) / count[:, None], count, axis=0)

@@ -4,7 +4,7 @@ import numpy as np
 
 from dutypoint.analysis.examination import Examination
 from dutypoint.analysis.memory import Run
-from dutypoint.analysis.statistics import lengths, starts
+from dutypoint.analysis.statistics import run_lengths, starts
 from dutypoint.analysis.window import local
 from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
 from dutypoint.results import Finding
@@ -27,7 +27,7 @@ def follow_runs(examination: Examination, remembered: dict[str, Run]) -> tuple[l
         on = frame.duty[i, known] > 0
         broken = np.diff(frame.edges[known], prepend=run.end - frame.step if run else -np.inf) > max(HOUR, frame.step)
         first = starts(np.cumsum(broken | np.diff(on, prepend=False)))
-        stops = first + lengths(first, len(known))
+        stops = first + run_lengths(first, len(known))
         opens = np.maximum(frame.edges[known[first]], window.start)
         closes = np.minimum(frame.edges[known[stops - 1] + 1], window.end)
         for begin, stop, start, end in zip(*(values.tolist() for values in (first, stops, opens, closes)), strict=True):

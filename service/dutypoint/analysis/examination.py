@@ -18,7 +18,7 @@ from dutypoint.analysis.condition import (
 from dutypoint.analysis.frame import pressure_signal
 from dutypoint.analysis.instruments import Instruments
 from dutypoint.analysis.main_trouble import STANDSTILL_NOISE, Weighing
-from dutypoint.analysis.memory import DAYS_KEPT, Drift, Mark, Memory
+from dutypoint.analysis.memory import DAYS_KEPT, Drift, Memory, TrendDay
 from dutypoint.analysis.model import Model
 from dutypoint.analysis.observation import Observation
 from dutypoint.analysis.reference import Reference
@@ -89,7 +89,7 @@ class Examination:
 
 
 def examine(reference: Reference, seen: Observation, before: Memory) -> Examination:
-    memory, station = before.carried_on(), reference.station
+    memory = before.carried_on()
     evidence, main, pumps, standstill = _look(reference, seen, memory, set(seen.unusable))
     _check_instruments(drift.Witnesses(reference, seen, main, list(pumps.values()), standstill), evidence, memory)
     if memory.drifting:
@@ -118,7 +118,7 @@ def examine(reference: Reference, seen: Observation, before: Memory) -> Examinat
         reference,
         seen,
         memory,
-        Instruments(station, ailments),
+        reference.instruments(ailments),
         evidence,
         standstill,
         main,
@@ -192,7 +192,7 @@ def _remember(examination: Examination) -> None:
         pump.sudden_loss *= pump.sudden_loss >= _SUDDEN_LOSS / 2
     capacity, main_loss = examination.capacity, examination.main_loss if examination.main else None
     if capacity or main_loss is not None:
-        mark = Mark(
+        mark = TrendDay(
             time=now,
             capacity=capacity and round(capacity.value, 4),
             main_loss=main_loss and round(main_loss, 4),

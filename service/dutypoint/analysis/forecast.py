@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dutypoint.analysis.memory import Mark
+from dutypoint.analysis.memory import TrendDay
 from dutypoint.analysis.statistics import trend
 from dutypoint.analysis.window import local
 from dutypoint.hydraulics import Floats
@@ -17,7 +17,7 @@ _LEAST_FALL = 0.02
 _RECOVERY = 0.04  # of capacity from one day to the next: the trend before a cleaning is not the one after it
 
 
-def forecast(station: Station, marks: list[Mark], red: float) -> Forecast | None:
+def forecast(station: Station, marks: list[TrendDay], red: float) -> Forecast | None:
     """`red` is the share of capacity at which the station turns red."""
     known = np.array([(mark.time / DAY, mark.capacity) for mark in marks if mark.capacity is not None]).reshape(-1, 2)
     if len(recoveries := np.flatnonzero(np.diff(known[:, 1]) > _RECOVERY)):
@@ -30,6 +30,8 @@ def forecast(station: Station, marks: list[Mark], red: float) -> Forecast | None
 
 
 def _extrapolate(station: Station, day: Floats, capacity: Floats, today: float, red: float) -> Forecast | None:
+    if capacity.max() - capacity.min() < _LEAST_FALL / 2:  # no line through these falls that far
+        return None
     whole, scatter = trend(day, capacity)
     fall = whole.value * day[0]
     if fall < _LEAST_FALL or scatter > fall / 8 or np.abs(np.diff(capacity)).max() > fall / 2:

@@ -11,12 +11,11 @@ from dutypoint.analysis.examination import Examination
 from dutypoint.analysis.kinds import KINDS, Kind
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.observation import Observation
-from dutypoint.analysis.reference import Baseline, Reference
-from dutypoint.analysis.states import key_of
+from dutypoint.analysis.reference import Reference
 from dutypoint.analysis.statistics import median, spread, trend
 from dutypoint.analysis.tested import tested_baseline
 from dutypoint.analysis.window import Extent, Window, stamps_needed
-from dutypoint.results import NO_DATA, History, Verdict
+from dutypoint.results import NO_DATA, History, Verdict, key_of
 from dutypoint.samples import Batch
 from dutypoint.station import Period, Station
 from dutypoint.station.units import DAY, HOUR
@@ -32,19 +31,18 @@ Fetch = Callable[[int, int], Batch]
 
 
 def analyze(station: Station, batch: Batch, each_day: Callable[[Verdict, Examination], None] | None = None) -> History:
-    spans = {tag: (int(series.time[0]), int(series.time[-1])) for tag, series in batch.items() if len(series)}
-    if not (extent := Extent.of(station, spans)):
+    if not (extent := Extent.of_batch(station, batch)):
         return History(station=station.id, current=NO_DATA, days=[])
     analysis = Analysis(station, extent, lambda start, end: batch)
-    baselines = [analysis.fit(period) for period in periods(station)]
+    references = [analysis.fit(period) for period in periods(station)]
     days, memory = [], Memory()
-    for verdict, examination in analysis.days(baselines, extent.first_day, memory):
+    for verdict, examination in analysis.days(references, extent.first_day, memory):
         days.append(verdict)
         memory = examination.memory
         if each_day:
             each_day(verdict, examination)
-    reports = [baseline.report for baseline in baselines]
-    return History(station=station.id, current=analysis.current(baselines, memory), days=days, baselines=reports)
+    reports = [reference.baseline.report for reference in references]
+    return History(station=station.id, current=analysis.current(references, memory), days=days, baselines=reports)
 
 
 def periods(station: Station) -> Sequence[Period | None]:
@@ -63,37 +61,40 @@ class Analysis:
     def kind(self) -> Kind:
         return KINDS[self.station.kind]
 
-    def fit(self, period: Period | None) -> Baseline:
+    def fit(self, period: Period | None) -> Reference:
         if period is None:
-            return self.kind.design(self.station)
+            return Reference(self.station, self.kind.design(self.station))
         if period.test:
-            return tested_baseline(self.station, period, period.test)
+            return Reference(self.station, tested_baseline(self.station, period, period.test))
         days = [self._observe(window) for _, window in self.extent.days(self.station, period.start, period.end)]
         self._fitted.update((seen.window, seen) for seen in days)
-        baseline = self.kind.fit(self.station, period, days)
-        if not baseline.empty:
-            _learn_scatter(Reference(self.station, baseline), days)
-        return baseline
+        reference = Reference(self.station, self.kind.fit(self.station, period, days))
+        if not reference.baseline.empty:
+            _learn_scatter(reference, days)
+        return reference
 
-    def days(self, baselines: Sequence[Baseline], first: date, memory: Memory) -> Iterator[tuple[Verdict, Examination]]:
+    def days(
+        self, references: Sequence[Reference], first: date, memory: Memory
+    ) -> Iterator[tuple[Verdict, Examination]]:
         """From `first` to the last day. `memory` is that of the day before it; each examination has its day's."""
-        references = [Reference(self.station, baseline) for baseline in baselines]
         for day, window in self.extent.days(self.station, first, self.extent.last_day):
-            in_force = max(sum(period.start <= day for period in self.station.baseline) - 1, 0)
+            in_force = self.station.baseline_on(day)
             if in_force != memory.baseline:
                 memory = Memory(baseline=in_force, seen=memory.seen)
             verdict, examination = self.kind.judge(references[in_force], self._observe(window), memory, False)
             verdict.date, memory = day, examination.memory
             yield verdict, examination
 
-    def current(self, baselines: Sequence[Baseline], memory: Memory) -> Verdict:
+    def current(self, references: Sequence[Reference], memory: Memory) -> Verdict:
         """Over the last hours of data. `memory` is that of the last day."""
-        reference, end = Reference(self.station, baselines[min(memory.baseline, len(baselines) - 1)]), self.extent.end
+        reference, end = references[min(memory.baseline, len(references) - 1)], self.extent.end
         for hours in self.kind.current_hours:
             seen = self._observe(Window(end - hours * HOUR, end))
             # Looking further back is for pumps that seldom run. Past a broken signal it would give old news as new.
             broken = set(seen.unusable) & set(memory.seen) or seen.coverage < 0.5
-            points = len(seen.metered) + len(seen.rough) * reference.baseline.uses_rough_points or len(seen.draw_downs)
+            points = len(seen.metered) + (reference.baseline.uses_rough_points and len(seen.rough)) or len(
+                seen.draw_downs
+            )
             if points >= _ENOUGH_POINTS or (
                 broken and (points >= 2 or not seen.frame.standing[seen.seconds > 0].all())
             ):

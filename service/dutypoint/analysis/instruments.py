@@ -21,12 +21,18 @@ QUICK = 15.0  # s; a booster's run can be over in less than a minute
 class Instruments:
     station: Station
     ailments: Mapping[str, str] = field(default_factory=dict)  # by tag, why it cannot be used now
+    _lacking: dict[tuple[Need, str | None], str | None] = field(default_factory=dict, init=False, repr=False)
 
     def works(self, signal: Signal | None) -> bool:
         return signal is not None and signal.tag not in self.ailments
 
     def lacks(self, need: Need, pump: str | None = None) -> str | None:
         """What would have to be added or mended; None if the need is met."""
+        if (need, pump) not in self._lacking:
+            self._lacking[need, pump] = self._lacks(need, pump)
+        return self._lacking[need, pump]
+
+    def _lacks(self, need: Need, pump: str | None) -> str | None:
         station, main = self.station, self.station.main
         if station.booster and need not in ("states", "power", "pressure"):
             return self._booster_lacks(need)

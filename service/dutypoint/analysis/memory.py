@@ -8,7 +8,7 @@ DAYS_KEPT = 90
 HOURS_KEPT = 36
 
 
-class Mark(BaseModel):
+class TrendDay(BaseModel):
     """One day of the trend. Losses are shares of capacity."""
 
     time: float
@@ -59,7 +59,7 @@ class Memory(BaseModel):
     baseline: int = 0
     seen: list[str] = []  # tags that have worked at some time
     states: dict[str, State] = {}
-    marks: list[Mark] = []
+    marks: list[TrendDay] = []
     hours: list[tuple[float, float, float]] = []  # (time, the main's extra head, its share of the reference friction)
     episode: Episode | None = None
     fell_suddenly: bool = False  # the main's resistance did, and is still low

@@ -1,7 +1,7 @@
 """Pumps and main together: the working point for any state of the station."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -49,11 +49,15 @@ class Model:
     def changed(
         self, strength: Floats | None = None, extra_head: Values | None = None, extra_friction: Values | None = None
     ) -> "Model":
-        return replace(
-            self,
-            strength=self.strength if strength is None else strength,
-            extra_head=self.extra_head if extra_head is None else extra_head,
-            extra_friction=self.extra_friction if extra_friction is None else extra_friction,
+        return Model(
+            self.pumps,
+            self.system,
+            self.pipeline,
+            self.duty_pumps,
+            self.start_level,
+            self.strength if strength is None else strength,
+            self.extra_head if extra_head is None else extra_head,
+            self.extra_friction if extra_friction is None else extra_friction,
         )
 
     def friction(self, flow: Values, side: Floats | None = None) -> Floats:

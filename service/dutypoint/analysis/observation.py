@@ -1,6 +1,8 @@
 """What the samples show in one window, before any baseline is applied."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -30,8 +32,8 @@ class Observation:
     seconds: Floats  # of each cell within the window
     coverage: float
     metered: Points
-    rough: Points
-    draw_downs: Points
+    find_rough: Callable[[], Points]  # these two are seldom needed, so they wait until they are
+    find_draw_downs: Callable[[], Points]
     unusable: dict[str, str]  # by tag, what ails it
     findings: list[Finding]
     rejected: list[Rejected]
@@ -41,6 +43,14 @@ class Observation:
     balance: Estimate | None = None
     inertance: Estimate | None = None
     booster: BoosterSeen | None = None
+
+    @cached_property
+    def rough(self) -> Points:
+        return self.find_rough()
+
+    @cached_property
+    def draw_downs(self) -> Points:
+        return self.find_draw_downs()
 
 
 def checked_cells(station: Station, batch: Batch, window: Window, finest: float = FINEST_STEP) -> tuple[Cells, Checks]:
@@ -60,7 +70,7 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
     frame = Frame.of(cells, duty)
     steady, audible = find_steady(frame, settling), heard(cells)
     steady = Steady(steady.pumping & audible, steady.standing & audible)
-    if checks.spikes(steady):
+    if checks.spikes(steady, duty):
         frame = Frame.of(cells, duty)
 
     seconds = cells.seconds_in(window)
@@ -77,8 +87,10 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
         seconds,
         coverage=float(seconds[cells.live()].sum() / window.length),
         metered=steady_points(frame, steady.pumping & inside, station.pipeline.inertance if station.pipeline else 0),
-        rough=rough_points(frame, steady.pumping | ~inside, np.nan if rest_head is None else rest_head, run_shares),
-        draw_downs=draw_downs(station, frame, steady, cells.traces[level.tag] if level else None, window),
+        find_rough=partial(
+            rough_points, frame, steady.pumping | ~inside, np.nan if rest_head is None else rest_head, run_shares
+        ),
+        find_draw_downs=partial(draw_downs, station, frame, steady, cells.traces[level.tag] if level else None, window),
         standstill=standstill,
         standstill_hours=_by_hour(frame.head - outlet, at_rest, frame),
         backflow=_mean_over(-frame.flow, steady.standing & inside, frame, floor=1e-3),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from dutypoint.analysis.frame import Frame
-from dutypoint.analysis.statistics import Index, Mask, inliers, lengths, starts
+from dutypoint.analysis.statistics import Index, Mask, inliers, run_lengths, starts
 from dutypoint.hydraulics import Floats
 
 LONGEST = 180.0  # s; long enough to calm the noise, short enough to follow the level
@@ -51,7 +51,7 @@ class Points:
     @classmethod
     def of_cells(cls, frame: Frame, cells: Index, first: Index) -> "Points":
         """One point for each group of `cells`; `first` says where in `cells` each group begins."""
-        count = lengths(first, len(cells))
+        count = run_lengths(first, len(cells))
 
         def mean(values: Floats) -> Floats:
             taken = values.take(cells, -1)
@@ -86,7 +86,7 @@ def steady_points(frame: Frame, steady: Mask, inertance: float) -> Points:
     cells = np.flatnonzero(steady & np.isfinite(frame.flow) & np.isfinite(frame.speed).all(axis=0))
     stretch = np.cumsum(np.diff(cells, prepend=-2) > 1)
     begins = starts(stretch)
-    sizes = lengths(begins, len(cells))
+    sizes = run_lengths(begins, len(cells))
     pieces = np.ceil(sizes * frame.step / max(LONGEST, frame.step)).astype(int)
     place = np.arange(len(cells)) - begins.repeat(sizes)
     first = starts(stretch * len(frame.flow) + place * pieces.repeat(sizes) // sizes.repeat(sizes))

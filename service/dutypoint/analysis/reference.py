@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import BaseModel
 
+from dutypoint.analysis.instruments import Instruments
 from dutypoint.analysis.model import Model, SystemCurve
 from dutypoint.hydraulics import Floats, Values
 from dutypoint.hydraulics.pump import PumpCurve
@@ -82,6 +83,14 @@ class Reference:
         return Model(
             self.curves, self.baseline.system, station.pipeline, station.duty_pumps, self.baseline.start_level, healthy
         )
+
+    def instruments(self, ailments: dict[str, str]) -> Instruments:
+        """On most days all work, and what they provide is then worked out only once."""
+        return Instruments(self.station, ailments) if ailments else self._sound_instruments
+
+    @cached_property
+    def _sound_instruments(self) -> Instruments:
+        return Instruments(self.station)
 
     @cached_property
     def solo_flows(self) -> Floats:

@@ -5,17 +5,13 @@ from collections.abc import Sequence
 from dutypoint.analysis.indicators import DEFINITIONS
 from dutypoint.analysis.indicators.reading import Context, Definition, Reading
 from dutypoint.analysis.statistics import Estimate
-from dutypoint.results import Indicator, State
+from dutypoint.results import Indicator, State, key_of
 from dutypoint.station.units import HOUR
 
 HYSTERESIS = 0.2  # of the way from orange to 100 %: how far a PI must recover past a limit to leave its state
 LEAST_COVERAGE = 0.25
 _RANK: dict[State, int] = {"unknown": 0, "green": 0, "orange": 1, "red": 2}
 _CLEARING = {definition.name for definition in DEFINITIONS if definition.clears}
-
-
-def key_of(name: str, pump: str | None) -> str:
-    return f"{name} {pump}" if pump else name
 
 
 def rate_all(context: Context, definitions: Sequence[Definition], caution: float) -> list[Indicator]:

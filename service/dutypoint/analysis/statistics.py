@@ -74,7 +74,7 @@ def steps(values: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(values[1:] - values[:-1])
 
 
-def lengths(first: Index, total: int) -> Index:
+def run_lengths(first: Index, total: int) -> Index:
     """Of the runs that begin at `first`, in an array of `total` values."""
     return steps(np.concatenate((first, (total,))))
 

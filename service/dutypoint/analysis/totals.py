@@ -8,7 +8,7 @@ from dutypoint.analysis.checks import SHORT_GAP
 from dutypoint.analysis.examination import Examination
 from dutypoint.analysis.frame import Frame
 from dutypoint.analysis.model import Model
-from dutypoint.analysis.statistics import Index, Mask, average, starts
+from dutypoint.analysis.statistics import Index, Mask, average, run_lengths, starts
 from dutypoint.hydraulics import Floats
 
 
@@ -110,7 +110,7 @@ def _bridged(values: Floats, step: float) -> Floats:
     if not missing.any() or missing.all():
         return values
     first = starts(missing)
-    lengths = np.diff(first, append=len(values))
+    lengths = run_lengths(first, len(values))
     short = np.repeat(missing[first] & (lengths * step <= SHORT_GAP), lengths)
     index = np.arange(len(values))
     return np.where(short, np.interp(index, index[~missing], values[~missing], left=np.nan, right=np.nan), values)

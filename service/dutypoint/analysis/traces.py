@@ -67,6 +67,8 @@ def make_trace(station: Station, signal: Signal, series: Series, window: Window)
     low, high = signal.valid_range or _plausible(station, signal)
     tested = raw if signal.valid_range else value
     outside = (tested < low) | (tested > high)
+    if signal.quantity == "energy":  # a reset is within any range of the counter's own
+        outside |= value < 0
     return Trace(signal, log.mode, interval, start, start + span, np.where(outside, np.nan, value)), outside
 
 
@@ -95,7 +97,9 @@ def _plausible(station: Station, signal: Signal) -> tuple[float, float]:
         case "discharge_pressure" | "suction_pressure":
             return zero - 10.5, zero + (50 + 4 * max(float(curve.heads.max()) for curve in known) if known else 1000)
         case "level" if well.stop_level_m is not None:
-            return well.stop_level_m - 10, (well.overflow_level_m or well.stop_level_m + 20) + 10
+            return well.stop_level_m - 10, (
+                well.stop_level_m + 20 if well.overflow_level_m is None else well.overflow_level_m
+            ) + 10
         case "level" | "outlet_level":
             return -500.0, 5000.0
         case "speed":

@@ -26,13 +26,15 @@ from dutypoint.station.units import HOUR, KWH
 _OUTSIDE = 0.15  # past the baseline's flows, from where it is worth a remark
 
 
-def judge(reference: Reference, seen: Observation, before: Memory, brief: bool = False) -> tuple[Verdict, Examination]:
-    """The examination holds the memory for the next day. A `brief` window lies within days already judged."""
+def judge(
+    reference: Reference, seen: Observation, before: Memory, is_current: bool = False
+) -> tuple[Verdict, Examination]:
+    """The examination holds the memory for the next day. The window of `current` lies within days already judged."""
     baseline = reference.baseline
     examination = examine(reference, seen, before)
     memory, totals = examination.memory, totals_of(examination)
-    verdict = rated(examination, totals, DEFINITIONS, brief)
-    if brief:
+    verdict = rated(examination, totals, DEFINITIONS, is_current)
+    if is_current:
         runs = [f for pump, run in memory.runs.items() for f in decay.report(examination, pump, run, ongoing=True)]
         decaying = runs
     else:
@@ -58,12 +60,12 @@ def judge(reference: Reference, seen: Observation, before: Memory, brief: bool =
     verdict.diagnosis = diagnose(examination, alarms, escapes, {finding.pump or "" for finding in decaying})
     add_totals(verdict, examination, totals)
     _add_high_water(verdict, examination, totals)
-    add_forecast(verdict, examination, before if brief else memory)
+    add_forecast(verdict, examination, before if is_current else memory)
     verdict.findings += _remarks(examination, escapes, bool(alarms))
     return verdict, examination
 
 
-def rated(examination: Examination, totals: Totals, definitions: Sequence[Definition], brief: bool) -> Verdict:
+def rated(examination: Examination, totals: Totals, definitions: Sequence[Definition], is_current: bool) -> Verdict:
     """With its indicators, but no state yet."""
     station, seen = examination.reference.station, examination.seen
     return Verdict(
@@ -72,7 +74,7 @@ def rated(examination: Examination, totals: Totals, definitions: Sequence[Defini
         end=local(station, seen.window.end),
         coverage=round(seen.coverage, 3),
         indicators=rate_all(
-            Context(examination, totals), definitions, 1.0 if brief else _caution(station, seen.window)
+            Context(examination, totals), definitions, 1.0 if is_current else _caution(station, seen.window)
         ),
         findings=list(seen.findings),
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from dutypoint.analysis.frame import Frame
 from dutypoint.analysis.points import LONG_STEP, Points
-from dutypoint.analysis.statistics import Estimate, middle, starts
+from dutypoint.analysis.statistics import Estimate, middle, run_lengths, starts
 from dutypoint.analysis.steady import Steady
 from dutypoint.analysis.traces import Trace
 from dutypoint.analysis.window import Window
@@ -57,7 +57,7 @@ def balance(station: Station, frame: Frame, steady: Steady, window: Window) -> E
         return None
     block = _BALANCE_BLOCK if window.length > 3 * _BALANCE_BLOCK else window.length / 4
     flow, rate, first = flow[usable], rate[usable], starts((frame.edges[1:-1][usable] - window.start) // block)
-    count = np.diff(first, append=len(flow))
+    count = run_lengths(first, len(flow))
     swing = flow - np.repeat(np.add.reduceat(flow, first) / count, count)
     variance = np.add.reduceat(swing * swing, first)
     cycling = (variance / count > (0.2 * np.abs(flow).max()) ** 2) & (count >= 5)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
-from dutypoint.samples import MICROSECONDS
+from dutypoint.samples import MICROSECONDS, Batch
 from dutypoint.station import Station
 from dutypoint.station.units import HOUR
 
@@ -42,6 +42,10 @@ class Extent:
             return None
         firsts, lasts, ends = zip(*rows, strict=True)
         return cls(local(station, min(firsts)).date(), local(station, max(lasts)).date(), max(ends))
+
+    @classmethod
+    def of_batch(cls, station: Station, batch: Batch) -> "Extent | None":
+        return cls.of(station, {tag: (int(s.time[0]), int(s.time[-1])) for tag, s in batch.items() if len(s)})
 
     def days(self, station: Station, first: date, last: date) -> Iterator[tuple[date, Window]]:
         day = max(first, self.first_day)

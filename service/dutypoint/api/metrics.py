@@ -163,12 +163,8 @@ def _of_station(status: Status, overview: Overview, now: datetime) -> Iterator[S
 
 def _faults(overview: Overview) -> list[Fault]:
     """A loss stays named while the station cannot be judged. A sensor fault is as the latest data shows it."""
-
-    def listed(diagnosis: object) -> list[Fault]:
-        return [diagnosis, *getattr(diagnosis, "also", [])] if isinstance(diagnosis, Fault) else []
-
-    losses = [fault for fault in listed(overview.known_diagnosis) if fault.cause != "sensor"]
-    return losses + [fault for fault in listed(overview.current.diagnosis) if fault.cause == "sensor"]
+    known, current = (d.faults if d else [] for d in (overview.known_diagnosis, overview.current.diagnosis))
+    return [fault for fault in known if fault.cause != "sensor"] + [f for f in current if f.cause == "sensor"]
 
 
 def _of_verdict(station: Labels, current: Verdict) -> Iterator[Sample]:

@@ -8,7 +8,7 @@ from typing import Any
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 
-from dutypoint.analysis.advice import check_station
+from dutypoint.analysis.abilities import check_station
 from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.visit import PRIVATE, Visit, VisitDep, attachment
 from dutypoint.errors import InputError

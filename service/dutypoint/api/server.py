@@ -12,7 +12,8 @@ from dutypoint.api.context import Service
 from dutypoint.api.guard import is_loopback
 from dutypoint.errors import InputError
 from dutypoint.jobs import collect, housekeeping
-from dutypoint.jobs.scheduler import Scheduler, evaluation_job
+from dutypoint.jobs.evaluate import evaluation_job
+from dutypoint.jobs.scheduler import Scheduler
 from dutypoint.jobs.watch import Watcher
 from dutypoint.settings import Settings
 from dutypoint.store import Database, access

@@ -78,6 +78,7 @@ def remove(number: Annotated[int, typer.Argument(help="As `logbook show` gives i
 
 def _print_entry(entry: "Entry", currency: str) -> None:
     from dutypoint.cli.console import say
+    from dutypoint.results import key_of
 
     cost = None if entry.cost is None else f"{currency} {entry.cost:,.2f}"
     facts = f"{entry.time:%Y-%m-%d %H:%M %Z}", entry.kind.replace("_", " "), entry.pump, cost, entry.who
@@ -85,7 +86,7 @@ def _print_entry(entry: "Entry", currency: str) -> None:
     lines = entry.note.splitlines()
     if effect := entry.effect:
         for change in effect.changes:
-            name = change.indicator + f" {change.pump}" * bool(change.pump)
+            name = key_of(change.indicator, change.pump)
             lines.append(f"{name}: {change.before:.1f} % before, {change.after:.1f} % after ({change.outcome})")
         if effect.saved_kwh_per_day:
             money = "" if effect.saved_cost is None else f" ({currency} {effect.saved_cost:,.0f})"

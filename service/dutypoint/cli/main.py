@@ -30,7 +30,14 @@ from dutypoint.cli import (
 from dutypoint.cli.startup import tune_process
 from dutypoint.errors import DutypointError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# Plain help, as loading rich's would take longer than all the rest.
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"max_content_width": 120},
+)
 app.command()(service.demo)
 app.command()(results.analyze)
 app.add_typer(stations.app, name="station")

@@ -45,19 +45,21 @@ Language = Annotated[LanguageCode, typer.Option(help="Of the report.")]
 
 
 def _reading(text: str, metavar: str) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Where a file does not settle how to read it")
+    return typer.Option(help=f"If a file leaves it open: {text}", metavar=metavar)
 
 
-Encoding = Annotated[str | None, _reading("Such as utf-8 or cp1250.", "NAME")]
+Encoding = Annotated[str | None, _reading("its encoding, such as utf-8 or cp1250.", "NAME")]
 Separator = Annotated[str | None, _reading("comma, semicolon, tab, pipe or space.", "NAME")]
-Decimal = Annotated[str | None, _reading("The decimal mark: point or comma.", "MARK")]
-DateOrder = Annotated[str | None, _reading("dmy, mdy or ymd.", "ORDER")]
-Timezone = Annotated[str | None, _reading("Of times without an offset, if not the station's.", "ZONE")]
-Date = Annotated[str | None, _reading("The first day of a file that has times only.", "YYYY-MM-DD")]
-TimeColumn = Annotated[str | None, _reading("Which column has the time.", "NAME")]
-QualityScheme = Annotated[str | None, _reading("opc, opcua, zero_good, one_good, fews or ignore.", "SCHEME")]
-Missing = Annotated[list[float] | None, _reading("A number that stands for no value; can be repeated.", "NUMBER")]
-Sheet = Annotated[str | None, _reading("Read only this sheet of a workbook.", "NAME")]
+Decimal = Annotated[str | None, _reading("the decimal mark: point or comma.", "MARK")]
+DateOrder = Annotated[str | None, _reading("the order in dates, dmy, mdy or ymd.", "ORDER")]
+Timezone = Annotated[str | None, _reading("the zone of its times, if not the station's.", "ZONE")]
+Date = Annotated[str | None, _reading("its first day, where it has times only.", "YYYY-MM-DD")]
+TimeColumn = Annotated[str | None, _reading("which column has the time.", "NAME")]
+QualityScheme = Annotated[
+    str | None, _reading("its quality codes: opc, opcua, zero_good, one_good, fews or ignore.", "SCHEME")
+]
+Missing = Annotated[list[float] | None, _reading("a number that stands for no value; can be repeated.", "NUMBER")]
+Sheet = Annotated[str | None, _reading("the one sheet to read.", "NAME")]
 
 
 def read_options(context: typer.Context) -> "ReadOptions":

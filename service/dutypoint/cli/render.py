@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from dutypoint.cli.console import moment, number, out, say, state, table
-from dutypoint.results import BaselineReport, Fault, History, Indicator, Link, Regions, Status, Verdict
+from dutypoint.results import BaselineReport, Fault, History, Indicator, Link, Regions, Status, Verdict, key_of
 
 _ORDER = {"red": 0, "orange": 1, "unknown": 2, "green": 3}
 _ROUTINE = ("spike", "out_of_range")
@@ -19,7 +19,7 @@ def fleet(statuses: Sequence[Status]) -> None:
     rows = table("Station", "Name*", "Region*", "State", ">Capacity", ">Energy", "Cause*", ">Data age")
     for status in sorted(statuses, key=lambda status: _ORDER[status.state]):
         current = Verdict() if status.stale else status.current
-        cause = _cause(current) or ("stale data" if status.stale else "too little data" * (status.state == "unknown"))
+        cause = _cause(current) or ("stale data" if status.stale else "cannot be judged" * (status.state == "unknown"))
         cause = cause if status.last_sample else "no data yet" if status.evaluated_at else "not evaluated yet"
         cause += " (maintenance)" * bool(status.maintenance_until)
         age = "-" if status.age_seconds is None else spoken(status.age_seconds)
@@ -112,8 +112,9 @@ def baseline(report: BaselineReport) -> None:
         say(f"Baseline: the commissioning test of {report.start}{capacity}.", "bold")
     else:
         say(f"Baseline {report.start} to {report.end}", "bold")
-        low, high = report.flow_range_m3h or (0, 0)
-        facts = [f"{report.points:,} steady points on {report.days} days, from {low:,.0f} to {high:,.0f} m3/h"]
+        facts = [f"{report.days} days"]
+        if flows := report.flow_range_m3h:
+            facts = [f"{report.points:,} steady points on {facts[0]}, from {flows[0]:,.0f} to {flows[1]:,.0f} m3/h"]
         if report.loss_error_m is not None:
             facts.append(f"the system curve fits within {report.loss_error_m:.2f} m")
         for name, fitted, design, unit, digits in (
@@ -156,7 +157,7 @@ def _place(fault: Fault) -> str:
 
 
 def _cause(day: Verdict) -> str:
-    faults = [day.diagnosis, *day.diagnosis.also] if day.diagnosis else []
+    faults = day.diagnosis.faults if day.diagnosis else []
     return ", ".join(f"{fault.cause.replace('_', ' ')}{'?' * bool(fault.runner_up)}{_place(fault)}" for fault in faults)
 
 
@@ -200,7 +201,7 @@ def _indicators(indicators: Sequence[Indicator]) -> None:
     rows = table("Indicator", "Pump", ">Value", ">Reference", "Unit", ">PI, %", "State")
     notes: dict[str, dict[str, list[str]]] = {}
     for indicator in indicators:
-        label = indicator.name + f" {indicator.pump}" * bool(indicator.pump)
+        label = key_of(indicator.name, indicator.pump)
         remarks = [indicator.reason, indicator.note, *(f"Derived with {way}." for way in indicator.derived)]
         for remark in filter(None, remarks):
             notes.setdefault(remark, {}).setdefault(indicator.name, []).append(label)

@@ -85,7 +85,7 @@ def check(
     json: o.Json = False,
 ) -> None:
     """Say what a station's instruments can and cannot show, and which one sensor would add most."""
-    from dutypoint.analysis.advice import check_station
+    from dutypoint.analysis.abilities import check_station
     from dutypoint.cli import console
     from dutypoint.station import load_station
 

@@ -133,9 +133,8 @@ class Plant:
         faults: Callable[[float], Faults],
         rain: Callable[[float], float],
         seed: int,
-        hour: float = 0,
     ) -> None:
-        self.design, self.faults_at, self.rain, self.hour = design, faults, rain, hour
+        self.design, self.faults_at, self.rain = design, faults, rain
         self.random = random.Random(seed)
         self.seconds, self.level, self.flow, self.head = 0.0, -design.drop / 2, 0.0, design.static
         self.speeds = [0.0] * len(design.pumps)
@@ -202,7 +201,7 @@ class Plant:
         if self.faults != before:
             self._pumps = _pumps(self.design, self.faults)
         self._gust += -0.05 * self._gust + self.random.gauss(0, 0.015)
-        daily = 1 - 0.5 * math.cos(2 * math.pi * (days + (self.hour - 4) / 24))
+        daily = 1 - 0.5 * math.cos(2 * math.pi * (days - 4 / 24))
         self.inflow = self._smallest * self.design.inflow * (daily * (1 + self._gust) + self.rain(days))
 
     def _control(self, seconds: float) -> None:

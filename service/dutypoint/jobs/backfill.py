@@ -8,7 +8,7 @@ from dutypoint.analysis.window import midnight
 from dutypoint.errors import InputError
 from dutypoint.ingest.opcua.bindings import Sample, bindings_of
 from dutypoint.ingest.opcua.endpoints import config_path, load_endpoints, named
-from dutypoint.ingest.opcua.history import History
+from dutypoint.ingest.opcua.history import HistoryReader
 from dutypoint.ingest.opcua.session import connect
 from dutypoint.jobs.collect import to_intake
 from dutypoint.jobs.importing import ImportReport, store_intake
@@ -31,7 +31,7 @@ def backfill(
 
     async def fetch() -> dict[str, str]:
         async with connect(endpoint) as session:
-            history = History(session, bindings)
+            history = HistoryReader(session, bindings)
             async for found in history.between(start, min(end, to_micros(datetime.now(UTC)))):
                 await asyncio.to_thread(store, {binding.tag: rows for binding, rows in found.items()})
                 progress()

@@ -48,7 +48,7 @@ class Collection:
             self._stations = defaultdict(list)
             for station in filter(bindings_of, changed):
                 self._stations[station.opcua_endpoint or ""].append(station)
-        home = self.settings.data_dir.expanduser() / "spool"
+        home = self.settings.data_dir / "spool"
         if not self.spool and (self._stations or home.is_dir()):
             self.spool = Spool(home, self.settings.spool_limit_mb * 1e6)
         if not self.spool:

@@ -1,9 +1,11 @@
 """Works off the stale marks: computes again the days that changed and all days after them."""
 
 import logging
+import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 from pydantic import BaseModel, ValidationError
 
@@ -13,11 +15,11 @@ from dutypoint.analysis.plane import curves, working_points
 from dutypoint.analysis.reference import Baseline, Reference
 from dutypoint.analysis.window import Extent, first_day_touched
 from dutypoint.briefs import Brief
-from dutypoint.errors import UnavailableError
+from dutypoint.errors import DutypointError, UnavailableError
 from dutypoint.results import NO_DATA, State
 from dutypoint.samples import Batch, from_micros, to_micros
 from dutypoint.station import Station
-from dutypoint.store import Connection, Database, locks, results, samples, stations
+from dutypoint.store import Connection, Database, locks, progress, results, samples, stations
 
 log = logging.getLogger(__name__)
 _READ_AHEAD = 7 * 86_400_000_000  # µs
@@ -56,40 +58,49 @@ def evaluate_due(database: Database, wait: bool, stopping: Callable[[], bool] = 
             yield done
 
 
+def evaluation_job(database: Database, stopping: threading.Event) -> None:
+    failed = []
+    for done in evaluate_due(database, wait=False, stopping=stopping.is_set):
+        # Every station has today computed in every round, which is no news.
+        level = logging.INFO if done.days > 2 else logging.DEBUG
+        log.log(level, "Evaluated station %s", done.station, extra=done.model_dump(exclude={"error"}))
+        failed += [done.station] * bool(done.error)
+    if failed:
+        raise DutypointError(f"could not evaluate {', '.join(failed)}")
+
+
 def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bool]) -> Evaluated | None:
     # Marks first: whatever is written after this leaves a new one.
-    marks = results.take_marks(connection, station_id)
-    version, last_day = results.last_evaluation(connection, station_id)
-    if version > VERSION:
+    stored = progress.take(connection, station_id)
+    if stored.version > VERSION:
         raise InterruptedError  # a newer release is at work on this database; it gets the marks back
-    if not marks and version == VERSION:
+    if not stored.marks and stored.version == VERSION:
         return None
-    station = stations.load(connection, station_id)
+    station = stations.parsed(stored.source, station_id)
     spans = samples.spans(connection, station)
     # Days whose samples were dropped are never computed again: that would erase them.
-    earliest = stations.final_before(connection, station_id) or date.min
+    earliest = stored.final_before or date.min
     if not (extent := Extent.of(station, spans)):
         results.drop_days(connection, station_id, earliest)
         results.save_fits(connection, station_id, [])
         results.save_evaluation(connection, station_id, VERSION, NO_DATA, None)
         return Evaluated(station=station_id)
-
     first = date.min
-    if last_day and version == VERSION and None not in marks:
+    if stored.last_day and stored.version == VERSION and None not in stored.marks:
         # The last day was judged up to the last sample of that time, so it changes whenever later ones come.
-        first = min(last_day, *(first_day_touched(station, to_micros(mark)) for mark in marks if mark))
+        first = min(stored.last_day, *(first_day_touched(station, to_micros(mark)) for mark in stored.marks if mark))
     analysis = Analysis(station, extent, Reader(connection, station).fetch)
-    baselines, first = _baselines(connection, analysis, first)
+    references, first = _references(connection, analysis, stored, first)
     first = max(first, earliest)
     memory, count = memory_before(connection, station_id, first), 0
     results.drop_days(connection, station_id, first)
-    for verdict, examination in analysis.days(baselines, first, memory):
+    for verdict, examination in analysis.days(references, first, memory):
         if stopping():
             raise InterruptedError
         memory, count = examination.memory, count + 1
         brief = Brief.of(verdict, station)
         results.add_day(connection, station_id, verdict, brief, working_points(examination), memory.model_dump_json())
-    current, last_sample = analysis.current(baselines, memory), from_micros(max(last for _, last in spans.values()))
+    current, last_sample = analysis.current(references, memory), from_micros(max(last for _, last in spans.values()))
     results.save_evaluation(connection, station_id, VERSION, current, last_sample)
     return Evaluated(station=station_id, days=count, state=current.state)
 
@@ -101,23 +112,32 @@ def memory_before(connection: Connection, station_id: str, first: date) -> Memor
         return Memory()
 
 
-def _baselines(connection: Connection, analysis: Analysis, first: date) -> tuple[list[Baseline], date]:
+def _references(
+    connection: Connection, analysis: Analysis, stored: progress.Progress, first: date
+) -> tuple[list[Reference], date]:
     """Fit again those whose period has changed. Returns them all, and the first day that is stale after that."""
     station = analysis.station
-    stored = [] if first == date.min else results.fits(connection, station.id)
-    baselines, since, refitted = [], first, False
+    references, since, refitted = [], first, False
     for position, period in enumerate(periods(station)):
-        kept = Baseline.model_validate_json(stored[position]) if stored else None
-        baselines.append(kept if kept and (period is None or period.end < first) else analysis.fit(period))
-        if baselines[-1] != kept:
-            refitted, since = True, min(since, period.start if period and position else date.min)
-    if refitted:
-        results.save_fits(
-            connection,
-            station.id,
-            [(fit.report, curves(Reference(station, fit)), fit.model_dump_json()) for fit in baselines],
+        kept = (
+            _stored_reference(stored.source, station.id, stored.fits[position])
+            if stored.fits and first > date.min
+            else None
         )
-    return baselines, since
+        reference = kept if kept and (period is None or period.end < first) else analysis.fit(period)
+        if not kept or (reference is not kept and reference.baseline != kept.baseline):
+            refitted, since = True, min(since, period.start if period and position else date.min)
+        references.append(reference)
+    if refitted:
+        fits = [(r.baseline.report, curves(r), r.baseline.model_dump_json()) for r in references]
+        results.save_fits(connection, station.id, fits)
+    return references, since
+
+
+@lru_cache(maxsize=4096)
+def _stored_reference(source: str, station_id: str, fit: str) -> Reference:
+    """It keeps its solved working points from one round to the next."""
+    return Reference(stations.parsed(source, station_id), Baseline.model_validate_json(fit))
 
 
 @dataclass

@@ -11,8 +11,6 @@ from typing import Self
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from dutypoint.errors import DutypointError
-from dutypoint.jobs.evaluate import evaluate_due
-from dutypoint.store import Database
 
 log = logging.getLogger(__name__)
 
@@ -65,14 +63,3 @@ class Scheduler:
         except Exception:
             log.exception("Job %s failed", name, extra={"job": name})
         health.succeeded, health.duration = succeeded, time.monotonic() - started
-
-
-def evaluation_job(database: Database, stopping: threading.Event) -> None:
-    failed = []
-    for done in evaluate_due(database, wait=False, stopping=stopping.is_set):
-        # Every station has today computed in every round, which is no news.
-        level = logging.INFO if done.days > 2 else logging.DEBUG
-        log.log(level, "Evaluated station %s", done.station, extra=done.model_dump(exclude={"error"}))
-        failed += [done.station] * bool(done.error)
-    if failed:
-        raise DutypointError(f"could not evaluate {', '.join(failed)}")

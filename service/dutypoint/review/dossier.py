@@ -17,7 +17,7 @@ from dutypoint.analysis.window import Extent, local
 from dutypoint.briefs import Brief
 from dutypoint.logbook import Logbook
 from dutypoint.results import History, Status, Verdict
-from dutypoint.review.fleet import Sums
+from dutypoint.review.fleet import PeriodSums
 from dutypoint.review.hydraulics import GradeLine, grade_line, present_model
 from dutypoint.review.pumps import PumpReview, review_pump
 from dutypoint.review.signals import Signals, thinned_signals
@@ -51,8 +51,8 @@ class Dossier:
     samples_kept_from: date | None = None
 
     @cached_property
-    def sums(self) -> Sums:
-        return Sums.of(self.standing.days)
+    def sums(self) -> PeriodSums:
+        return PeriodSums.of(self.standing.days)
 
     @property
     def decay_kwh(self) -> float:
@@ -123,8 +123,7 @@ def from_samples(station: Station, batch: Batch) -> Dossier:
     history = analyze(station, batch, keep)
     days = [Brief.of(day, station) for day in history.days]
     standing = Standing(station.id, station.name, station.region, station.currency, history.current, recent(days), days)
-    spans = {tag: (int(series.time[0]), int(series.time[-1])) for tag, series in batch.items() if len(series)}
-    if not latest or not (extent := Extent.of(station, spans)):
+    if not latest or not (extent := Extent.of_batch(station, batch)):
         return Dossier(station, standing, history)
     first, last, reference = extent.first_day, extent.last_day, latest[0].reference
     return Dossier(

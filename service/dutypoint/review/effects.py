@@ -8,8 +8,9 @@ from math import hypot
 import numpy as np
 
 from dutypoint.analysis.statistics import trend
-from dutypoint.briefs import Brief, pi_key
+from dutypoint.briefs import Brief
 from dutypoint.logbook import CLEANINGS, Change, Effect, Entry, Outcome
+from dutypoint.results import key_of
 from dutypoint.review.levels import daily_need, differ, level
 from dutypoint.station import Station
 
@@ -46,16 +47,16 @@ def actions(station: Station, entries: Sequence[Entry], days: Sequence[Brief]) -
         following = min((other for other in worked if other > last), default=date.max)
         before = [brief for brief in days if previous < brief.date < first]
         after = [brief for brief in days if last < brief.date < following]
-        baseline = _baseline_on(station, after[0].date if after else last)
+        baseline = station.baseline_on(after[0].date if after else last)
         yield Action(
             entry,
             day,
             before,
-            [brief for brief in after if _baseline_on(station, brief.date) == baseline],
+            [brief for brief in after if station.baseline_on(brief.date) == baseline],
             (first, last),
             alone=sum(first <= other <= last for _, other in work) == 1,
             superseded=any(other > day and _same_part(entry, later) for later, other in work),
-            rebased=bool(before) and _baseline_on(station, before[-1].date) != baseline,
+            rebased=bool(before) and station.baseline_on(before[-1].date) != baseline,
         )
 
 
@@ -108,7 +109,7 @@ def _outcome(whole: list[Change], own: list[Change], alone: bool) -> tuple[Outco
 def _changes(watched: list[tuple[str, str | None]], before: Sequence[Brief], after: Sequence[Brief]) -> list[Change]:
     found = []
     for name, pump in watched:
-        key = pi_key(name, pump)
+        key = key_of(name, pump)
         old, new = level(before, key), level(after, key)
         if not old or not new:
             continue
@@ -161,7 +162,3 @@ def _check_again(action: Action, before: Sequence[Brief]) -> date | None:
 
 def _same_part(one: Entry, other: Entry) -> bool:
     return (one.kind == other.kind or {one.kind, other.kind} <= {*CLEANINGS}) and one.pump == other.pump
-
-
-def _baseline_on(station: Station, day: date) -> int:
-    return max(sum(period.start <= day for period in station.baseline) - 1, 0)

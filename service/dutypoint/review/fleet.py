@@ -48,7 +48,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Sums:
+class PeriodSums:
     volume_m3: float | None
     energy_kwh: float | None
     extra_energy_kwh: float | None
@@ -56,7 +56,7 @@ class Sums:
     energy_pi: float | None
 
     @classmethod
-    def of(cls, days: Sequence[Brief]) -> "Sums":
+    def of(cls, days: Sequence[Brief]) -> "PeriodSums":
         def weighted(key: str) -> float | None:
             known = [(day.pis[key].value, max(day.volume_m3 or 0, 0)) for day in days if key in day.pis]
             volume = sum(weight for _, weight in known)
@@ -73,7 +73,7 @@ class Sums:
 class Group:
     region: str | None
     states: Counter[State]
-    sums: Sums
+    sums: PeriodSums
     extra_kwh_per_year: float | None
     extra_cost_per_year: dict[str, float]  # by currency
     unpriced: int  # stations that waste energy and have no price for it
@@ -87,7 +87,7 @@ class Group:
         return cls(
             region,
             Counter(row.state for row in rows),
-            Sums.of([day for row in rows for day in row.days]),
+            PeriodSums.of([day for row in rows for day in row.days]),
             _total(row.extra_kwh_per_year for row in rows),
             dict(costs),
             sum(bool(row.extra_kwh_per_year) and row.extra_cost_per_year is None for row in rows),
@@ -102,11 +102,11 @@ class RegionReview:
     rows: list[Standing]
     work: list[tuple[Standing, Entry]]
 
-    def daily(self) -> dict[date, Sums]:
+    def daily(self) -> dict[date, PeriodSums]:
         by_date = defaultdict(list)
         for day in (day for row in self.rows for day in row.days):
             by_date[day.date].append(day)
-        return {date: Sums.of(by_date[date]) for date in sorted(by_date)}
+        return {date: PeriodSums.of(by_date[date]) for date in sorted(by_date)}
 
 
 def by_region(rows: Sequence[Standing]) -> list[Group]:

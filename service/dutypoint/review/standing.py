@@ -52,7 +52,7 @@ class Standing:
 
     @property
     def faults(self) -> list[Fault]:
-        return [diagnosis, *diagnosis.also] if (diagnosis := self.verdict.diagnosis) else []
+        return self.verdict.diagnosis.faults if self.verdict.diagnosis else []
 
     @cached_property
     def capacity(self) -> Indicator | None:

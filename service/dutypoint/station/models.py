@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from datetime import date
 from functools import cached_property
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
@@ -325,6 +326,10 @@ class Station(Part):
 
     def signal(self, quantity: str, pump: str | None = None) -> Signal | None:
         return self._by_role.get((quantity, pump))
+
+    def baseline_on(self, day: date) -> int:
+        """Which of the periods is in force. Days before the first have the first."""
+        return max(sum(period.start <= day for period in self.baseline) - 1, 0)
 
     def logging_of(self, signal: Signal) -> Logging:
         return signal.logging or self.logging

@@ -52,11 +52,6 @@ def awaits_evaluation(connection: Connection, station_id: str, before: int) -> b
     return connection.scalar(sa.select(stale.c.id).where(stale.c.station_id == station_id, old).limit(1)) is not None
 
 
-def take_marks(connection: Connection, station_id: str) -> list[datetime | None]:
-    """Remove the marks that are there now. If the transaction fails they come back."""
-    return list(connection.scalars(stale.delete().where(stale.c.station_id == station_id).returning(stale.c.since)))
-
-
 def last_evaluation(connection: Connection, station_id: str) -> tuple[int, date | None]:
     """Its version of the analysis and its last day."""
     query = sa.select(evaluation.c.version, evaluation.c.last_day).where(evaluation.c.station_id == station_id)

@@ -35,7 +35,7 @@ def save(connection: Connection, station: Station, source: str, who: str) -> Cha
     if not added:
         before = source_of(connection, station.id, lock=True)
         connection.execute(table.update().where(table.c.id == station.id).values(**row))
-        old, new = _parsed(before, station.id).model_dump(), station.model_dump()
+        old, new = parsed(before, station.id).model_dump(), station.model_dump()
         if not (keys := [key for key in new if new[key] != old[key]]):
             return "unchanged"
         summary = f"Changed {', '.join(keys)}"
@@ -70,7 +70,7 @@ def set_final_before(connection: Connection, station_id: str, day: date) -> None
 
 def load(connection: Connection, station_id: str, lock: bool = False) -> Station:
     """With `lock`, other writers to this station wait until the transaction ends."""
-    return _parsed(source_of(connection, station_id, lock), station_id)
+    return parsed(source_of(connection, station_id, lock), station_id)
 
 
 def source_of(connection: Connection, station_id: str, lock: bool = False) -> str:
@@ -100,11 +100,11 @@ def collected(connection: Connection, known: str | None = None) -> tuple[str, li
     rows = connection.execute(
         sa.select(table.c.source, table.c.id).where(table.c.endpoint.is_not(None)).order_by(table.c.id)
     )
-    return fingerprint, [_parsed(*row) for row in rows]
+    return fingerprint, [parsed(*row) for row in rows]
 
 
 @lru_cache(maxsize=4096)
-def _parsed(source: str, station_id: str) -> Station:
+def parsed(source: str, station_id: str) -> Station:
     return parse_station(source, f"the stored file of station {station_id}")
 
 

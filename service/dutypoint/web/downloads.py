@@ -8,7 +8,7 @@ from dutypoint.jobs.export import Row, day_rows, indicator_rows, write_csv
 from dutypoint.logbook import Effect, Entry
 from dutypoint.results import STATES
 from dutypoint.review.dossier import Dossier
-from dutypoint.review.fleet import Sums, by_region
+from dutypoint.review.fleet import PeriodSums, by_region
 from dutypoint.review.standing import Standing
 from dutypoint.web.language import Language
 
@@ -43,7 +43,7 @@ def fleet_rows(rows: Sequence[Standing]) -> Iterator[Row]:
             "currency": row.currency,
             "red_earliest": forecast and forecast.earliest,
             "red_latest": forecast and forecast.latest,
-            **_sums(Sums.of(row.days)),
+            **_sums(PeriodSums.of(row.days)),
         }
 
     return _table(map(record, rows))
@@ -113,7 +113,7 @@ def _leg_rows(dossier: Dossier) -> Iterator[Row]:
     )
 
 
-def _sums(sums: Sums) -> Record:
+def _sums(sums: PeriodSums) -> Record:
     totals = {name: getattr(sums, name) for name in ("volume_m3", "energy_kwh", "extra_energy_kwh")}
     return totals | {"mean_capacity_pi": sums.capacity_pi, "mean_specific_energy_pi": sums.energy_pi}
 

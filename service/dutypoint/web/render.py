@@ -13,7 +13,7 @@ from dutypoint import __version__
 from dutypoint.analysis.instruments import Instruments
 from dutypoint.jobs.export import Row
 from dutypoint.review.dossier import Dossier
-from dutypoint.review.fleet import Group, RegionReview, Sums, by_region
+from dutypoint.review.fleet import Group, RegionReview, by_region
 from dutypoint.web import assets, downloads, summary, terms
 from dutypoint.web.charts import curves, limits, profile, pumps, signals, trends
 from dutypoint.web.language import LANGUAGES, Language, language
@@ -113,7 +113,6 @@ def _environment(code: str) -> Environment:
         "sparkline": sparkline,
         "by_region": by_region,
         "group_of": Group.of,
-        "sums_of": Sums.of,
         "plot_locale": {"shortMonths": months, "decimal": lang.marks[0], "thousands": lang.marks[1]},
     }
     return environment

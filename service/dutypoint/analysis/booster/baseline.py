@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from dutypoint.analysis import fitting
-from dutypoint.analysis.baseline import NO_PUMPS, empty_period, fit_pumps, pump_warnings
+from dutypoint.analysis.baseline import AS_DELIVERED, NO_PUMPS, empty_period, fit_pumps, pump_warnings
 from dutypoint.analysis.booster.seen import head_at, kilopascals
-from dutypoint.analysis.booster.vessel import ADIABATIC, charge_of, design_charge
+from dutypoint.analysis.booster.vessel import LEAST_SOUND_SHARE, charge_of, design_charge
 from dutypoint.analysis.model import SystemCurve
 from dutypoint.analysis.observation import Observation
 from dutypoint.analysis.plausibility import contradiction
@@ -19,7 +19,6 @@ from dutypoint.station import Period, Station
 from dutypoint.station.units import HOUR
 
 CAPACITY_LEFT = (0.85, 0.7)  # its curves are flat: 5 % of flow is less head than two gauges can tell
-_AS_DELIVERED = 0.03
 
 
 def booster_design(station: Station) -> Baseline:
@@ -28,7 +27,7 @@ def booster_design(station: Station) -> Baseline:
         report=BaselineReport(basis="design"),
         pumps=[fitting.factory_reference(pump, "factory_curve") for pump in station.pumps],
         variable_speed=booster.control == "variable_speed",
-        factory_tolerance=_AS_DELIVERED,
+        factory_tolerance=AS_DELIVERED,
     )
     _set_duty(station, baseline, booster.min_pressure_kpa, booster.min_suction_kpa)
     report = baseline.report
@@ -45,7 +44,7 @@ def fit_booster(station: Station, period: Period, days: Sequence[Observation]) -
     charges = [charge.value for day in days if (charge := charge_of(station, day))]
     if charges and booster.control == "vessel":
         report.basis, report.days, baseline.vessel_charge = "baseline", len(charges), median(np.array(charges))
-        if baseline.vessel_charge < ADIABATIC * (design_charge(station) or 0):
+        if baseline.vessel_charge < LEAST_SOUND_SHARE * (design_charge(station) or 0):
             share = baseline.vessel_charge / (design_charge(station) or 1)
             report.warnings.append(
                 f"In the period the vessel gave only {share:.0%} of its design volume. Check its pre-charge."

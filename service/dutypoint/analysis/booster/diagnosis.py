@@ -145,8 +145,10 @@ def _switching(
         ]
         if booster.vessel.membrane and (designed := vessel.design_charge(station)) and booster.vessel.volume_l:
             usual = designed / (booster.vessel.volume_l / 1e3)
-            left = max(usual * (volume.pi or 0) / 100 - vessel.ATMOSPHERE, 0)
-            evidence.append(f"If its pre-charge was {usual - vessel.ATMOSPHERE:.0f} kPa, about {left:.0f} kPa is left.")
+            left = max(usual * (volume.pi or 0) / 100 - vessel.ATMOSPHERE_KPA, 0)
+            evidence.append(
+                f"If its pre-charge was {usual - vessel.ATMOSPHERE_KPA:.0f} kPa, about {left:.0f} kPa is left."
+            )
         fault = _fault("precharge", [*evidence, *often])
         fault.action, often = fault.action if booster.vessel.membrane else _WITHOUT_MEMBRANE, []
         yield fault

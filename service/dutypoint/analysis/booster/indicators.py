@@ -106,12 +106,12 @@ def useful_volume(context: Context, _: str | None) -> Reading:
 
 
 def _best_so_far(context: Context, charge: Estimate) -> float:
-    """A sound vessel gives anything from `ADIABATIC` of its design volume up, so its own past says how much."""
+    """A sound vessel gives anything from `LEAST_SOUND_SHARE` of its design volume up, so its own past says how much."""
     memory, designed = context.examination.memory, vessel.design_charge(context.station)
     if context.examination.seen.coverage * context.examination.seen.window.length > DAY / 2:
         memory.vessel_charge = max(memory.vessel_charge, charge.value - charge.margin)
     best = memory.vessel_charge or charge.value
-    return max(best, vessel.ADIABATIC * (designed or 0))
+    return max(best, vessel.LEAST_SOUND_SHARE * (designed or 0))
 
 
 _PUMPING: tuple[Need, ...] = ("pressure", "suction", "pump_flow", "states")

@@ -21,7 +21,6 @@ _NO_DEMAND = 0.01  # of the highest flow
 class Switching:
     most_starts: dict[str, tuple[int, float]]  # by pump: within any hour, and when that hour ended
     fill_time: Estimate | None  # s in which one pump would fill the vessel if nothing were drawn
-    cycles: int
     on_head: Estimate | None  # at which the first pump starts
     off_head: Estimate | None  # and the last one stops
     run_on: Estimate | None  # s from the end of demand to the stop
@@ -46,7 +45,7 @@ def switching_of(cells: Cells, frame: Frame, window: Window) -> Switching:
     on_head, off_head = (
         middle(heads[np.isfinite(heads)]) if frame.step <= QUICK else None for heads in (lowest, highest)
     )
-    return Switching(most, fill_time, len(fills), on_head, off_head, _run_on(frame, window))
+    return Switching(most, fill_time, on_head, off_head, _run_on(frame, window))
 
 
 def _states(cells: Cells) -> tuple[Floats, Floats]:

@@ -13,12 +13,12 @@ from dutypoint.results import Verdict
 
 
 def judge_booster(
-    reference: Reference, seen: Observation, before: Memory, brief: bool = False
+    reference: Reference, seen: Observation, before: Memory, is_current: bool = False
 ) -> tuple[Verdict, Examination]:
     """It is green only if it is seen to keep up the pressure, which is what a booster is for."""
     examination = examine(reference, seen, before)
     totals = totals_of(examination)
-    verdict = rated(examination, totals, definitions(reference.station), brief)
+    verdict = rated(examination, totals, definitions(reference.station), is_current)
     states = {indicator.state for indicator in verdict.indicators if indicator.name != "run_hours"}
     pressure = next(indicator for indicator in verdict.indicators if indicator.name == "time_under_pressure")
     if states & {"orange", "red"}:
@@ -35,5 +35,5 @@ def judge_booster(
     verdict.diagnosis = diagnose_booster(examination, verdict.indicators)
     add_totals(verdict, examination, totals)
     verdict.reasons |= dict.fromkeys(("high_level_hours", "overflow_hours"), "A booster has no wet well.")
-    add_forecast(verdict, examination, before if brief else examination.memory)
+    add_forecast(verdict, examination, before if is_current else examination.memory)
     return verdict, examination

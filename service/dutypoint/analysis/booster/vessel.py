@@ -9,8 +9,8 @@ from dutypoint.analysis.observation import Observation
 from dutypoint.analysis.statistics import Estimate
 from dutypoint.station import Station
 
-ATMOSPHERE = 100.0  # kPa, as WB 4.3 B takes it
-ADIABATIC = 0.7  # the least share of Boyle's volume that a sound vessel gives: quick cycles heat its air
+ATMOSPHERE_KPA = 100.0  # as WB 4.3 B takes it
+LEAST_SOUND_SHARE = 0.7  # the least share of Boyle's volume that a sound vessel gives: quick cycles heat its air
 _PRECHARGE, _AIR_AT_MINIMUM = 0.8, 0.85  # WB 4.3 B, step j, with and without a membrane
 
 
@@ -27,7 +27,7 @@ def band_of(station: Station, seen: Observation) -> tuple[float, float] | None:
 
 def swing(band: tuple[float, float]) -> float:
     """The useful volume for each unit of charge."""
-    return 1 / (band[0] + ATMOSPHERE) - 1 / (band[1] + ATMOSPHERE)
+    return 1 / (band[0] + ATMOSPHERE_KPA) - 1 / (band[1] + ATMOSPHERE_KPA)
 
 
 def useful_volume(seen: Observation) -> Estimate | None:
@@ -47,7 +47,7 @@ def design_charge(station: Station) -> float | None:
     booster = station.as_booster
     vessel, lowest = booster.vessel, booster.min_pressure_kpa
     if vessel.volume_l and vessel.membrane and vessel.precharge_kpa is not None:
-        return (vessel.precharge_kpa + ATMOSPHERE) * vessel.volume_l / 1e3
+        return (vessel.precharge_kpa + ATMOSPHERE_KPA) * vessel.volume_l / 1e3
     if vessel.volume_l and lowest:
-        return (_PRECHARGE if vessel.membrane else _AIR_AT_MINIMUM) * (lowest + ATMOSPHERE) * vessel.volume_l / 1e3
+        return (_PRECHARGE if vessel.membrane else _AIR_AT_MINIMUM) * (lowest + ATMOSPHERE_KPA) * vessel.volume_l / 1e3
     return None

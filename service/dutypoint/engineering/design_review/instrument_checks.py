@@ -1,6 +1,6 @@
 """Checks of what is measured, and where."""
 
-from dutypoint.analysis.advice import check_station
+from dutypoint.analysis.abilities import check_station
 from dutypoint.analysis.instruments import Instruments
 from dutypoint.engineering.design_review.case import Case, Verdict, grade
 

@@ -66,7 +66,7 @@ class _File(Part):
 
 
 def config_path(settings: Settings) -> Path:
-    return settings.opcua_config or settings.data_dir.expanduser() / "opcua.yaml"
+    return settings.opcua_config or settings.data_dir / "opcua.yaml"
 
 
 def load_endpoints(path: Path) -> dict[str, Endpoint]:

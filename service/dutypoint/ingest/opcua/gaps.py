@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from dutypoint.ingest.opcua.bindings import Binding, Sample
-from dutypoint.ingest.opcua.history import History
+from dutypoint.ingest.opcua.history import HistoryReader
 from dutypoint.ingest.opcua.session import Session
 
 log = logging.getLogger(__name__)
@@ -47,7 +47,7 @@ class Gaps:
         for station, gap in list(self._open.items()):
             if time.monotonic() < gap.not_before:
                 continue
-            history = History(session, self._bindings[station])
+            history = HistoryReader(session, self._bindings[station])
             try:
                 async for found in history.between(gap.start, gap.end):
                     if any(found.values()) and not keep(found):

@@ -28,7 +28,7 @@ _LINK_TROUBLE = ("BadSession", "BadSecureChannel", "BadConnection", "BadServerHa
 
 
 @dataclass
-class History:
+class HistoryReader:
     """Reads the signals of one station. `last` has the latest sample that the history gave of each.
 
     Only such a sample is ever held: a node without a history must not get its last live value through an outage.

@@ -1,0 +1,124 @@
+"""Every command and Python example of the manual, run in the order of its pages on a simulated station."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import time
+from datetime import UTC, datetime
+
+import openpyxl
+import pytest
+import yaml
+
+from tests import simulated
+from tests.opcua.plant import PlantServer
+from tests.running import ROOT, needs, serving
+
+FIRST = [ROOT / "README.md", ROOT / "docs/getting-started.md"]
+PAGES = [*FIRST, *sorted(set((ROOT / "docs").glob("*.md")) - set(FIRST))]
+TAGS = {"LT": "LT01", "FT": "FT01", "PT": "PT01"}
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", page.read_text())
+
+
+def commands(page):
+    """Those that only install or start something are for `.ci/installed` and the tests of `deploy/`."""
+    lines = re.findall(r"(?m)^    ((?:[A-Z_]+=\S+ )*(?:dutypoint|curl) .*)", page.read_text().replace("\\\n", ""))
+    return [shlex.split(line, comments=True) for line in lines]
+
+
+@pytest.fixture
+def north(tmp_path, monkeypatch):
+    """The user's folder, with the exports that the examples name. Gives the completed station file's keys."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    made = simulated.simulate(
+        simulated.TWIN, days=2, quantities=simulated.FIXED, start=datetime(2025, 3, 3, tzinfo=UTC)
+    )
+    (tmp_path / "export.csv").write_text(
+        simulated.as_csv({TAGS.get(tag, tag): series for tag, series in made.batch.items()})
+    )
+    book = openpyxl.Workbook()
+    for row in (["time", "FT01"], ["2025-03-05 10:00", 200]):
+        book.active.append(row)
+    book.save("more.xlsx")
+    signals = [signal | {"tag": TAGS.get(signal["tag"], signal["tag"])} for signal in made.keys["signals"]]
+    return made.keys | {
+        "id": "north",
+        "region": "North",
+        "signals": signals,
+        "baseline": {"start": "2025-03-03", "end": "2025-03-03"},
+    }
+
+
+@pytest.fixture
+def plant(north, tmp_path, monkeypatch):
+    """The OPC UA server of the examples, and the manual's endpoints file with its address."""
+    server = PlantServer("asyncua", tmp_path / "plant")
+    server.start(["FT01"], users={"dutypoint": "secret"}, past=[("FT01", time.time(), 200)])
+    (tmp_path / "opcua.yaml").write_text(
+        blocks(ROOT / "docs/opcua.md", "yaml")[0].replace("opc.tcp://scada.example:4840", server.url)
+    )
+    (tmp_path / "plant.password").write_text("secret")
+    monkeypatch.setenv("DUTYPOINT_OPCUA_CONFIG", str(tmp_path / "opcua.yaml"))
+    yield server
+    server.stop()
+
+
+def test_the_commands_run(north, plant, cli, new_database, monkeypatch, tmp_path):
+    needs(shutil.which("curl"), "curl")
+    monkeypatch.setenv("DUTYPOINT_DATABASE_URL", new_database("embedded"))
+    elsewhere = {"DUTYPOINT_DATABASE_URL": new_database("embedded"), "DUTYPOINT_READER_PASSWORD": "long enough to pass"}
+    printed, ran = "", 0
+    for words in (words for page in PAGES for words in commands(page)):
+        with monkeypatch.context() as own:
+            while "=" in words[0]:
+                name = words.pop(0).partition("=")[0]
+                own.setenv(name, elsewhere[name])
+            if words[0] == "curl":
+                with serving("--role", "api") as server:
+                    address = [word.replace("http://127.0.0.1:8000", str(server.http.base_url)) for word in words]
+                    assert '"stored":1' in subprocess.check_output([*address, "--silent"], text=True)
+            elif words[1] != "serve":  # which the line above runs
+                _as_the_user_would(words, printed, north, cli, tmp_path)
+                printed = cli(*words[1 : words.index(">") if ">" in words else None]).out
+            if ">" in words:  # the draft, which the user then completes
+                assert "FT01" in printed
+                (tmp_path / words[-1]).write_text(yaml.safe_dump(north))
+        ran += 1
+    assert ran > 40
+    assert cli.json("history", "north")["days"][1]["state"] == "green"
+
+
+def _as_the_user_would(words, printed, north, cli, folder):
+    if "--fingerprint" in words:
+        words[-1] = printed.split("SHA-256 ")[1][:64]
+    if "backfill" in words:
+        bound = [
+            signal | {"node": "nsu=urn:plant:ours;s=FT01", "logging": {"mode": "on_change"}}
+            if signal["tag"] == "FT01"
+            else signal
+            for signal in north["signals"]
+        ]
+        (folder / "north.yaml").write_text(yaml.safe_dump(north | {"opcua_endpoint": "plant", "signals": bound}))
+        cli("station", "add", "north.yaml")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.stem)
+def test_the_python_runs(page, monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    for block in blocks(page, "python"):
+        exec(block, {})
+    assert capsys.readouterr().out.strip() not in ("", "None", "[]")
+
+
+def test_prometheus_accepts_the_first_configuration(tmp_path):
+    needs(shutil.which("promtool"), "Debian's package prometheus")
+    shutil.copytree(ROOT / "deploy", tmp_path / "deploy")
+    (tmp_path / "prometheus.yml").write_text(blocks(FIRST[1], "yaml")[0])
+    assert "rules found" in subprocess.check_output(
+        ["promtool", "check", "config", tmp_path / "prometheus.yml"], text=True
+    )
