@@ -91,7 +91,7 @@ def _main(examination: Examination) -> Fault | None:
             else "With one pump running and no pressure or power signal, the pump itself cannot be ruled out."
         )
     cause, second = weighing.ranked[:2]
-    evidence += [sentence for _, sentence in weighing.signs]
+    evidence += weighing.signs
     close = weighing.odds[cause] - weighing.odds[second] < _CLOSE_CALL
     if cause == "gas" and weighing.no_room_for_gas:
         evidence.append("The other signs still point to gas, so check the profile in the station file.")

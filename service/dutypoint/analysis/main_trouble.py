@@ -13,7 +13,7 @@ from dutypoint.analysis.legs import falling_legs, profile_covers
 from dutypoint.analysis.memory import HOURS_KEPT, Episode, Memory
 from dutypoint.analysis.observation import Observation
 from dutypoint.analysis.reference import Margins, Reference
-from dutypoint.analysis.statistics import Estimate, hourly, median, starts
+from dutypoint.analysis.statistics import Estimate, hourly, median, run_lengths, starts
 from dutypoint.analysis.window import local
 from dutypoint.results import Cause
 from dutypoint.station.units import DAY, HOUR
@@ -31,13 +31,13 @@ _SHAPE_ERROR = {True: 0.04, False: 0.15}  # of the method itself, with and witho
 @dataclass
 class Weighing:
     odds: dict[Cause, float]
-    signs: list[tuple[Cause, str]] = field(default_factory=list)  # each with the cause that it points to
+    signs: list[str] = field(default_factory=list)
     no_room_for_gas: bool = False  # by the profile, which may itself be wrong
 
     def add(self, weights: dict[Cause, float], sentence: str) -> None:
         for cause, weight in weights.items():
             self.odds[cause] += weight
-        self.signs.append((max(weights, key=lambda cause: weights[cause]), sentence))
+        self.signs.append(sentence)
 
     @property
     def ranked(self) -> list[Cause]:
@@ -207,4 +207,4 @@ def _steps(
 def _longest_run(seen: Observation) -> float:
     running = seen.frame.running
     first = starts(running)
-    return float(np.max(np.diff(first, append=len(running)) * running[first])) * seen.frame.step
+    return float(np.max(run_lengths(first, len(running)) * running[first])) * seen.frame.step

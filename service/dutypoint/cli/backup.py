@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from dutypoint.cli import options as o
+from dutypoint.cli import saving
 
 File = Annotated[Path, typer.Argument(metavar="FILE.zip", help="The backup.")]
 
@@ -16,7 +17,7 @@ def backup(file: File) -> None:
     from dutypoint.cli import console
     from dutypoint.store import backup as archive
 
-    with o.database() as database, o.writing(file) as path, console.progress() as bar:
+    with o.database() as database, saving.writing(file) as path, console.progress() as bar:
         task = bar.add_task("", total=None)
         with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as stream:
             with database.transaction(snapshot=True) as connection:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dutypoint.cli import options as o
+from dutypoint.cli import saving
 from dutypoint.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,9 +53,9 @@ def commission(
     from dutypoint.ingest.files import read_file
     from dutypoint.samples import MICROSECONDS
     from dutypoint.sheets.commissioning import lay_out
-    from dutypoint.station import load_station
+    from dutypoint.station import read_station
 
-    station, _ = load_station(station_file)
+    station = read_station(station_file)
     criteria = _criteria(
         tolerance_pct=tolerance,
         repeat_tolerance_pct=repeat_tolerance,
@@ -122,7 +123,7 @@ def _adopt(path: Path, station: "Station", result: "Commissioning") -> None:
         )
     if not path.is_file() or not os.access(path, os.W_OK):
         raise InputError(f"cannot write {path}; adopt into a copy that you may change")
-    with o.writing(path.resolve()) as draft:
+    with saving.writing(path.resolve()) as draft:
         draft.write_bytes(with_period(path.read_bytes(), period, str(path)))
         shutil.copymode(path, draft)
     for caution in result.baseline_cautions:

@@ -53,10 +53,6 @@ def moment(time: datetime | None) -> str:
     return f"{time.astimezone():%Y-%m-%d %H:%M %Z}" if time else "-"
 
 
-def number(value: float | None, digits: int = 0) -> str:
-    return "-" if value is None else f"{round(value, digits) + 0:,.{digits}f}"
-
-
 def table(*columns: str) -> Table:
     """A title that starts with > is set to the right, and one that ends in * may wrap."""
     made = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)

@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from dutypoint.cli import options as o
+from dutypoint.cli import saving
 
 
 class Content(StrEnum):
@@ -47,7 +48,7 @@ def export(
         rows = chain(top, rows)
         if output:
             # Excel needs the byte-order mark to see that it is UTF-8.
-            with o.writing(output) as path, path.open("w", encoding="utf-8-sig", newline="") as file:
+            with saving.writing(output) as path, path.open("w", encoding="utf-8-sig", newline="") as file:
                 csv.write_csv(rows, file, decimal_comma)
         else:
             stream = io.TextIOWrapper(sys.stdout.buffer, "utf-8", newline="")

@@ -14,24 +14,36 @@ app = typer.Typer(no_args_is_help=True, help="Find where gas can collect, where 
 
 @app.command()
 def risk(
+    context: typer.Context,
     station: o.StationFileOrId,
     files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...", help="Data, for the real flows.")] = None,
     json: o.Json = False,
     report: o.Report = None,
+    encoding: o.Encoding = None,
+    separator: o.Separator = None,
+    decimal: o.Decimal = None,
+    date_order: o.DateOrder = None,
+    timezone: o.Timezone = None,
+    date: o.Date = None,
+    time_column: o.TimeColumn = None,
+    quality: o.QualityScheme = None,
+    missing: o.Missing = None,
+    sheet: o.Sheet = None,
 ) -> None:
     """For each falling leg: whether gas stays in it, what that costs, and how to flush or vent it."""
-    from dutypoint.cli import console, sheet
+    from dutypoint.cli import console
+    from dutypoint.cli.sheet import give
     from dutypoint.engineering.gas_risk import gas_risk
     from dutypoint.review.dossier import Dossier, from_samples
     from dutypoint.samples import merge
     from dutypoint.sheets.gas_risk import gas_risk_sheet
-    from dutypoint.station import load_station
+    from dutypoint.station import read_station
 
     dossier: Dossier | None = None
     if o.is_station_file(station):
-        described, _ = load_station(Path(station))
+        described = read_station(station)
         if files:
-            dossier = from_samples(described, merge(o.read_files(files, described)))
+            dossier = from_samples(described, merge(o.read_files(files, described, o.read_options(context))))
     elif files:
         raise InputError(f"there is no station file {station}; data files go with a station file, not a stored station")
     else:
@@ -43,4 +55,4 @@ def risk(
     if dossier and not dossier.points:
         console.warn("the data has no steady pumping, so the flows are those of the design")
     result = gas_risk(described, dossier.recent_flows(30) if dossier else (), dossier.reference if dossier else None)
-    sheet.give(result, lambda: gas_risk_sheet(described, result), json, report)
+    give(result, lambda: gas_risk_sheet(described, result), json, report)

@@ -34,14 +34,14 @@ def drain(
     from dutypoint.cli.sheet import give
     from dutypoint.engineering.gas_drain import drain_test
     from dutypoint.sheets.gas_tests import drain_sheet
-    from dutypoint.station import load_station
+    from dutypoint.station import read_station
 
     result = drain_test(
         drained_l=drained_l,
         before_kpa=before_kpa,
         after_kpa=after_kpa,
         wave_speed_ms=wave_speed_ms,
-        station=load_station(station)[0] if station else None,
+        station=read_station(station) if station else None,
         length_m=length_m,
         inner_diameter_mm=inner_diameter_mm,
         gas_above_sensor_m=gas_above_sensor_m,
@@ -71,13 +71,13 @@ def transient(
     from dutypoint.engineering.gas_transient import transient_test
     from dutypoint.ingest.trace import read_trace
     from dutypoint.sheets.gas_tests import transient_sheet
-    from dutypoint.station import load_station
+    from dutypoint.station import read_station
 
     clean, tested = (read_trace(path, pressure_unit, column, decimal) for path in (reference, test))
     result = transient_test(
         clean,
         tested,
-        station=load_station(station)[0] if station else None,
+        station=read_station(station) if station else None,
         length_m=length_m,
         inner_diameter_mm=inner_diameter_mm,
         outlet_head_m=outlet_head_m,

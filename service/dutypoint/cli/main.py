@@ -13,6 +13,7 @@ from dutypoint.cli import (
     backup,
     commission,
     data,
+    design_review,
     export,
     gas,
     gas_tests,
@@ -21,7 +22,6 @@ from dutypoint.cli import (
     opcua,
     report,
     results,
-    review,
     service,
     size,
     stations,
@@ -53,7 +53,7 @@ app.command()(commission.commission)
 app.add_typer(gas.app, name="gas")
 gas.app.command()(gas_tests.drain)
 gas.app.command()(gas_tests.transient)
-app.command()(review.review)
+app.command()(design_review.review)
 app.command()(surge.surge)
 app.add_typer(size.app, name="size")
 app.add_typer(opcua.app, name="opcua")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dutypoint.cli import options as o
+from dutypoint.cli import saving
 from dutypoint.errors import InputError
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ def trust(
         return console.say("Nothing is pinned yet. Once the server's administrator confirms it, add --fingerprint.")
     if "".join(filter(str.isalnum, fingerprint.lower())) not in (sha256, sha1):
         raise InputError(f"the server's certificate has another fingerprint, SHA-256 {sha256}; nothing was pinned")
-    with o.writing(endpoint.server_certificate) as path:
+    with saving.writing(endpoint.server_certificate) as path:
         path.write_bytes(certificates.der(offered))
     return console.say(f"Pinned in {endpoint.server_certificate}")
 

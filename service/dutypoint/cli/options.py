@@ -1,15 +1,13 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-
-from dutypoint.errors import InputError
 
 if TYPE_CHECKING:
     from dutypoint.samples import Batch
@@ -96,37 +94,6 @@ def period(first: datetime | None, last: datetime | None) -> tuple[date | None, 
     days = first.date() if first else None, last.date() if last else None
     check_period(*days)
     return days
-
-
-@contextmanager
-def writing(path: Path) -> Iterator[Path]:
-    """Gives a path to write to, which takes the place of `path` only when all is written."""
-    draft = path if path.exists() and not path.is_file() else path.with_name(f".{path.name}.part")
-    try:
-        yield draft
-        if draft != path:
-            draft.replace(path)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        if draft != path:
-            with suppress(OSError):
-                draft.unlink()
-
-
-def write_page(path: Path, html: str) -> None:
-    from dutypoint.cli import console
-
-    check_page_name(path)
-    with writing(path) as draft:
-        draft.write_text(html, "utf-8", errors="replace")
-    console.err.print(f"Wrote {console.printable(str(path))}", soft_wrap=True)
-
-
-def check_page_name(path: Path) -> None:
-    """`--report data.csv`, with the page's name forgotten, must not destroy the data."""
-    if path.is_file() and path.stat().st_size and path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{path} exists and is no HTML file, so it is not overwritten; give a name like report.html")
 
 
 def who() -> str:

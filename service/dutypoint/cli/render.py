@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from dutypoint.cli.console import moment, number, out, say, state, table
+from dutypoint.cli.console import moment, out, say, state, table
+from dutypoint.figures import number, spoken
 from dutypoint.results import BaselineReport, Fault, History, Indicator, Link, Regions, Status, Verdict, key_of
 
 _ORDER = {"red": 0, "orange": 1, "unknown": 2, "green": 3}
@@ -12,7 +13,6 @@ _ROUTINE = ("spike", "out_of_range")
 
 
 def fleet(statuses: Sequence[Status]) -> None:
-    from dutypoint.jobs.status import spoken
 
     if not statuses:
         return say("There are no stations yet. Add one with `dutypoint station add STATION.yaml`.")

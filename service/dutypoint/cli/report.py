@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from dutypoint.cli import options as o
+from dutypoint.cli import saving
 
 app = typer.Typer(no_args_is_help=True, help="Write a report as one HTML file, to print or hand on.")
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="OUT.html", help="The file to write.")]
@@ -26,7 +27,7 @@ def station(
         dossier = reviews.with_signals(
             connection, reviews.station_dossier(connection, station, now, o.period(first, last))
         )
-    o.write_page(output, render.station_report(dossier, languages.language(language), now))
+    saving.write_page(output, render.station_report(dossier, languages.language(language), now))
 
 
 @app.command()
@@ -45,4 +46,4 @@ def region(
     now = datetime.now(UTC)
     with o.database() as database, database.transaction(snapshot=True) as connection:
         review = reviews.region_review(connection, region, now, o.period(first, last))
-    o.write_page(output, render.region_report(review, languages.language(language), now))
+    saving.write_page(output, render.region_report(review, languages.language(language), now))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dutypoint.cli import options as o
+from dutypoint.cli import saving
 
 if TYPE_CHECKING:
     from dutypoint.results import History
@@ -36,11 +37,11 @@ def analyze(
     from dutypoint.analysis import history
     from dutypoint.cli import console, render
     from dutypoint.samples import merge
-    from dutypoint.station import load_station
+    from dutypoint.station import read_station
 
-    station, _ = load_station(station_file)
+    station = read_station(station_file)
     if report:
-        o.check_page_name(report)
+        saving.check_page_name(report)
     with console.progress() as bar:
         batch = merge(o.read_files(bar.track(files, description="Reading"), station, o.read_options(context)))
         bar.add_task("Analysing", total=None)
@@ -54,7 +55,7 @@ def _with_report(station: "Station", batch: "Batch", path: Path, code: str) -> "
     from dutypoint.web.render import station_report
 
     dossier = from_samples(station, batch)
-    o.write_page(path, station_report(dossier, language(code), datetime.now(UTC)))
+    saving.write_page(path, station_report(dossier, language(code), datetime.now(UTC)))
     return dossier.history
 
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from dutypoint.cli import console, options
+from dutypoint.cli import console, saving
 from dutypoint.sheets.sheet import Caution, Heading, Mark, Sheet, Table
 
 
 def give(result: BaseModel, lay_out: Callable[[], Sheet], json: bool, report: Path | None) -> None:
     if report:
-        options.write_page(report, lay_out().html(datetime.now(UTC)))
+        saving.write_page(report, lay_out().html(datetime.now(UTC)))
     console.print_json(result) if json else _print(lay_out(), charts_shown=bool(report))
 
 

@@ -87,10 +87,10 @@ def check(
     """Say what a station's instruments can and cannot show, and which one sensor would add most."""
     from dutypoint.analysis.abilities import check_station
     from dutypoint.cli import console
-    from dutypoint.station import load_station
+    from dutypoint.station import read_station
 
     if o.is_station_file(station):
-        described, _ = load_station(Path(station))
+        described = read_station(station)
     else:
         from dutypoint.store import stations
 

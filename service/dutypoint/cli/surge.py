@@ -35,7 +35,7 @@ def surge(
     from dutypoint.cli.sheet import give
     from dutypoint.engineering.surge import SurgeOptions, water_hammer
     from dutypoint.sheets.surge import lay_out
-    from dutypoint.station import load_station
+    from dutypoint.station import read_station
 
     given = {key: context.params[key] for key in SurgeOptions.model_fields if context.params[key] is not None}
     try:
@@ -44,5 +44,5 @@ def surge(
         detail = error.errors()[0]
         flag = next(param.opts[0] for param in context.command.params if param.name == detail["loc"][0])
         raise InputError(f"{flag}: {detail['msg'].replace('Input should', 'must')}") from None
-    result = water_hammer(load_station(station_file)[0], options)
+    result = water_hammer(read_station(station_file), options)
     give(result, lambda: lay_out(result), json, report)

@@ -5,13 +5,12 @@ from pydantic import BaseModel
 from dutypoint.engineering.gas_main import Pipe, check, figures, pipe_of
 from dutypoint.errors import InputError
 from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT
-from dutypoint.hydraulics.gas_tests import elastic_storage, gas_by_expansion, gas_by_storage
+from dutypoint.hydraulics.gas_tests import DEGASSING_HEAD, elastic_storage, gas_by_expansion, gas_by_storage
 from dutypoint.station import Station
 
 __all__ = ["DrainTest", "drain_test"]
 
 _SPEED_DOUBT = 0.1
-_DEGASSING = ATMOSPHERE - 5 * SPECIFIC_WEIGHT  # B.3, step 3
 
 
 class DrainTest(BaseModel):
@@ -53,7 +52,7 @@ def drain_test(
         raise InputError("the pressure did not fall; check --before-kpa and --after-kpa, and that the valves are tight")
     heights, notes = _heights(pipe, gas_above_sensor_m)
     pressures = [before_kpa * 1000 + ATMOSPHERE - height * SPECIFIC_WEIGHT for height in heights]
-    if min(pressures) - fall < _DEGASSING:
+    if min(pressures) - fall < ATMOSPHERE + DEGASSING_HEAD * SPECIFIC_WEIGHT:
         raise InputError(
             f"at {max(heights):g} m above the sensor the pressure ends more than 5 m below the atmosphere's, where "
             "water gives off gas; check the heights, or repeat the test at a higher pressure"

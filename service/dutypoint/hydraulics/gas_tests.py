@@ -6,6 +6,8 @@ import numpy as np
 
 from dutypoint.hydraulics import DENSITY, Floats, Values
 
+DEGASSING_HEAD = -5.0  # m; under it, dissolved gas comes free (B.3, step 3)
+
 
 def elastic_storage(volume: float, speed: float) -> float:
     """B.1: the m3 per Pa that water and wall give up, from the main's volume in m3 and gas-free wave speed in m/s.

@@ -3,6 +3,7 @@
 from datetime import date, datetime, timedelta
 
 from dutypoint.errors import InputError
+from dutypoint.figures import spoken
 from dutypoint.regions import summarise
 from dutypoint.results import Link, Regions, Status
 from dutypoint.store import Connection, Database, links, results
@@ -82,10 +83,3 @@ def check_period(first: date | None, last: date | None) -> None:
         raise InputError("dates must lie between 1990 and 2200")
     if first and last and last < first:
         raise InputError(f"the period ends ({last}) before it starts ({first})")
-
-
-def spoken(seconds: float) -> str:
-    for size, unit in ((86400, "days"), (3600, "h"), (60, "min")):
-        if seconds >= 2 * size:
-            return f"{seconds / size:.0f} {unit}"
-    return f"{seconds:.0f} s"

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dutypoint.engineering.commissioning.result import Check, Commissioning, LossPoint, PumpTest
-from dutypoint.sheets.sheet import Caution, Heading, Mark, Sheet, Table, number
+from dutypoint.figures import number
+from dutypoint.sheets.sheet import Caution, Heading, Mark, Sheet, Table
 from dutypoint.station import Pump, Station
 from dutypoint.station.units import HOUR
 from dutypoint.web.charts import parts

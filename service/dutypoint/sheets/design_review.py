@@ -5,7 +5,8 @@ from itertools import groupby
 
 from dutypoint.engineering.design_review.result import DesignReview
 from dutypoint.engineering.working_points import FittingLoss, WorkingPoint, WorkingRange
-from dutypoint.sheets.sheet import Caution, Heading, Mark, Sheet, Table, number
+from dutypoint.figures import number
+from dutypoint.sheets.sheet import Caution, Heading, Mark, Sheet, Table
 from dutypoint.station import Station
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, Json, axis, figure, line

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from dutypoint.engineering.gas_risk import GasRisk, LegRisk
+from dutypoint.figures import number
 from dutypoint.hydraulics.gas import GAS_CLEARS, GAS_MOVES
-from dutypoint.sheets.sheet import Caution, Heading, Sheet, Table, number
+from dutypoint.sheets.sheet import Caution, Heading, Sheet, Table
 from dutypoint.station import Station
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, axis, figure, line

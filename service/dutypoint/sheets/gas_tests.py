@@ -4,8 +4,9 @@ from dutypoint.engineering.gas_drain import DrainTest
 from dutypoint.engineering.gas_transient import TransientTest
 from dutypoint.engineering.gas_transient.result import Pocket
 from dutypoint.engineering.gas_transient.spectrum import ringing
+from dutypoint.figures import number
 from dutypoint.hydraulics import Floats
-from dutypoint.sheets.sheet import Caution, Heading, Sheet, Table, number
+from dutypoint.sheets.sheet import Caution, Heading, Sheet, Table
 from dutypoint.web.charts import parts
 
 Trace = tuple[Floats, Floats]

@@ -53,7 +53,3 @@ class Sheet:
             made=now,
             plotted="Chart" in kinds,
         )
-
-
-def number(value: float | None, digits: int = 0) -> str:
-    return "-" if value is None else f"{round(value, digits) + 0:,.{digits}f}"

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from dutypoint.engineering.sizing import BoosterSizing, DesignFlow, PipeSizing
 from dutypoint.engineering.sizing.worksheet import Given, Line, figure
-from dutypoint.sheets.sheet import Caution, Heading, Mark, Sheet, Table, number
+from dutypoint.figures import number
+from dutypoint.sheets.sheet import Caution, Heading, Mark, Sheet, Table
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, axis
 

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import psycopg
 import sqlalchemy as sa
+from pydantic_core import to_json
 from sqlalchemy import Connection as Connection
 
 from dutypoint.errors import InputError, UnavailableError
@@ -106,7 +108,14 @@ def _parse(text: str) -> sa.URL:
 
 def _engine(url: sa.URL) -> sa.Engine:
     connect = {key: value for key, value in _CONNECT.items() if key not in url.query}
-    engine = sa.create_engine(url, connect_args=connect, pool_pre_ping=True, pool_timeout=10, hide_parameters=True)
+    engine = sa.create_engine(
+        url,
+        connect_args=connect,
+        pool_pre_ping=True,
+        pool_timeout=10,
+        hide_parameters=True,
+        json_serializer=partial(to_json, inf_nan_mode="null"),  # takes models as they are
+    )
 
     @sa.event.listens_for(engine, "connect")
     def watch_the_line(connection: Any, record: Any) -> None:

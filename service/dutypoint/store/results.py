@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -70,7 +71,7 @@ def save_fits(connection: Connection, station_id: str, fitted: Sequence[tuple[Ba
         row = {
             "station_id": station_id,
             "position": position,
-            "report": report.model_dump(mode="json"),
+            "report": report,
             "curves": curves,
             "fit": fit,
         }
@@ -91,8 +92,8 @@ def add_day(connection: Connection, station_id: str, verdict: Verdict, brief: Br
     row = {
         "station_id": station_id,
         "date": verdict.date,
-        "result": verdict.model_dump(mode="json"),
-        "brief": brief.model_dump(mode="json"),
+        "result": verdict,
+        "brief": brief,
         "points": points,
         "memory": memory,
     }
@@ -102,17 +103,24 @@ def add_day(connection: Connection, station_id: str, verdict: Verdict, brief: Br
 def save_evaluation(
     connection: Connection, station_id: str, version: int, current: Verdict, last_sample: datetime | None
 ) -> None:
-    row: dict[str, Any] = {
+    row = {
+        "station_id": station_id,
         "version": version,
-        "current": current.model_dump(mode="json"),
+        "current": current,
         "last_day": current.date,
         "last_sample": last_sample,
-        "evaluated_at": sa.func.clock_timestamp(),
     }
     if current.state != "unknown":
-        row |= {"known_state": current.state, "known_diagnosis": current.model_dump(mode="json")["diagnosis"]}
-    statement = insert(evaluation).values(station_id=station_id, **row)
-    connection.execute(statement.on_conflict_do_update(index_elements=["station_id"], set_=row))
+        row |= {"known_state": current.state, "known_diagnosis": current.diagnosis}
+    connection.execute(_save_evaluation(*row), row)
+
+
+@cache
+def _save_evaluation(*columns: str) -> sa.Insert:
+    statement = insert(evaluation).values(evaluated_at=sa.func.clock_timestamp())
+    changed = {name: statement.excluded[name] for name in (*columns, "evaluated_at")}
+    del changed["station_id"]
+    return statement.on_conflict_do_update(index_elements=["station_id"], set_=changed)
 
 
 def history(connection: Connection, station_id: str, first: date | None = None, last: date | None = None) -> History:

@@ -21,13 +21,13 @@ class MissingInputError(Exception):
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Judgement:
     outcome: Outcome
     finding: str
     figures: Mapping[str, float] = field(default_factory=dict)
     missing: Sequence[str] = ()
 
-    def pending(self, keys: Sequence[str]) -> "Verdict":
+    def pending(self, keys: Sequence[str]) -> "Judgement":
         """For inputs that can only make it worse: without them, a fault stands but a pass does not."""
         return replace(self, outcome="missing" if keys and self.outcome == "pass" else self.outcome, missing=keys)
 

@@ -1,4 +1,4 @@
-"""The checks in the order shown. A new one is a function from a `Case` to a `Verdict`, and a row here."""
+"""The checks in the order shown. A new one is a function from a `Case` to a `Judgement`, and a row here."""
 
 from collections.abc import Callable
 
@@ -10,10 +10,10 @@ from dutypoint.engineering.design_review import (
     risk_checks,
     well_checks,
 )
-from dutypoint.engineering.design_review.case import Case, MissingInputError, Verdict
+from dutypoint.engineering.design_review.case import Case, Judgement, MissingInputError
 from dutypoint.engineering.design_review.result import Check
 
-CHECKS: dict[str, tuple[str, str, Callable[[Case], Verdict]]] = {  # name: title, section and function
+CHECKS: dict[str, tuple[str, str, Callable[[Case], Judgement]]] = {  # name: title, section and function
     "capacity": ("Capacity", "§4.1.1", pump_checks.capacity),
     "pump_range": ("Pump range", "§4.4, A.5", pump_checks.pump_range),
     "standby": ("Standby pump", "§4.2.2", pump_checks.standby),
@@ -41,16 +41,16 @@ CHECKS: dict[str, tuple[str, str, Callable[[Case], Verdict]]] = {  # name: title
 def run(name: str, case: Case) -> Check:
     title, section, judge = CHECKS[name]
     try:
-        verdict = judge(case)
+        judgement = judge(case)
     except MissingInputError as error:
-        verdict = Verdict("missing", "", missing=error.args)
-    needs = f" Needs {', '.join(verdict.missing)}." if verdict.missing else ""
+        judgement = Judgement("missing", "", missing=error.args)
+    needs = f" Needs {', '.join(judgement.missing)}." if judgement.missing else ""
     return Check(
         name=name,
         title=title,
         section=section,
-        outcome=verdict.outcome,
-        finding=(verdict.finding + needs).strip(),
-        figures={key: round(value, 3) for key, value in verdict.figures.items()},
-        missing=list(verdict.missing),
+        outcome=judgement.outcome,
+        finding=(judgement.finding + needs).strip(),
+        figures={key: round(value, 3) for key, value in judgement.figures.items()},
+        missing=list(judgement.missing),
     )

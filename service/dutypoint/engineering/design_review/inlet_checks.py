@@ -1,13 +1,13 @@
 """Checks of the sewer's inlet, and of the air that its falling jet beats into the well."""
 
-from dutypoint.engineering.design_review.case import Case, Verdict, grade
+from dutypoint.engineering.design_review.case import Case, Judgement, grade
 from dutypoint.hydraulics import well
 from dutypoint.station.units import HOUR
 
 _INVERT, _BORE = "design.inlet.invert_level_m", "design.inlet.diameter_mm"
 
 
-def switch_levels(case: Case) -> Verdict:
+def switch_levels(case: Case) -> Judgement:
     invert, stop, start = case.need(_INVERT, "wet_well.stop_level_m", "wet_well.start_level_m")
     finding = f"The sewer's invert is at {invert:.2f} m; the pumps start at {start:.2f} m and stop at {stop:.2f} m."
     if stop >= invert:
@@ -15,37 +15,37 @@ def switch_levels(case: Case) -> Verdict:
     elif start > invert:
         finding += " The well backs up into the sewer before each start."
     figures = {"start_under_invert_m": invert - start, "stop_under_invert_m": invert - stop}
-    return Verdict(grade(start <= invert), finding, figures)
+    return Judgement(grade(start <= invert), finding, figures)
 
 
-def falling_jet(case: Case) -> Verdict:
+def falling_jet(case: Case) -> Judgement:
     inlet = case.station.design.inlet
     invert, stop = case.need(_INVERT, "wet_well.stop_level_m")
     if (fall := invert - stop) <= 0:
-        return Verdict("pass", "The sewer's invert is never above the water, so no jet falls.", {"fall_m": 0})
+        return Judgement("pass", "The sewer's invert is never above the water, so no jet falls.", {"fall_m": 0})
     finding, figures = f"The inflow falls up to {fall:.2f} m", {"fall_m": fall}
     if inlet.baffle == "plate":
         return _plate(case, finding, fall)
     if inlet.baffle in ("drop_pipe", "flap"):
-        return Verdict("pass", f"{finding}, and a {inlet.baffle.replace('_', ' ')} breaks the jet.", figures)
+        return Judgement("pass", f"{finding}, and a {inlet.baffle.replace('_', ' ')} breaks the jet.", figures)
     _, bore, peak, distance = case.need(
         "design.inlet.baffle", _BORE, "design.peak_inflow_m3h", "design.inlet.pump_distance_m"
     )
     remedy = "Fit a plate, a drop pipe or a flap."
     if not (end := well.brink(peak / HOUR, bore / 1e3)):
-        return Verdict("attention", f"{finding} from a full sewer, for which A.30 does not hold. {remedy}", figures)
+        return Judgement("attention", f"{finding} from a full sewer, for which A.30 does not hold. {remedy}", figures)
     throw = well.jet_throw(end[1], end[0], fall)
     edge = distance - (case.station.design.suction.bell_diameter_mm or 0) / 2e3
     # The length of the bubble plume (A.34) is not known to us, so a free jet never passes.
     reach = "Its bubbles may still reach the pump." if throw < edge else "It can land on the pump's intake."
-    return Verdict(
+    return Judgement(
         grade(False, throw < edge),
         f"{finding} and lands up to {throw:.2f} m out, with the pump at {distance:g} m. {reach} {remedy}",
         figures | {"end_depth_m": end[0], "end_velocity_ms": end[1], "throw_m": throw, "pump_distance_m": distance},
     )
 
 
-def _plate(case: Case, finding: str, fall: float) -> Verdict:
+def _plate(case: Case, finding: str, fall: float) -> Judgement:
     plate, bore, dry = case.need("design.inlet.plate", _BORE, "design.dry_weather_inflow_m3h")
     bore /= 1e3
     needed = well.plate_length(well.dry_weather_velocity(dry / HOUR, bore), bore, plate.distance_m)
@@ -60,4 +60,4 @@ def _plate(case: Case, finding: str, fall: float) -> Verdict:
         figures["force_n"] = force = well.jet_force(peak / HOUR, end[1])
         finding += f" The peak inflow pushes on it with {force:,.0f} N."
     catches = plate.length_m >= needed and not narrow
-    return Verdict(grade(catches and not close, catches), finding, figures)
+    return Judgement(grade(catches and not close, catches), finding, figures)

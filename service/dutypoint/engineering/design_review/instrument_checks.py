@@ -2,12 +2,12 @@
 
 from dutypoint.analysis.abilities import check_station
 from dutypoint.analysis.instruments import Instruments
-from dutypoint.engineering.design_review.case import Case, Verdict, grade
+from dutypoint.engineering.design_review.case import Case, Judgement, grade
 
 _STRAIGHT = {"flow_meter": (10, 2), "pressure_tap": (2, 2)}  # diameters before and after (§6.2.1, §6.2.2)
 
 
-def instruments(case: Case) -> Verdict:
+def instruments(case: Case) -> Judgement:
     station, own = case.station, Instruments(case.station)
     pumps = [pump.id for pump in station.pumps]
     driven = bool(case.unknown_speed) or (station.design.lowest_speed_pct or 100) < 100
@@ -28,10 +28,10 @@ def instruments(case: Case) -> Verdict:
     finding += f" The file allows {available} of {len(advice.indicators)} indicators."
     if lacks and advice.best_addition:
         finding += f" Most would be gained by {advice.best_addition.sensor}."
-    return Verdict(grade(not lacks, not blind), finding, {"available_indicators": available})
+    return Judgement(grade(not lacks, not blind), finding, {"available_indicators": available})
 
 
-def straight_pipe(case: Case) -> Verdict:
+def straight_pipe(case: Case) -> Judgement:
     fitted = {
         "flow_meter": Instruments(case.station).metered,
         "pressure_tap": case.station.signal("discharge_pressure"),
@@ -50,4 +50,4 @@ def straight_pipe(case: Case) -> Verdict:
                 f"The {name.replace('_', ' ')} has {has[0]:g} D before and {has[1]:g} D after it, "
                 f"and needs {before} and {after}."
             )
-    return Verdict(grade(good), " ".join(said), figures).pending(case.absent(*keys))
+    return Judgement(grade(good), " ".join(said), figures).pending(case.absent(*keys))

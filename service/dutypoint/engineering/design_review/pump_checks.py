@@ -1,6 +1,6 @@
 """Checks of the pumps and their pipework."""
 
-from dutypoint.engineering.design_review.case import Case, Verdict, grade, running
+from dutypoint.engineering.design_review.case import Case, Judgement, grade, running
 from dutypoint.engineering.pipework import fitting_losses
 from dutypoint.hydraulics.friction import area
 from dutypoint.station.units import HOUR
@@ -11,7 +11,7 @@ _UNDERSTATED = 0.1  # m; our own margin, for a `pipework_loss` that was rounded
 _OPENS = "design.fittings[].fully_open_ms"
 
 
-def capacity(case: Case) -> Verdict:
+def capacity(case: Case) -> Judgement:
     station = case.station
     key = "design_flow_m3h" if station.design_flow_m3h and not station.required_capacity_m3h else None
     required, start = case.need(key or "required_capacity_m3h", "wet_well.start_level_m", points=True)
@@ -27,13 +27,13 @@ def capacity(case: Case) -> Verdict:
         figures["siphon_broken_m3h"] = crest.broken_m3h
         broken = f"With the siphon over the crest broken, the weakest duty set gives {crest.broken_m3h:,.0f} m3/h"
         if crest.fault:
-            return Verdict("fail", f"{crest.fault} {broken}; {required:,.0f} m3/h is required.", figures)
+            return Judgement("fail", f"{crest.fault} {broken}; {required:,.0f} m3/h is required.", figures)
         finding, least = f"{finding} {broken}.", min(least, crest.broken_m3h)
-    verdict = Verdict(grade(least >= required, designed >= required), finding, figures)
-    return verdict.pending(case.unknown_side + case.partial_profile)
+    judgement = Judgement(grade(least >= required, designed >= required), finding, figures)
+    return judgement.pending(case.unknown_side + case.partial_profile)
 
 
-def pump_range(case: Case) -> Verdict:
+def pump_range(case: Case) -> Judgement:
     each = [(point, pump) for point in case.points() for pump in point.pumps]
     flows, head = [pump.flow_m3h for _, pump in each], max(pump.head_m for _, pump in each)
     shut = [(point, pump) for point, pump in each if pump.flow_m3h <= 0]
@@ -50,20 +50,20 @@ def pump_range(case: Case) -> Verdict:
     if head > _HIGHEST_HEAD:
         faults.append(f"Over {_HIGHEST_HEAD:g} m of head, energy usually costs too much (§3.2.2).")
     span = f"A pump gives {min(flows):,.0f} to {max(flows):,.0f} m3/h, at up to {head:.1f} m"
-    return Verdict(
+    return Judgement(
         grade(not faults, not any(point.speed_pct == 100 or point.as_designed for point, _ in shut)),
         f"{span}. {' '.join(faults)}" if faults else f"{span}, all on its data sheet.",
         {"least_flow_m3h": min(flows), "most_flow_m3h": max(flows), "highest_head_m": head},
     ).pending(case.unknown_side + case.unknown_speed)
 
 
-def standby(case: Case) -> Verdict:
+def standby(case: Case) -> Judgement:
     count, duty = len(case.need("pumps")[0]), case.station.duty_pumps
     finding = f"{count} installed, {duty} on duty{'' if count > duty else ': a failure costs capacity'}."
-    return Verdict(grade(count > duty), finding, {"installed_pumps": count, "duty_pumps": duty})
+    return Judgement(grade(count > duty), finding, {"installed_pumps": count, "duty_pumps": duty})
 
 
-def fittings(case: Case) -> Verdict:
+def fittings(case: Case) -> Judgement:
     case.need("design.fittings", points=True)
     flow = case.solo_flow_m3h
     loss = sum(row.loss_m for row in fitting_losses(case.station, flow / HOUR))
@@ -77,19 +77,19 @@ def fittings(case: Case) -> Verdict:
         low = loss > stated + _UNDERSTATED
         finding += ", so the working points are too favourable: raise it." if low else "."
         good = good and not low
-    return Verdict(grade(good), finding, figures)
+    return Judgement(grade(good), finding, figures)
 
 
-def check_valve(case: Case) -> Verdict:
+def check_valve(case: Case) -> Judgement:
     case.need("design.fittings", points=True)
     valves = [fitting for fitting in case.station.design.fittings if fitting.kind == "check_valve"]
     if not valves or not all(valve.fully_open_ms for valve in valves):
-        return Verdict("missing", "No check_valve is listed with the velocity that opens it.", {}, [_OPENS])
+        return Judgement("missing", "No check_valve is listed with the velocity that opens it.", {}, [_OPENS])
     valve = max(valves, key=lambda valve: (valve.fully_open_ms or 0) * valve.diameter_mm**2)
     least = min(pump.flow_m3h for point in case.points() for pump in point.pumps)
     velocity, opens = least / HOUR / area(valve.diameter_mm / 1e3), valve.fully_open_ms or 0
     advice = "" if velocity >= opens else " Part open, it loses more than is counted here."
-    return Verdict(
+    return Judgement(
         grade(velocity >= opens),
         f"At least {velocity:.2f} m/s passes the check valve, which is fully open from {opens:g} m/s.{advice}",
         {"least_velocity_ms": velocity, "fully_open_ms": opens},

@@ -2,12 +2,12 @@
 
 import re
 
-from dutypoint.engineering.design_review.case import Case, MissingInputError, Verdict, grade
+from dutypoint.engineering.design_review.case import Case, Judgement, MissingInputError, grade
 from dutypoint.engineering.gas_risk import gas_risk
 from dutypoint.engineering.surge import water_hammer
 
 
-def gas(case: Case) -> Verdict:
+def gas(case: Case) -> Judgement:
     case.need("main.profile", points=True)
     if len(case.station.main.profile) < 2:
         raise MissingInputError("main.profile")
@@ -18,7 +18,7 @@ def gas(case: Case) -> Verdict:
         if risk.vacuum:
             finding += " But part of the main comes under vacuum, which brings gas; see `dutypoint gas risk`."
         figures = {"largest_loss_m": 0.0}
-        return Verdict(grade(not risk.vacuum), finding, figures).pending(risk.missing + case.unknown_speed)
+        return Judgement(grade(not risk.vacuum), finding, figures).pending(risk.missing + case.unknown_speed)
     stuck = [
         leg
         for leg in legs
@@ -30,17 +30,19 @@ def gas(case: Case) -> Verdict:
     loss = sum(leg.low.largest_loss_m for leg in legs)
     finding = f"Gas can stay in {len(legs)} leg(s) and cost {loss:.1f} m; see `dutypoint gas risk`."
     if not stuck:
-        return Verdict("attention", f"{finding} Each can be vented or flushed.", {"largest_loss_m": loss}, risk.missing)
+        return Judgement(
+            "attention", f"{finding} Each can be vented or flushed.", {"largest_loss_m": loss}, risk.missing
+        )
     finding += f" The pumps cannot flush the one at {stuck[0].from_m:.0f} m, and no working vent is known there."
     unknown = case.station.main.vents_m is None
     missing = ["main.vents_m"] * unknown + risk.missing
-    return Verdict("attention" if unknown else "fail", finding, {"largest_loss_m": loss}, missing)
+    return Judgement("attention" if unknown else "fail", finding, {"largest_loss_m": loss}, missing)
 
 
-def surge(case: Case) -> Verdict:
+def surge(case: Case) -> Judgement:
     result, vessel = water_hammer(case.station), bool(case.station.main.air_vessel)
     lows = [trip.lowest.pressure_bar for trip in result.trips if bool(trip.vessel) == vessel]
     keys = [key[1] for sentence in result.missing if (key := re.search("`(.+?)`", sentence))]
     keys = ["pumps[].curve" if key == "curve" else key for key in keys]
     figures = {"lowest_bar": min(lows)} if lows else {}
-    return Verdict(result.outcome, f"{result.conclusion} See `dutypoint surge`.", figures, list(dict.fromkeys(keys)))
+    return Judgement(result.outcome, f"{result.conclusion} See `dutypoint surge`.", figures, list(dict.fromkeys(keys)))

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from dutypoint.engineering.design_review.case import Case, Verdict, grade
+from dutypoint.engineering.design_review.case import Case, Judgement, grade
 from dutypoint.hydraulics import well
 from dutypoint.station.units import HOUR
 
@@ -17,13 +17,13 @@ _PROPORTIONS = {  # key: name, and the least and most in bell diameters (A.4.1.7
 }
 
 
-def starts(case: Case) -> Verdict:
+def starts(case: Case) -> Judgement:
     surface, stop, start = case.need("wet_well.area_m2", "wet_well.stop_level_m", "wet_well.start_level_m", points=True)
     design, volume = case.station.design, surface * (start - stop) + case.station.design.extra_storage_m3
     points = [point for point in case.points(1) if point.well_level_m <= start]
     flow = max(point.flow_m3h for point in points)
     if flow <= 0:
-        return Verdict("fail", "No pump gives any flow at start level.")
+        return Judgement("fail", "No pump gives any flow at start level.")
     slowed = max(point.flow_m3h for point in points if point.speed_pct == (design.lowest_speed_pct or 100))
     limit = design.max_starts_per_hour or _EASY_STARTS
     needed = well.storage(flow / HOUR, limit / HOUR)
@@ -36,12 +36,12 @@ def starts(case: Case) -> Verdict:
     whose = "" if design.max_starts_per_hour else ", which modern switchgear bears,"
     finding += f"; {limit:g} an hour{whose} needs {needed:,.1f} m3."
     if most > limit and (unknown := case.absent("design.max_starts_per_hour") + case.unknown_speed):
-        return Verdict("missing", finding, figures, unknown)
+        return Judgement("missing", finding, figures, unknown)
     outcome = grade(most <= limit, 0 < most * slowed / flow <= limit)
-    return Verdict(outcome, finding + " It is enough at the lowest speed." * (outcome == "attention"), figures)
+    return Judgement(outcome, finding + " It is enough at the lowest speed." * (outcome == "attention"), figures)
 
 
-def submergence(case: Case) -> Verdict:
+def submergence(case: Case) -> Judgement:
     bore, bell, stop = case.need(
         "design.suction.bell_diameter_mm", "design.suction.bell_level_m", "wet_well.stop_level_m", points=True
     )
@@ -49,7 +49,7 @@ def submergence(case: Case) -> Verdict:
     lower, needed, upper = well.submergence(flow / HOUR, bore / 1e3)
     depth = stop - bell
     advice = "" if depth >= needed else f" Raise the stop level to {bell + needed:.2f} m, or widen or lower the bell."
-    return Verdict(
+    return Judgement(
         grade(depth >= needed, depth >= lower),
         f"At stop level {depth:.2f} m of water stands over the bell; {flow:,.0f} m3/h needs {needed:.2f} m "
         f"({lower:.2f} to {upper:.2f} m in practice).{advice}",
@@ -57,7 +57,7 @@ def submergence(case: Case) -> Verdict:
     )
 
 
-def sump(case: Case) -> Verdict:
+def sump(case: Case) -> Judgement:
     suction, keys = case.station.design.suction, [f"design.suction.{k}" for k in (*_PROPORTIONS, "wall_angle_deg")]
     if not suction.bell_diameter_mm or case.absent(*keys) == keys:
         case.need("design.suction.bell_diameter_mm", *keys)
@@ -73,16 +73,16 @@ def sump(case: Case) -> Verdict:
         if angle >= _STEEPEST_WALL:
             faults.append(f"A wall slopes by {angle:g} degrees, and should stay under {_STEEPEST_WALL:g}.")
     finding = " ".join(faults) or f"The sizes given suit a bell of D = {bell:g} m."
-    return Verdict(grade(not faults), finding, figures).pending(case.absent(*keys))
+    return Judgement(grade(not faults), finding, figures).pending(case.absent(*keys))
 
 
-def approach(case: Case) -> Verdict:
+def approach(case: Case) -> Judgement:
     keys = (f"design.suction.{key}" for key in ("bell_level_m", "floor_clearance_m", "bay_width_m"))
     bell, clearance, width, stop = case.need(*keys, "wet_well.stop_level_m", points=True)
     if (depth := stop - bell + clearance) <= 0:
-        return Verdict("fail", "The stop level is not above the floor; use one datum for all levels.")
+        return Judgement("fail", "The stop level is not above the floor; use one datum for all levels.")
     velocity = _flow_at_stop(case) / HOUR / (width * depth)
-    return Verdict(
+    return Judgement(
         grade(velocity <= _FASTEST_APPROACH),
         f"At stop level water nears the pump at {velocity:.2f} m/s; the sump's rules hold to {_FASTEST_APPROACH} m/s.",
         {"velocity_ms": velocity, "limit_ms": _FASTEST_APPROACH},

@@ -7,9 +7,8 @@ from dutypoint.engineering.gas_transient.result import Pocket
 from dutypoint.engineering.gas_transient.spectrum import Ringing
 from dutypoint.errors import InputError
 from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT
+from dutypoint.hydraulics.gas_tests import DEGASSING_HEAD
 from dutypoint.station import Station
-
-_DEGASSING = -5.0  # m of head (B.3, step 3)
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class Site:
                     f"The {trace.name} trace swings about {resting:.1f} m, but the outlet is {self.outlet_head:.1f} m "
                     "above the sensor. The volume rests on the latter: check it, and the unit and zero of the trace."
                 )
-            if trace.lowest * 1000 / SPECIFIC_WEIGHT < _DEGASSING:
+            if trace.lowest * 1000 / SPECIFIC_WEIGHT < DEGASSING_HEAD:
                 notes.append(
                     f"The {trace.name} trace falls below −5 m, where water gives off gas that looks like a pocket. "
                     "Repeat the test at a lower flow."

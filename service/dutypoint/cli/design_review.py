@@ -8,8 +8,8 @@ def review(station_file: o.StationFile, json: o.Json = False, report: o.Report =
     from dutypoint.cli.sheet import give
     from dutypoint.engineering.design_review import review_design
     from dutypoint.sheets.design_review import lay_out
-    from dutypoint.station import load_station
+    from dutypoint.station import read_station
 
-    station, _ = load_station(station_file)
+    station = read_station(station_file)
     result = review_design(station)
     give(result, lambda: lay_out(station, result), json, report)
