@@ -2,6 +2,7 @@ import pytest
 
 from dutypoint.errors import InputError
 from dutypoint.station import load_station, parse_station
+from dutypoint.station.loading import parse_stored
 from dutypoint.station.units import parse_duration, unit_for
 
 FILE = """\
@@ -40,6 +41,9 @@ baseline: {start: 2025-03-01, end: 2025-03-14}
         (", unit: m3/h", "", 19, "needs a unit"),
         ("unit: Hz", "unit: rpm", 20, "needs `rated_speed_rpm`"),
         ("stop_level_m", "stop_levl_m", 5, "the nearest is 'stop_level_m'"),
+        ("length_m: 900", "length_m: 900,5", 16, "write decimals with a point"),
+        ("unit: m3/h", "unit: m3/h, elevation_m:-1.3", 19, "needs a space after the colon"),
+        ("length_m: 900", "length_m: ?", 16, "fill in each"),
         ("length_m", "lenght_m", 16, "the nearest is 'length_m'"),
         ("timezone:", "timzone:", 2, "the nearest is 'timezone'"),
         ("Europe/Amsterdam", "Europe/Delft", 2, "not a time zone"),
@@ -148,3 +152,8 @@ def test_units(quantity, unit, si):
 
 def test_durations():
     assert [parse_duration(text) for text in ("30s", "5 min", "1.5h", "2d")] == [30, 300, 5400, 172_800]
+
+
+def test_a_stored_file_with_a_decimal_comma_still_opens_and_says_so(caplog):
+    assert parse_stored(FILE.replace("900", "900,5"), "stored").main.sections[0].length_m == 900
+    assert "stored, line 16" in caplog.text

@@ -91,7 +91,7 @@ def changes(
     limit: Annotated[int, typer.Option(min=1, max=10_000, help="How many, newest first.")] = 50,
     json: o.Json = False,
 ) -> None:
-    """Show who changed stations, baselines, thresholds, maintenance and tokens, and when."""
+    """Show who changed what, and when. That covers stations, baselines, thresholds, maintenance and tokens."""
     from dutypoint.cli import console
     from dutypoint.store import changes as record
 

@@ -46,7 +46,7 @@ def commission(
     missing: o.Missing = None,
     sheet: o.Sheet = None,
 ) -> None:
-    """Judge an acceptance test from its logs, and adopt it as the baseline."""
+    """Judge an acceptance test from its logs. It can be adopted as the baseline."""
     from dutypoint.cli import console
     from dutypoint.cli.sheet import give
     from dutypoint.engineering import commissioning

@@ -4,7 +4,7 @@ from dutypoint.cli import options as o
 
 
 def review(station_file: o.StationFile, json: o.Json = False, report: o.Report = None) -> None:
-    """Check a station's design: working range, self-cleaning, wet well, fittings, pigging and instruments."""
+    """Check a station's design. That is its working range, wet well, main, fittings and instruments."""
     from dutypoint.cli.sheet import give
     from dutypoint.engineering.design_review import review_design
     from dutypoint.sheets.design_review import lay_out

@@ -9,14 +9,14 @@ import typer
 from dutypoint.cli import options as o
 from dutypoint.errors import InputError
 
-app = typer.Typer(no_args_is_help=True, help="Find where gas can collect, where it sits and how much there is.")
+app = typer.Typer(no_args_is_help=True, help="Find where gas can collect, and where it sits.")
 
 
 @app.command()
 def risk(
     context: typer.Context,
     station: o.StationFileOrId,
-    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...", help="Data, for the real flows.")] = None,
+    files: Annotated[list[Path] | None, typer.Argument(metavar="FILE", help="Data, for the real flows.")] = None,
     json: o.Json = False,
     report: o.Report = None,
     encoding: o.Encoding = None,
@@ -30,7 +30,7 @@ def risk(
     missing: o.Missing = None,
     sheet: o.Sheet = None,
 ) -> None:
-    """For each falling leg: whether gas stays in it, what that costs, and how to flush or vent it."""
+    """Show where gas can collect. For each falling leg it gives the cost, and how to flush or vent it."""
     from dutypoint.cli import console
     from dutypoint.cli.sheet import give
     from dutypoint.engineering.gas_risk import gas_risk

@@ -66,7 +66,7 @@ def transient(
     json: o.Json = False,
     report: o.Report = None,
 ) -> None:
-    """The place and volume of a gas pocket, from the pressure after a valve closes."""
+    """Place and size a gas pocket. This takes the pressure after a valve closes."""
     from dutypoint.cli.sheet import give
     from dutypoint.engineering.gas_transient import transient_test
     from dutypoint.ingest.trace import read_trace

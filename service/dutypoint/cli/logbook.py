@@ -50,7 +50,7 @@ def add(
 
 @app.command()
 def show(station: o.StationId, json: o.Json = False) -> None:
-    """Show each entry with its effect, and the cleaning interval that is cheapest."""
+    """Show each entry with its effect. It also gives the cleaning interval that is cheapest."""
     from dutypoint.cli import console
     from dutypoint.jobs.reviews import logbook_of
 

@@ -33,6 +33,7 @@ from dutypoint.errors import DutypointError
 # Plain help, as loading rich's would take longer than all the rest.
 app = typer.Typer(
     no_args_is_help=True,
+    epilog="Start with `dutypoint demo`, or with `dutypoint station init` on an export of your own.",
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,

@@ -25,7 +25,7 @@ def _quiet() -> None:
 
 @app.command()
 def certificate(years: Annotated[int, typer.Option(min=1, max=30, help="How long it is valid.")] = 10) -> None:
-    """Make our client certificate and its key, beside the endpoints file."""
+    """Make our client certificate and its key. They go beside the endpoints file."""
     from dutypoint.cli import console
     from dutypoint.ingest.opcua import certificates, endpoints
     from dutypoint.settings import load_settings
@@ -43,7 +43,7 @@ def trust(
     name: Name,
     fingerprint: Annotated[str | None, typer.Option(help="SHA-256 or SHA-1, from the server's administrator.")] = None,
 ) -> None:
-    """Show a server's certificate, and pin it if it has the given fingerprint."""
+    """Show a server's certificate. It is pinned if it has the given fingerprint."""
     import asyncio
 
     from dutypoint.cli import console
@@ -99,7 +99,7 @@ def browse(
 
 @app.command()
 def backfill(station: o.StationOption, first: o.First = None, last: o.Last = None, json: o.Json = False) -> None:
-    """Store a past period from the server's history, by default up to now."""
+    """Store a past period from the server's history. By default up to now."""
     from dutypoint.cli import console
     from dutypoint.cli.data import print_report
     from dutypoint.jobs import backfill as job

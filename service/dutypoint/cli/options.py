@@ -23,7 +23,7 @@ StationFileOrId = Annotated[
 StationId = Annotated[str, typer.Argument(metavar="ID", help="The station's id.")]
 StationOption = Annotated[str, typer.Option("--station", metavar="ID", help="The station's id.")]
 DataFiles = Annotated[
-    list[Path], typer.Argument(metavar="FILE...", help="SCADA exports: CSV (also gzipped), XLSX or PI-XML.")
+    list[Path], typer.Argument(metavar="FILE", help="SCADA exports: CSV (also gzipped), XLSX or PI-XML.")
 ]
 First = Annotated[
     datetime | None, typer.Option("--from", formats=["%Y-%m-%d"], metavar="DATE", help="The first local date.")
@@ -85,7 +85,9 @@ def read_files(paths: Iterable[Path], station: "Station", options: "ReadOptions 
 
 def moment(flag: str) -> Any:
     formats = ["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d"]
-    return typer.Option(flag, formats=formats, metavar="TIME", help="In the station's time; by default now.")
+    return typer.Option(
+        flag, formats=formats, metavar="TIME", help="As 2025-03-29 09:00, in the station's time; by default now."
+    )
 
 
 def period(first: datetime | None, last: datetime | None) -> tuple[date | None, date | None]:

@@ -114,7 +114,7 @@ def history(station: o.StationId, first: o.First = None, last: o.Last = None, js
 
 
 def regions(first: o.First = None, last: o.Last = None, json: o.Json = False) -> None:
-    """Show PIs per region and for the fleet, by default over the last seven days that have results."""
+    """Show PIs per region and for the fleet. By default over the last seven days that have results."""
     from dutypoint.cli import console, render
     from dutypoint.jobs import status
 

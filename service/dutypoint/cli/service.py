@@ -25,7 +25,7 @@ def serve(
     port: Port = DEFAULT_PORT,
     role: Annotated[Role, typer.Option(help="api runs no jobs; worker serves only metrics and health.")] = Role.all,
 ) -> None:
-    """Serve the pages, the API and the metrics, collect samples, and keep the results up to date."""
+    """Run the service. It collects samples, evaluates them, and serves the pages, the API and the metrics."""
     from dutypoint.api import server
     from dutypoint.jobs.scheduler import Scheduler
     from dutypoint.settings import load_settings

@@ -14,7 +14,7 @@ InstallationFile = Annotated[Path, typer.Argument(metavar="INSTALLATION.yaml", h
 
 @app.command()
 def flow(file: InstallationFile, json: o.Json = False, report: o.Report = None) -> None:
-    """The design flow of fixtures, hose reels, safety showers and continuous use (WB 2.1)."""
+    """Work out the design flow. It is that of fixtures, hose reels, safety showers and continuous use (WB 2.1)."""
     from dutypoint.cli import sheet
     from dutypoint.engineering.sizing import design_flow, read_installation
     from dutypoint.sheets.sizing import flow_sheet
@@ -26,7 +26,7 @@ def flow(file: InstallationFile, json: o.Json = False, report: o.Report = None) 
 
 @app.command()
 def pipes(file: InstallationFile, json: o.Json = False, report: o.Report = None) -> None:
-    """The size of each pipe, the pressure at each tap, and whether a booster is needed (WB 2.1 C)."""
+    """Size the pipes. It also gives the pressure at each tap, and whether a booster is needed (WB 2.1 C)."""
     from dutypoint.cli import sheet
     from dutypoint.engineering.sizing import read_installation, size_pipes
     from dutypoint.sheets.sizing import pipes_sheet
@@ -38,7 +38,7 @@ def pipes(file: InstallationFile, json: o.Json = False, report: o.Report = None)
 
 @app.command()
 def booster(file: InstallationFile, json: o.Json = False, report: o.Report = None) -> None:
-    """The pumps, vessel and settings of a booster set, line by line (WB 4.3 B and C)."""
+    """Size a booster set. It gives pumps, vessel and settings, line by line (WB 4.3 B and C)."""
     from dutypoint.cli import sheet
     from dutypoint.engineering.sizing import read_installation, size_booster
     from dutypoint.sheets.sizing import booster_sheet

@@ -13,7 +13,7 @@ app = typer.Typer(no_args_is_help=True, help="Draft, check, add and show station
 
 @app.command()
 def add(
-    files: Annotated[list[Path], typer.Argument(metavar="STATION.yaml...", help="Station files.")], json: o.Json = False
+    files: Annotated[list[Path], typer.Argument(metavar="STATION.yaml", help="Station files.")], json: o.Json = False
 ) -> None:
     """Add stations, or update those that exist. If one file cannot be used, nothing changes."""
     from pydantic import RootModel
@@ -61,6 +61,7 @@ def init(
 
     from tzlocal import get_localzone_name
 
+    from dutypoint.cli import console
     from dutypoint.ingest.draft import draft
     from dutypoint.ingest.files.survey import survey
 
@@ -68,6 +69,8 @@ def init(
     zone = options.timezone or get_localzone_name() or "UTC"
     name = station or re.sub(r"\W+", "-", file.name.partition(".")[0].lower()).strip("-")[:64] or "station"
     typer.echo(draft(name, zone, survey(file, zone, options, datetime.now(UTC)), options).encode(), nl=False)
+    if not options.timezone:
+        console.warn(f"the draft has this machine's time zone, {zone}; if the station's is another, give --timezone")
 
 
 @app.command()
@@ -84,7 +87,7 @@ def check(
     station: o.StationFileOrId,
     json: o.Json = False,
 ) -> None:
-    """Say what a station's instruments can and cannot show, and which one sensor would add most."""
+    """Say what a station's instruments can and cannot show. It names the one sensor that would add most."""
     from dutypoint.analysis.abilities import check_station
     from dutypoint.cli import console
     from dutypoint.station import read_station
@@ -102,6 +105,8 @@ def check(
     console.say(
         f"The file of station {result.station} is valid. Its flow settles {result.settling_seconds:g} s after a switch."
     )
+    if sections := described.main.sections:
+        console.say(f"Its main is {sum(section.length_m for section in sections):g} m long.")
     words = {"measured": "yes", "derived": "derived", "unavailable": "no"}
     for title, abilities in (("Indicator", result.indicators), ("Can tell", result.diagnoses)):
         if not abilities:

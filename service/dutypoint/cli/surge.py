@@ -29,7 +29,7 @@ def surge(
     json: o.Json = False,
     report: o.Report = None,
 ) -> None:
-    """Simulate the water hammer of a pump trip, with and without an air vessel."""
+    """Simulate the water hammer of a pump trip. It runs with and without an air vessel."""
     from pydantic import ValidationError
 
     from dutypoint.cli.sheet import give

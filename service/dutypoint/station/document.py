@@ -16,6 +16,7 @@ MAX_BYTES = 2_000_000
 MAX_VALUES = 200_000  # after aliases are expanded
 MAX_DEPTH = 20
 _MOST_SHOWN = 12
+_ADVICE = {"\\t": "indent with spaces, not tabs", "'?'": "fill in each ?, or take its key out"}
 Path = tuple[str | int, ...]
 M = TypeVar("M", bound=BaseModel)
 
@@ -39,7 +40,7 @@ def decode_text(data: bytes, source: str) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{source}, line {line}: is not UTF-8 text; if it is the YAML file, save it as UTF-8"
+            f"{source}, line {line}: is not UTF-8 text; save it as UTF-8, or if it is data, give the YAML file first"
         ) from None
 
 
@@ -53,12 +54,13 @@ class Document:
     def __init__(self, text: str, source: str) -> None:
         self.source = source
         self.lines: dict[Path, int] = {(): 1}
+        self.slips: list[tuple[Path, str]] = []  # valid YAML that cannot be what was meant
         self._values = 0
         try:
             root = yaml.compose(text, yaml.SafeLoader)
         except yaml.MarkedYAMLError as error:
             mark = error.problem_mark or error.context_mark
-            hint = "; indent with spaces, not tabs" if "\\t" in str(error.problem) else ""
+            hint = next((f"; {advice}" for sign, advice in _ADVICE.items() if sign in str(error.problem)), "")
             raise self._at(mark.line + 1 if mark else 1, f"is not valid YAML: {error.problem}{hint}") from None
         except (yaml.YAMLError, RecursionError, ValueError, OverflowError):
             raise self._at(1, "is not YAML text; give the YAML file first and the data after it") from None
@@ -66,7 +68,9 @@ class Document:
             raise self._at(1, "has no keys and values; give the YAML file first and the data after it")
         self.data = self._plain(root, ())
 
-    def validate(self, model: type[M]) -> M:
+    def validate(self, model: type[M], despite_slips: bool = False) -> M:
+        if self.slips and not despite_slips:
+            raise self.error(self.slips)
         try:
             return model.model_validate(self.data)
         except ValidationError as error:
@@ -106,6 +110,8 @@ class Document:
         for key, value in self._pairs(node, len(path)):
             self.lines[(*path, key.value)] = key.start_mark.line + 1
             mapping[key.value] = None if value.tag.endswith(":null") else self._plain(value, (*path, key.value))
+            if mapping[key.value] is None and (slip := _slip(key.value)):
+                self.slips.append(((*path, key.value), slip))
         return {key: value for key, value in mapping.items() if value is not None}
 
     def _pairs(self, node: yaml.Node, depth: int) -> Iterator[tuple[yaml.Node, yaml.Node]]:
@@ -128,6 +134,13 @@ class Document:
             else:
                 own[key.value] = key, value
         yield from own.values()
+
+
+def _slip(key: str) -> str | None:
+    """Between braces, YAML takes whatever follows a comma for a key, which needs no value."""
+    if key[:1].isdigit():
+        return f"the value before ',{key}' ends at the comma; write decimals with a point, and put text in quotes"
+    return "needs a space after the colon" if ":" in key else None
 
 
 def _dotted(path: Path) -> str:

@@ -9,7 +9,8 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import aggregate_order_by, insert
 
 from dutypoint.errors import UnknownStationError
-from dutypoint.station import Station, name_key, parse_station
+from dutypoint.station import Station, name_key
+from dutypoint.station.loading import parse_stored
 from dutypoint.station.units import HOUR
 from dutypoint.store import changes, tables
 from dutypoint.store.database import Connection
@@ -105,7 +106,7 @@ def collected(connection: Connection, known: str | None = None) -> tuple[str, li
 
 @lru_cache(maxsize=4096)
 def parsed(source: str, station_id: str) -> Station:
-    return parse_station(source, f"the stored file of station {station_id}")
+    return parse_stored(source, f"the stored file of station {station_id}")
 
 
 def _link_signals(connection: Connection, station: Station) -> None:
