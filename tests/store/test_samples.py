@@ -54,6 +54,19 @@ def test_writing_twice_changes_nothing_and_a_correction_replaces(database):
     assert stored(database).quality.tolist() == [0, 0, 0, 2, 0, 0]
 
 
+def test_series_in_parts_are_written_as_if_whole(database, monkeypatch):
+    monkeypatch.setattr(samples, "AT_ONCE", 2)
+    series = Series.of(TIMES, [1, 2, 3, 4, 5])
+    write(database, Series.of(TIMES[1:3], [2, 0]))
+    with database.transaction() as connection:
+        written = samples.write_parts(connection, "a", {"L": iter([series[:1], series[1:1], series[1:]])})
+        (mark,) = results.take_marks(connection, "a")
+    assert written == samples.Written(new=3, corrected=1, unchanged=1)
+    assert mark.timestamp() == pytest.approx(TIMES[0] / 1e6, abs=1e-3)
+    assert stored(database).value.tolist() == [1, 2, 3, 4, 5]
+    assert write(database, series[4:])[0] == samples.Written(unchanged=1)
+
+
 def test_writers_of_the_same_samples_do_not_collide(database):
     series = Series.of(TIMES[0] + np.arange(20_000), np.ones(20_000))
     with ThreadPoolExecutor(4) as pool:

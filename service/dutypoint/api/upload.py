@@ -13,7 +13,7 @@ from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.guard import MAX_UPLOAD, UPLOAD
 from dutypoint.api.visit import Visit, VisitDep
 from dutypoint.errors import InputError
-from dutypoint.ingest.files import read_file
+from dutypoint.ingest.files import open_file
 from dutypoint.jobs.importing import as_dry_run, store_intake
 from dutypoint.station import ReadOptions
 from dutypoint.store import changes, stations
@@ -58,12 +58,12 @@ def _take(service: Service, visit: Visit, path: Path) -> Response:
     confirmed = bool(given.get("confirm"))
     with service.database.transaction() as connection:
         station = stations.load(connection, given.get("station", ""))
-    intake = read_file(path, station, datetime.now(UTC), options)
-    with service.database.transaction(commit=confirmed) as connection:
-        report = store_intake(connection, station.id, intake)
-        report.file = path.name
-        changes.record(connection, visit.request.state.who, station.id, f"Uploaded {path.name}: {report.counts()}")
+    with open_file(path, station, datetime.now(UTC), options) as intake:
+        with service.database.transaction(commit=confirmed) as connection:
+            report = store_intake(connection, station.id, intake)
+            report.file = path.name
+            changes.record(connection, visit.request.state.who, station.id, f"Uploaded {path.name}: {report.counts()}")
+        shown = as_dry_run(report, station, intake)
     if confirmed:
         service.scheduler.soon("evaluate")
-    shown = as_dry_run(report, station, intake)
     return visit.page("upload_outcome.html", complaint="", report=shown, station=station, confirmed=confirmed)

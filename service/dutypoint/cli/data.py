@@ -33,7 +33,7 @@ def import_files(
 ) -> None:
     """Store the samples in files. If one file cannot be used, nothing is stored."""
     from dutypoint.cli import console
-    from dutypoint.ingest.files import read_file
+    from dutypoint.ingest.files import open_file
     from dutypoint.jobs.importing import as_dry_run, store_intake
     from dutypoint.store import stations
 
@@ -43,11 +43,11 @@ def import_files(
         described = stations.load(connection, station)
         for path in files:
             task = bar.add_task(f"Reading {path.name}", total=None)
-            intake = read_file(path, described, datetime.now(UTC), options)
-            bar.update(task, description=f"Storing {path.name}", total=intake.accepted)
-            report = store_intake(connection, station, intake, partial(bar.advance, task))
-            report.file = console.printable(str(path))
-            reports.append(as_dry_run(report, described, intake) if dry_run else report)
+            with open_file(path, described, datetime.now(UTC), options) as intake:
+                bar.update(task, description=f"Storing {path.name}", total=intake.accepted)
+                report = store_intake(connection, station, intake, partial(bar.advance, task))
+                report.file = console.printable(str(path))
+                reports.append(as_dry_run(report, described, intake) if dry_run else report)
             bar.remove_task(task)
     if json:
         return console.print_json(reports)

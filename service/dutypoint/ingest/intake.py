@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
-from dutypoint.samples import Batch, Quality, Series, to_micros
+from dutypoint.ingest.ordering import Arrivals, Ordering, Stretch
+from dutypoint.ingest.parts import Shelf, Tally
+from dutypoint.samples import Batch, Series, to_micros
 
 EARLIEST = datetime(1990, 1, 1, tzinfo=UTC)  # an unset clock says 1970 or 1601
 CLOCK_SLACK = timedelta(days=1)
@@ -24,12 +26,21 @@ class Rejection(BaseModel):
 @dataclass
 class Intake:
     now: datetime
+    shelf: Shelf = field(default_factory=Shelf)
     rejections: dict[str, Rejection] = field(default_factory=dict)
     unrecognised: list[str] = field(default_factory=list)
     understood: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     repeated: int = 0  # exact copies of another sample of this intake
-    batch: Batch = field(default_factory=dict)
+    stretches: dict[str, list[Stretch]] = field(default_factory=dict)  # by tag, in the order of time
+
+    @property
+    def batch(self) -> Batch:
+        """All samples in memory. They are joined only once."""
+        for tag, stretches in self.stretches.items():
+            if len(stretches) > 1:
+                self._replace(tag, Series.joined([stretch.fetch() for stretch in stretches]))
+        return {tag: stretch.fetch() for tag, (stretch,) in self.stretches.items()}
 
     @property
     def rejected(self) -> int:
@@ -37,11 +48,11 @@ class Intake:
 
     @property
     def accepted(self) -> int:
-        return sum(map(len, self.batch.values()))
+        return sum(stretch.count for stretches in self.stretches.values() for stretch in stretches)
 
     @property
     def not_good(self) -> int:
-        return sum(int((series.quality != Quality.GOOD).sum()) for series in self.batch.values())
+        return sum(stretch.not_good for stretches in self.stretches.values() for stretch in stretches)
 
     def reject(self, reason: str, count: int, example: str) -> None:
         self.rejections.setdefault(reason, Rejection(reason=reason, count=0, example=example)).count += count
@@ -49,6 +60,10 @@ class Intake:
     def reject_where(self, reason: str, mask: NDArray[np.bool_], describe: Callable[[int], str]) -> None:
         if mask.any():
             self.reject(reason, int(mask.sum()), describe(int(mask.argmax())))
+
+    def reject_tally(self, reason: str, tally: Tally, describe: Callable[[int], str]) -> None:
+        if tally.count:
+            self.reject(reason, tally.count, describe(tally.first))
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -58,24 +73,31 @@ class Intake:
         self, tag: str, time: NDArray[np.int64], value: NDArray[Any], quality: NDArray[Any], where: Callable[[int], str]
     ) -> None:
         """Take samples of one signal in order of arrival. `where` says where the nth of them came from."""
-        early, late = time < to_micros(EARLIEST), time > to_micros(self.now + CLOCK_SLACK)
-        self.reject_where(f"time before {EARLIEST.year}", early, where)
-        self.reject_where("time more than a day in the future", late, where)
-        kept = np.flatnonzero(~(early | late))
-        if not len(kept):
-            return
-        given = Series(time[kept], value[kept], quality[kept].astype(np.int16))
-        series = Series.of(given.time, given.value, given.quality)
-        if len(series) < len(given):
-            overruled = ~given.equals(series[np.searchsorted(series.time, given.time)])
-            reason = "a later row gives another value for the same tag and time"
-            self.reject_where(reason, overruled, lambda i: where(kept[i]))
-            self.repeated += len(given) - len(series) - int(overruled.sum())
-        if before := self.batch.get(tag):
-            joined = Series.joined([before, series])
-            self.repeated += len(before) + len(series) - len(joined)
-            series = joined
-        self.batch[tag] = series
+        self.add_parts(tag, [Arrivals(time, value, quality.astype(np.int16), np.arange(len(time)))], where)
+
+    def add_parts(self, tag: str, parts: Iterable[Arrivals], where: Callable[[int], str]) -> None:
+        """As `add`, with the same outcome however they are cut. `where` is given a sample's `origin`."""
+        too_early, too_late, ordering = Tally(), Tally(), Ordering(self.shelf)
+        for part in parts:
+            early, late = part.time < to_micros(EARLIEST), part.time > to_micros(self.now + CLOCK_SLACK)
+            too_early.add(early, part.origin)
+            too_late.add(late, part.origin)
+            ordering.add(part.without(early | late))
+        stretches = ordering.stretches()
+        self.reject_tally(f"time before {EARLIEST.year}", too_early, where)
+        self.reject_tally("time more than a day in the future", too_late, where)
+        self.reject_tally("a later row gives another value for the same tag and time", ordering.overruled, where)
+        self.repeated += ordering.repeated
+        if stretches and tag in self.stretches:  # a workbook's next sheet
+            both = self.stretches[tag] + stretches
+            joined = Series.joined([stretch.fetch() for stretch in both])
+            self.repeated += sum(stretch.count for stretch in both) - len(joined)
+            self._replace(tag, joined)
+        elif stretches:
+            self.stretches[tag] = stretches
+
+    def _replace(self, tag: str, series: Series) -> None:
+        self.stretches[tag] = [Stretch.of(series, self.shelf.keep(series))]
 
     def caveats(self) -> Iterator[str]:
         return caveats(self.rejections.values(), self.unrecognised, self.warnings)

@@ -10,10 +10,12 @@ import numpy as np
 from dutypoint.errors import InputError
 from dutypoint.hydraulics import Floats
 from dutypoint.ingest.files import workbook
-from dutypoint.ingest.files.decoding import decode, read_bytes
-from dutypoint.ingest.files.grid import Cells, Grid, split, trial_splits
+from dutypoint.ingest.files.decoding import decode, read_blocks
+from dutypoint.ingest.files.grid import Cells, Grid
 from dutypoint.ingest.files.numbers import decimal_marks, settle_decimal, to_numbers
 from dutypoint.ingest.files.reader import about
+from dutypoint.ingest.files.splitting import split, trial_splits
+from dutypoint.ingest.parts import Shelf
 from dutypoint.station.units import DAY, unit_for
 
 _FIGURE = re.compile(r"['+\-−]?[.,]?\d[\d.,:/' +\-TZeE]*(?i:[ap]m)?")
@@ -30,7 +32,7 @@ def read_trace(
     try:
         if decimal not in (None, "point", "comma"):
             raise InputError("--decimal must be point or comma")
-        tables = [grid for grid in _grids(read_bytes(path)) if _data_rows(grid.head)]
+        tables = [grid for grid in _grids(b"".join(read_blocks(path))) if _data_rows(grid.head)]
         if len(tables) > 1:
             raise InputError("has figures on more than one sheet; save the trace's sheet as a file of its own")
         if not tables:
@@ -44,12 +46,12 @@ def _grids(data: bytes) -> Iterator[Grid]:
     if workbook.is_workbook(data):
         yield from workbook.sheets(data, None)
         return
-    text = decode(data, None, ())[0]
+    text = decode([data], None, ())
     # Decimal commas split a row too, so any other mark that gives rows of figures goes first.
     trials = [(len(_data_rows(grid.head)), grid.separator) for grid in trial_splits(text, None)]
     for rows, separator in trials:
         if separator and rows > max(count for count, _ in trials) / 2:
-            yield split(text, separator)
+            yield split(text, separator, Shelf())
             return
 
 
@@ -69,14 +71,14 @@ def _read(grid: Grid, unit: str | None, column: str | None, decimal: str | None)
         raise InputError(f"{grid.place(first)}: more cells than names; with decimal commas, save it with semicolons")
     names = {index: " ".join(row[index] for row in titles if index < len(row)).strip() for index in used}
     when, what = _columns(names, column)
-    rows = np.arange(first, len(grid.rows))
-    times, pressures = grid.column(when, rows), grid.column(what, rows)
+    rows = np.arange(first, len(grid))
+    times, pressures = grid.column(when, first), grid.column(what, first)
 
     def numbers(cells: Cells) -> Floats:
         def where(row: int) -> str:
             return grid.place(rows[row])
 
-        mark = decimal or settle_decimal(cells, lambda: decimal_marks([times, pressures]), grid.separator, where)
+        mark = decimal or settle_decimal([cells], lambda: decimal_marks([[times], [pressures]]), grid.separator, where)
         read = to_numbers(cells, mark)
         if read.garbled.any():
             row = int(read.garbled.argmax())

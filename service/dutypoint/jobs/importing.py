@@ -7,7 +7,8 @@ from typing import Annotated
 from pydantic import BaseModel, Field
 
 from dutypoint.ingest.intake import Intake, Rejection, caveats
-from dutypoint.samples import NO_SAMPLES, Quality, from_micros
+from dutypoint.ingest.parts import Parts
+from dutypoint.samples import Quality, from_micros
 from dutypoint.station import Station
 from dutypoint.store import Connection, samples, stations
 
@@ -60,21 +61,25 @@ class DryRun(ImportReport):
 def as_dry_run(report: ImportReport, station: Station, intake: Intake) -> DryRun:
     signals = []
     for signal in station.signals:
-        series = intake.batch.get(signal.tag, NO_SAMPLES)
-        signals.append(summary := SignalSummary(tag=signal.tag, unit=signal.unit, samples=len(series)))
-        if len(series):
-            summary.first, summary.last = (from_micros(series.time[end]).astimezone(station.zone) for end in (0, -1))
-        if len(good := series.value[series.quality == Quality.GOOD]):
-            summary.lowest, summary.highest = float(good.min()), float(good.max())
+        stretches = intake.stretches.get(signal.tag, [])
+        count = sum(stretch.count for stretch in stretches)
+        signals.append(summary := SignalSummary(tag=signal.tag, unit=signal.unit, samples=count))
+        if stretches:
+            ends = stretches[0].first, stretches[-1].last
+            summary.first, summary.last = (from_micros(end).astimezone(station.zone) for end in ends)
+        good = (series.value[series.quality == Quality.GOOD] for series in (stretch.fetch() for stretch in stretches))
+        if extremes := [float(extreme) for values in good if len(values) for extreme in (values.min(), values.max())]:
+            summary.lowest, summary.highest = min(extremes), max(extremes)
     return DryRun(**dict(report), understood=intake.understood, signals=signals)
 
 
 def store_intake(
     connection: Connection, station_id: str, intake: Intake, progress: Callable[[int], None] | None = None
 ) -> ImportReport:
-    written = samples.write(connection, station_id, intake.batch, progress)
+    parts = {tag: Parts([stretch.fetch for stretch in stretches]) for tag, stretches in intake.stretches.items()}
+    written = samples.write_parts(connection, station_id, parts, progress)
     final = stations.final_before(connection, station_id)
-    if final and any(from_micros(series.time[0]).date() < final for series in intake.batch.values()):
+    if final and any(from_micros(stretches[0].first).date() < final for stretches in intake.stretches.values()):
         intake.warn(
             f"samples are not kept before {final}, so results of those days stay as they are; a baseline can use them"
         )

@@ -85,15 +85,16 @@ class Watcher:
 
     def _store(self, path: Path, fingerprint: Fingerprint) -> str | None:
         """Returns what is worth a note beside the file."""
-        from dutypoint.ingest.files import read_file  # slow to load, and many services watch no folder
+        from dutypoint.ingest.files import open_file  # slow to load, and many services watch no folder
 
         if path.parent == self.folder:
             raise InputError(f"{path.name}: put it in a folder named after its station, as in {self.folder / 'ID'}")
         with self.database.transaction() as connection:
-            intake = read_file(path, stations.load(connection, path.parent.name), datetime.now(UTC))
-            if _fingerprint(path) != fingerprint:
-                raise InterruptedError  # it grew after all
-            report = store_intake(connection, path.parent.name, intake)
+            station = stations.load(connection, path.parent.name)
+            with open_file(path, station, datetime.now(UTC)) as intake:
+                if _fingerprint(path) != fingerprint:
+                    raise InterruptedError  # it grew after all
+                report = store_intake(connection, path.parent.name, intake)
         log.info("Imported %s: %s", path, report.counts())
         return "\n".join([report.counts(), *report.caveats()]) if report.rejected or report.warnings else None
 

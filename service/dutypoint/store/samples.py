@@ -1,6 +1,6 @@
 """Raw samples. They travel in PostgreSQL's binary form, which numpy reads and writes whole."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +19,8 @@ _COLUMNS = (("time", ">i8"), ("value", ">f8"), ("signal_id", ">i4"), ("quality",
 _COPY = np.dtype(
     [("fields", ">i2"), *(part for name, kind in _COLUMNS for part in ((f"{name}_size", ">i4"), (name, kind)))]
 )
-_SLICE = 30 * 86_400_000_000  # µs of one station that are compared and written at a time
+AT_ONCE = 250_000  # samples that are written at a time
+_SLICE = 30 * 86_400_000_000  # µs that are compared at a time: what is stored may be far denser than what is given
 
 
 @dataclass
@@ -29,34 +30,39 @@ class Written:
     unchanged: int = 0
 
 
-def write(
-    connection: Connection, station_id: str, batch: Batch, progress: Callable[[int], None] | None = None
-) -> Written:
+def write(connection: Connection, station_id: str, batch: Batch) -> Written:
     """Store what is new or different, and mark the results that it bears on as stale."""
-    ids = _signal_ids(connection, stations.load(connection, station_id, lock=True))
-    if missing := set(batch) - set(ids):
+    return write_parts(connection, station_id, {tag: [series] for tag, series in batch.items()})
+
+
+def write_parts(
+    connection: Connection,
+    station_id: str,
+    parts: Mapping[str, Iterable[Series]],
+    progress: Callable[[int], None] | None = None,
+) -> Written:
+    """As `write`, for series that come in parts, by rising time. Few of them are held at once."""
+    signals = _signals(connection, stations.load(connection, station_id, lock=True))
+    if missing := set(parts) - set(signals):
         raise InputError(
             f"the file of station {station_id} changed meanwhile and no longer has {min(missing)}; try again"
         )
+    latest = {row.id: to_micros(row.last_time) for row in signals.values() if row.last_time}
     written, changed = Written(), []
     timescale.allow_rewrites(connection)
-    for part in _slices({ids[tag]: series for tag, series in batch.items() if len(series)}):
-        stored = _read(connection, {signal: (int(s.time[0]), int(s.time[-1]) + 1) for signal, s in part.items()})
-        fresh = {}
-        for signal, series in part.items():
-            old = stored.get(signal, NO_SAMPLES)
-            position = np.searchsorted(old.time, series.time)
-            known = np.append(old.time, -1)[position] == series.time
-            again = series[known]
-            corrected, fresh[signal] = again[~again.equals(old[position[known]])], series[~known]
-            _update(connection, signal, corrected)
-            written.new += len(fresh[signal])
-            written.corrected += len(corrected)
-            written.unchanged += len(again) - len(corrected)
-            changed += [int(s.time[0]) for s in (corrected, fresh[signal]) if len(s)]
-        insert(connection, {signal: series for signal, series in fresh.items() if len(series)})
+    for portion in _portions({signals[tag].id: series for tag, series in parts.items()}):
+        for part, stored in _beside_stored(connection, portion, latest):
+            fresh = {}
+            for signal, series in part.items():
+                fresh[signal], corrected = _compared(series, stored.get(signal))
+                _update(connection, signal, corrected)
+                written.new += len(fresh[signal])
+                written.corrected += len(corrected)
+                written.unchanged += len(series) - len(fresh[signal]) - len(corrected)
+                changed += [int(s.time[0]) for s in (corrected, fresh[signal]) if len(s)]
+            insert(connection, {signal: series for signal, series in fresh.items() if len(series)})
         if progress:
-            progress(sum(map(len, part.values())))
+            progress(sum(map(len, portion.values())))
     if changed:
         connection.execute(tables.stale.insert().values(station_id=station_id, since=from_micros(min(changed))))
     return written
@@ -118,12 +124,45 @@ def _signal_ids(connection: Connection, station: Station) -> dict[str, int]:
     return {tag: row.id for tag, row in _signals(connection, station).items()}
 
 
-def _slices(batch: dict[int, Series]) -> Iterator[dict[int, Series]]:
+def _portions(parts: dict[int, Iterable[Series]]) -> Iterator[dict[int, Series]]:
+    """In the order of the primary key, in which the index only grows at its end."""
+    waiting: dict[int, list[Series]] = {}
+    room = AT_ONCE
+    for signal in sorted(parts):
+        for series in parts[signal]:
+            while len(series):
+                waiting.setdefault(signal, []).append(series[:room])
+                series, room = series[room:], room - len(series)
+                if room <= 0:
+                    yield {signal: Series.joined(held) for signal, held in waiting.items()}
+                    waiting, room = {}, AT_ONCE
+    if waiting:
+        yield {signal: Series.joined(held) for signal, held in waiting.items()}
+
+
+def _beside_stored(
+    connection: Connection, batch: dict[int, Series], latest: dict[int, int]
+) -> Iterator[tuple[dict[int, Series], dict[int, Series]]]:
+    """The batch in slices, each with what is stored of its period. `latest` is each signal's last stored time."""
+    if all(signal not in latest or series.time[0] > latest[signal] for signal, series in batch.items()):
+        yield batch, {}  # the usual case, which needs no look at the samples
+        return
     while batch:
         end = min(int(series.time[0]) for series in batch.values()) + _SLICE
         cuts = {signal: int(np.searchsorted(series.time, end)) for signal, series in batch.items()}
-        yield {signal: batch[signal][:cut] for signal, cut in cuts.items() if cut}
+        part = {signal: batch[signal][:cut] for signal, cut in cuts.items() if cut}
+        yield part, _read(connection, {signal: (int(s.time[0]), int(s.time[-1]) + 1) for signal, s in part.items()})
         batch = {signal: batch[signal][cut:] for signal, cut in cuts.items() if cut < len(batch[signal])}
+
+
+def _compared(series: Series, old: Series | None) -> tuple[Series, Series]:
+    """The samples that are new, and those that correct an old one."""
+    if old is None:
+        return series, NO_SAMPLES
+    position = np.searchsorted(old.time, series.time)
+    known = np.append(old.time, -1)[position] == series.time
+    again = series[known]
+    return series[~known], again[~again.equals(old[position[known]])]
 
 
 def _read(connection: Connection, ranges: dict[int, tuple[int, int]]) -> dict[int, Series]:

@@ -2,13 +2,19 @@
 
 import codecs
 import gzip
+import io
+import sys
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from dutypoint.errors import InputError
 from dutypoint.ingest.files import limits
 
+PART_BYTES = 1 << 21
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,41 +26,100 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp85
 _HEAD = 200_000
 
 
-def read_bytes(path: Path) -> bytes:
+@dataclass
+class Text:
+    """Gives itself in pieces of whole lines, with plain line ends. The facts are those of the whole."""
+
+    blocks: Iterable[bytes]
+    encoding: str
+    errors: str = "strict"
+    length: int = 0
+    line_ends: int = 0
+    quoted: bool = False
+    binary: bool = False
+    cut_off: bool = True  # the last line has no line end
+
+    def __post_init__(self) -> None:
+        for piece in self:
+            self.length += len(piece)
+            self.line_ends += count(piece.encode(), "\n")
+            self.quoted = self.quoted or '"' in piece
+            self.binary = self.binary or "\0" in piece
+            self.cut_off = not piece.endswith("\n")
+
+    def __iter__(self) -> Iterator[str]:
+        for number, piece in enumerate(self._pieces()):
+            # Only the last piece can end in anything but a line end.
+            if piece := (piece if number else piece.lstrip("\ufeff")).rstrip("\0\x1a"):
+                yield piece
+
+    def _pieces(self) -> Iterator[str]:
+        codec = codecs.getincrementaldecoder(_with_byte_order(self.encoding, self.blocks))
+        decoder = io.IncrementalNewlineDecoder(codec(self.errors), translate=True)
+        waiting: list[str] = []
+        for block in self.blocks:
+            text = decoder.decode(block)
+            if end := text.rfind("\n") + 1:
+                yield "".join([*waiting, text[:end]])
+                waiting = []
+            waiting.append(text[end:])
+        yield "".join([*waiting, decoder.decode(b"", final=True)])
+
+
+def count(data: bytes, mark: str) -> int:
+    """Several times as quick as `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(mark)))
+
+
+def read_blocks(path: Path) -> Iterator[bytes]:
     """The file's content, unpacked if it is gzipped."""
+    size = 0
     try:
         with path.open("rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            blocks, size = [], 0
-            while block := stream.read(1 << 24):
-                blocks.append(block)
+            while block := stream.read(PART_BYTES):
                 size += len(block)
                 limits.check(size, limits.MAX_BYTES, "bytes once unpacked")
+                yield block
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError("is a damaged or unfinished gzip file; copy or export it again") from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if not size:
         raise InputError("is empty")
-    return b"".join(blocks)
 
 
-def decode(data: bytes, encoding: str | None, names: Iterable[str]) -> tuple[str, str]:
-    """The text, with plain line ends, and its encoding. `names` are tags that it should hold."""
-    chosen = encoding or _marked(data)
+def opening(blocks: Iterable[bytes], size: int = _HEAD) -> bytes:
+    head = bytearray()
+    for block in blocks:
+        head += block[: size - len(head)]
+        if len(head) == size:
+            break
+    return bytes(head)
+
+
+def decode(blocks: Iterable[bytes], encoding: str | None, names: Iterable[str]) -> Text:
+    """Goes through `blocks` more than once. `names` are tags that the text should hold."""
+    head = opening(blocks)
+    chosen = encoding or _marked(head)
     try:
-        text = data.decode(chosen or "utf-8")
+        text = Text(blocks, chosen or "utf-8")
     except UnicodeError:
         if chosen:
             raise InputError(f"is cut off or is not {chosen} text; export it again, or give --encoding") from None
-        chosen = _code_page(data[:_HEAD], [name for name in names if not name.isascii()])
-        text = data.decode(chosen, errors="replace")
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if "\0" in text:
+        text = Text(blocks, _code_page(head, [name for name in names if not name.isascii()]), "replace")
+    if text.binary:
         raise InputError("is neither text nor a workbook; export it as CSV or XLSX")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text, (chosen or "utf-8").removesuffix("-sig")
+    return text
+
+
+def _with_byte_order(encoding: str, blocks: Iterable[bytes]) -> str:
+    """Python's decoders for streams insist on a byte-order mark, which whoever names the encoding need not have."""
+    name = codecs.lookup(encoding).name
+    marks = tuple(mark for mark, marked in _MARKS if marked == name)
+    if name in ("utf-16", "utf-32") and not opening(blocks, 4).startswith(marks):
+        return f"{name}-{sys.byteorder[0]}e"
+    return encoding
 
 
 def _marked(data: bytes) -> str | None:

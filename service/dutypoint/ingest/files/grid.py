@@ -1,11 +1,10 @@
 """Text or a worksheet as rows of cells. Rows may differ in length: titles and footers do."""
 
-import csv
-import io
-import re
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,49 +12,131 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from dutypoint.errors import InputError
 from dutypoint.ingest.files import limits
+from dutypoint.ingest.parts import Kept, Parts, Shelf, mapped
 
 Cells = Any  # a pyarrow array of strings; pyarrow has no type annotations
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 HEAD_ROWS = 300
 
 
-@dataclass
-class Grid:
-    rows: Any  # a pyarrow array of lists of strings
-    lines: NDArray[Any]  # each row's line number in the file
-    separator: str | None = None
-    sheet: str | None = None
-    cut_off: bool = False  # the last line has no line end
+@dataclass(frozen=True)
+class Block(ABC):
+    """Rows that follow each other."""
 
-    def __post_init__(self) -> None:
-        limits.check(len(self.rows), limits.MAX_ROWS, "rows")
-        limits.check(int(self.widths.max(initial=0)), limits.MAX_COLUMNS, "columns")
+    lines: NDArray[Any]  # each row's line number in the file
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @abstractmethod
+    def after(self, count: int) -> "Block":
+        """Without so many rows at the top."""
+
+    @abstractmethod
+    def widths(self) -> NDArray[Any]: ...
+
+    @abstractmethod
+    def top(self, count: int) -> list[list[str]]:
+        """The first rows, with trimmed cells."""
+
+    @abstractmethod
+    def column(self, index: int) -> Cells:
+        """Trimmed cells; empty where a row is too short."""
+
+
+@dataclass(frozen=True)
+class Rows(Block):
+    rows: Any  # a pyarrow array of lists of strings
 
     @classmethod
-    def of_rows(cls, rows: list[list[str]], sheet: str) -> "Grid":
-        return cls(pa.array(rows, pa.list_(pa.string())), np.arange(1, len(rows) + 1), sheet=sheet)
+    def of(cls, rows: list[list[str]], lines: Iterable[int]) -> "Rows":
+        return cls(np.fromiter(lines, np.int64), pa.array(rows, pa.list_(pa.string())))
 
-    @cached_property
+    def after(self, count: int) -> "Rows":
+        return Rows(self.lines[count:], self.rows[count:])
+
     def widths(self) -> NDArray[Any]:
         return np.diff(np.asarray(self.rows.offsets))
 
-    @cached_property
-    def head(self) -> list[list[str]]:
-        return [self.row(i) for i in range(min(HEAD_ROWS, len(self.rows)))]
+    def top(self, count: int) -> list[list[str]]:
+        return [[cell.strip() for cell in row] for row in self.rows[:count].to_pylist()]
 
-    def row(self, index: int) -> list[str]:
-        return [cell.strip() for cell in self.rows[index].as_py()]
+    def column(self, index: int) -> Cells:
+        places = pa.array(self.rows.offsets.to_numpy()[:-1] + index, mask=self.widths() <= index)
+        return _trimmed(self.rows.values.take(places).fill_null(""))
 
-    def column(self, index: int, rows: NDArray[Any]) -> Cells:
-        """Trimmed cells of the given rows; empty where a row is too short."""
-        absent = self.widths[rows] <= index
-        cells = self.rows.values.take(pa.array(self.rows.offsets.to_numpy()[rows] + index, mask=absent))
-        return pc.utf8_trim_whitespace(cells.fill_null(""))
+
+@dataclass(frozen=True)
+class Columns(Block):
+    """Rows that are all equally long."""
+
+    columns: list[Cells]
+
+    def after(self, count: int) -> "Columns":
+        return Columns(self.lines[count:], [cells[count:] for cells in self.columns])
+
+    def widths(self) -> NDArray[Any]:
+        return np.full(len(self), len(self.columns), np.int32)
+
+    def top(self, count: int) -> list[list[str]]:
+        rows = zip(*(cells[:count].to_pylist() for cells in self.columns), strict=True)
+        return [[cell.strip() for cell in row] for row in rows]
+
+    def column(self, index: int) -> Cells:
+        return _trimmed(self.columns[index]) if index < len(self.columns) else pa.repeat("", len(self))
+
+
+class Grid:
+    def __init__(
+        self,
+        blocks: Iterable[Block],
+        shelf: Shelf,
+        separator: str | None = None,
+        sheet: str | None = None,
+        cut_off: bool = False,  # the last line has no line end
+    ) -> None:
+        self.separator, self.sheet, self.cut_off = separator, sheet, cut_off
+        self.head: list[list[str]] = []
+        self._kept: list[Kept[Block]] = []
+        self._starts, widest = [0], 0
+        for block in filter(len, blocks):
+            self.head += block.top(HEAD_ROWS - len(self.head))
+            widest = max(widest, int(block.widths().max()))
+            self._kept.append(shelf.keep(block))
+            self._starts.append(self._starts[-1] + len(block))
+        self._block = lru_cache(1)(lambda number, kept=self._kept: kept[number]())
+        limits.check(len(self), limits.MAX_ROWS, "rows")
+        limits.check(widest, limits.MAX_COLUMNS, "columns")
+
+    @classmethod
+    def of_rows(cls, rows: list[list[str]], sheet: str, lines: Iterable[int] | None = None) -> "Grid":
+        return cls([Rows.of(rows, lines or range(1, len(rows) + 1))], Shelf(), sheet=sheet)
+
+    def __len__(self) -> int:
+        return self._starts[-1]
+
+    def blocks(self, start: int) -> Parts[Block]:
+        """The rows from `start` on."""
+        number = bisect_right(self._starts, start) - 1
+        first = mapped(lambda block: block.after(start - self._starts[number]), Parts(self._kept[number : number + 1]))
+        return Parts(first.kept + self._kept[number + 1 :])
+
+    def column(self, index: int, start: int) -> Cells:
+        """In one piece, from row `start` on."""
+        return pa.concat_arrays([block.column(index) for block in self.blocks(start)])
+
+    def row(self, row: int) -> list[str]:
+        block, index = self._find(row)
+        return block.after(index).top(1)[0]
 
     def place(self, row: int) -> str:
-        return f"sheet '{self.sheet}', row {self.lines[row]}" if self.sheet else f"line {self.lines[row]}"
+        block, index = self._find(row)
+        return f"sheet '{self.sheet}', row {block.lines[index]}" if self.sheet else f"line {block.lines[index]}"
+
+    def _find(self, row: int) -> tuple[Block, int]:
+        number = bisect_right(self._starts, row) - 1
+        return self._block(number), row - self._starts[number]
 
 
 def flags(array: Any) -> NDArray[np.bool_]:
@@ -70,34 +151,7 @@ def filled(cells: Cells) -> NDArray[np.bool_]:
     return np.asarray(pc.binary_length(cells).to_numpy() > 0)
 
 
-def trial_splits(text: str, separator: str | None) -> Iterator[Grid]:
-    """The start of the text, split on each separator that it might use."""
-    head = "\n".join(text[:2_000_000].split("\n")[:HEAD_ROWS])
-    for name in [separator] if separator else SEPARATORS:
-        if separator or SEPARATORS[name] in head:
-            yield split(head, name, strict=False)
-
-
-def split(text: str, separator: str, strict: bool = True) -> Grid:
-    mark, cut_off = SEPARATORS[separator], not text.endswith("\n")
-    limits.check(text.count("\n"), limits.MAX_ROWS, "rows")
-    limits.check(text.count(mark), limits.MAX_CELLS, "cells")
-    if separator == "space":
-        text = re.sub(r"(?m)^ +| +$| +(?= )", "", text)
-    if '"' not in text:
-        rows = pc.split_pattern(pc.split_pattern(pa.array([text], pa.string()), "\n").values, mark)
-        return Grid(rows, np.arange(1, len(rows) + 1), separator, cut_off=cut_off)
-    reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
-    cells: list[list[str]] = []
-    ends = [0]
-    try:
-        for row in reader:
-            # An unclosed quote swallows the rows after it; a header cell may well hold a line break or two.
-            if strict and reader.line_num - ends[-1] > (4 if len(cells) < HEAD_ROWS else 1):
-                raise csv.Error
-            cells.append(row)
-            ends.append(reader.line_num)
-    except csv.Error:
-        if strict:
-            raise InputError(f"line {ends[-1] + 1}: a quote is not closed on this line; close or remove it") from None
-    return Grid(pa.array(cells, pa.list_(pa.string())), np.array(ends[:-1]) + 1, separator, cut_off=cut_off)
+def _trimmed(cells: Cells) -> Cells:
+    # Trimming copies every cell, and columns of numbers seldom need it. Bytes past ASCII are negative here.
+    text = np.frombuffer(cells.buffers()[2] or b"", np.int8)
+    return cells if text.min(initial=127) > ord(" ") else pc.utf8_trim_whitespace(cells)

@@ -19,6 +19,7 @@ from dutypoint.station.units import parse_unit
 Row = list[str]
 Names = Mapping[str, object]
 _OWN_VALUE = re.compile(r"(.+?)[ ._]valuey?", re.IGNORECASE)
+_FIGURES = re.compile(r"[-+0-9.,;:/\sTZ]+")
 _SAMPLE_ROWS = 30
 
 
@@ -53,6 +54,16 @@ class Layout:
     width: int
     channels: list[Channel]
     unrecognised: list[str] = field(default_factory=list)
+
+    @property
+    def columns(self) -> set[int]:
+        """Those that are read."""
+        used: set[int | None] = set()
+        for channel in self.channels:
+            clock = channel.clock
+            used |= {*clock.columns, clock.milliseconds, clock.serial}
+            used |= {*channel.values, channel.tags, channel.quality, channel.units}
+        return {column for column in used if column is not None}
 
 
 def evidence(grid: Grid, names: Names) -> tuple[int, int]:
@@ -110,6 +121,8 @@ def _filled(rows: list[Row]) -> list[Row]:
 def _named(row: Row, names: Names) -> dict[int, tuple[str, str | None]]:
     found = {}
     for column, cell in enumerate(row):
+        if _FIGURES.fullmatch(cell) and name_key(cell) not in names:
+            continue  # most cells, and there is no unit or ending to take off them
         if match := lookup(cell, names) or lookup(f"{own_name(cell)} [{split_unit(cell)[1] or ''}]", names):
             found[column] = match
     return found
@@ -152,7 +165,7 @@ def _first(row: Row, words: tuple[str, ...]) -> int | None:
 
 
 def _all(row: Row, words: tuple[str, ...]) -> list[int]:
-    found = [word(split_unit(cell)[0]) for cell in row]
+    found = ["" if _FIGURES.fullmatch(cell) else word(split_unit(cell)[0]) for cell in row]
     return [found.index(name) for name in words if name in found]
 
 

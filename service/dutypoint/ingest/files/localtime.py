@@ -1,7 +1,7 @@
 """Wall-clock times as UTC, across both daylight-saving changes."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from dutypoint.errors import InputError
 from dutypoint.ingest.files.times import DAY, Ints, Times
+from dutypoint.ingest.parts import Parts, Shelf, numbered
 
 _NO_TIME = np.iinfo(np.int64).min
 _EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001  # on a wall clock
@@ -22,21 +23,45 @@ class Instants:
     micros: Ints
     skipped: NDArray[np.bool_]  # in the hour that spring leaves out
     undecided: NDArray[np.bool_]  # in the hour that autumn repeats, and the order of the rows does not tell which
-    guessed: bool  # the repeated hour occurs once, and was taken as the first
 
 
-def to_utc(times: Times, zone: str, tags: NDArray[Any], where: Callable[[int], str]) -> Instants:
-    """`tags` tells the rows of one signal from those of another. Rows must be in file order."""
-    micros = times.micros.copy()
-    skipped, undecided = np.zeros((2, len(micros)), bool)
-    rows = np.flatnonzero(times.valid & ~times.absolute)
-    if not len(rows):
-        return Instants(micros, skipped, undecided, False)
-    wall = micros[rows]
-    first, second = _localize(wall, zone)
+@dataclass
+class _Course:
+    """How the wall clock goes through the whole file."""
+
+    trend: int = 0  # steps forwards, less steps back
+    bounds: list[int] = field(default_factory=list)  # the lowest and highest of each part
+    last: int | None = None
+
+    def follow(self, wall: Ints) -> None:
+        self.trend += int(np.sign(np.diff(wall, prepend=wall[0] if self.last is None else self.last)).sum())
+        self.bounds += [int(wall.min()), int(wall.max())]
+        self.last = int(wall[-1])
+
+
+def to_utc(
+    times: Parts[Times], zone: str, tags: Parts[NDArray[Any]], where: Callable[[int], str], shelf: Shelf
+) -> tuple[Iterator[Instants], bool]:
+    """`tags` tells the rows of one signal from those of another. Rows must be in file order.
+
+    Also returns whether a repeated hour occurs only once, and so was guessed.
+    """
+    # Only rows in the hour of a change depend on other rows. They are few, and are settled together.
+    course, placed, changing = _Course(), [], [np.zeros((5, 0), np.int64)]
+    for (offset, part), owners in zip(numbered(times), tags, strict=True):
+        micros = part.micros
+        if len(rows := np.flatnonzero(part.valid & ~part.absolute)):
+            micros, wall = micros.copy(), micros[rows]
+            first, second = _localize(wall, zone)
+            micros[rows] = first
+            course.follow(wall)
+            odd = np.flatnonzero((first != second) | (first == _NO_TIME))
+            changing.append(np.array([offset + rows[odd], owners[rows[odd]], wall[odd], first[odd], second[odd]]))
+        placed.append(shelf.keep(micros))
+    rows, owners, wall, first, second = np.concatenate(changing, axis=1)
 
     if (missing := first == _NO_TIME).any():
-        if len(np.unique(wall[missing] // DAY)) < len(np.unique(wall[missing])) or _hour_follows(wall, missing):
+        if len(np.unique(wall[missing] // DAY)) < len(np.unique(wall[missing])) or _hour_follows(times, wall[missing]):
             raise InputError(
                 f"{where(int(rows[missing.argmax()]))}: this time does not exist in {zone}, where the clock skips it. "
                 "The logger seems to ignore summer time; give its zone, as in --timezone UTC or, for an hour ahead "
@@ -45,30 +70,44 @@ def to_utc(times: Times, zone: str, tags: NDArray[Any], where: Callable[[int], s
         # A lone 02:00 ends the last interval before the change.
         before = _localize(wall[missing] - 1, zone)[1]
         first[missing] = second[missing] = np.where(before == _NO_TIME, _NO_TIME, before + 1)
-        skipped[rows] = first == _NO_TIME
+    later, undecided, guessed = _repeated_hours(wall, first, first != second, owners, course)
+    settled = np.where(later, second, first)
 
+    def instants() -> Iterator[Instants]:
+        for offset, kept in numbered(Parts(placed)):
+            mine = slice(*rows.searchsorted([offset, offset + len(kept)]))
+            part, at = Instants(kept.copy(), *np.zeros((2, len(kept)), bool)), rows[mine] - offset
+            part.micros[at], part.undecided[at] = settled[mine], undecided[mine]
+            part.skipped[at] = settled[mine] == _NO_TIME
+            yield part
+
+    return instants(), guessed
+
+
+def _repeated_hours(
+    wall: Ints, first: Ints, repeated: NDArray[np.bool_], tags: Ints, course: _Course
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_], bool]:
+    """Which rows are of the second pass, of which that cannot be told, and whether any was guessed."""
+    later, undecided = np.zeros((2, len(wall)), bool)
     guessed = False
-    repeated = first != second
-    if np.sign(np.diff(wall)).sum() < 0:  # newest first
-        rows, wall, first, second, repeated = (array[::-1] for array in (rows, wall, first, second, repeated))
     for day in np.unique(first[repeated] // DAY):
         night = np.flatnonzero(repeated & (first // DAY == day))
-        if len(np.unique(tags[rows[night]])) > 1 and _steps_back(wall[night]) == 1 and _interleaved(tags[rows[night]]):
+        if course.trend < 0:  # newest first
+            night = night[::-1]
+        if len(np.unique(tags[night])) > 1 and _steps_back(wall[night]) == 1 and _interleaved(tags[night]):
             groups = [night]  # one clock for the whole file: it also places tags that changed in one hour only
         else:
-            groups = [night[tags[rows[night]] == tag] for tag in np.unique(tags[rows[night]])]
+            groups = [night[tags[night] == tag] for tag in np.unique(tags[night])]
         for group in groups:
-            later = _second_pass(wall[group])
-            if later is None:
-                undecided[rows[group]] = True
-                continue
-            if not later.any():
-                starts_here = wall.min() >= wall[night].min() and wall.max() > wall[night].max()
-                later[:] = starts_here  # the file before this one had the first pass
+            if (second_pass := _second_pass(wall[group])) is None:
+                undecided[group] = True
+            elif second_pass.any():
+                later[group] = second_pass
+            else:
+                starts_here = min(course.bounds) >= wall[night].min() and max(course.bounds) > wall[night].max()
+                later[group] = starts_here  # the file before this one had the first pass
                 guessed = True
-            first[group] = np.where(later, second[group], first[group])
-    micros[rows] = first
-    return Instants(micros, skipped, undecided, guessed)
+    return later, undecided, guessed
 
 
 def _localize(wall: Ints, zone: str) -> tuple[Ints, Ints]:
@@ -92,8 +131,8 @@ def _offsets(wall: Ints, rules: ZoneInfo, fold: int) -> Ints:
     return np.array([(rules.utcoffset(clock) or timedelta()) // _MICROSECOND for clock in clocks], np.int64)
 
 
-def _hour_follows(wall: Ints, missing: NDArray[np.bool_]) -> bool:
-    return bool(np.isin(wall[missing] + DAY // 24, wall).any())
+def _hour_follows(times: Parts[Times], missing: Ints) -> bool:
+    return any(np.isin(missing + DAY // 24, part.micros[part.valid & ~part.absolute]).any() for part in times)
 
 
 def _steps_back(wall: Ints) -> int:

@@ -12,7 +12,7 @@ _BRACKETS = re.compile(r"(.*?)\s*[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]", re.DOTA
 
 def split_unit(cell: str) -> tuple[str, str | None]:
     """`Flow (m3/h)` as `Flow` and `m3/h`."""
-    match = _BRACKETS.fullmatch(cell.strip()) if len(cell) < 300 else None
+    match = _BRACKETS.fullmatch(cell.strip()) if len(cell) < 300 and (")" in cell or "]" in cell) else None
     return (match[1], match[2].strip() or None) if match else (cell.strip(), None)
 
 

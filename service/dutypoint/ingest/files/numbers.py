@@ -9,7 +9,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from dutypoint.errors import InputError
+from dutypoint.ingest.files.distinct import leading
 from dutypoint.ingest.files.grid import Cells, filled, flags, matches
+from dutypoint.ingest.parts import item, numbered
 
 _EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"  # 1,234 or 1.234
 _FROM_WORKBOOK = r"e0$"
@@ -33,34 +35,32 @@ def is_number(cell: str) -> bool:
     return bool(np.isfinite(to_numbers(pa.array([cell]), "point", "comma").value[0]))
 
 
-def decimal_marks(columns: Iterable[Cells], enough: int = 2000) -> set[str]:
-    """The marks that some cell proves. The first cells of a column usually do."""
+def decimal_marks(columns: Iterable[Iterable[Cells]], enough: int = 2000) -> set[str]:
+    """The marks that some cell proves. The first cells of a column, which comes in parts, usually do."""
     marks: set[str] = set()
-    for cells in columns:
-        marks |= _proven(cells[:enough]) or _proven(cells)
+    for column in columns:
+        marks |= _proven(leading(column, enough)) or {mark for cells in column for mark in _proven(cells)}
     return marks
 
 
 def settle_decimal(
-    cells: Cells, proven: Callable[[], set[str]], separator: str | None, where: Callable[[int], str]
+    column: Iterable[Cells], proven: Callable[[], set[str]], separator: str | None, where: Callable[[int], str]
 ) -> str:
-    """The mark for one column. `proven` gives the marks that the rest of the table proves."""
-    own = decimal_marks([cells])
+    """The mark for one column in parts. `proven` gives the marks that the rest of the table proves."""
+    own = decimal_marks([column])
     if len(own) == 1:
         return own.pop()
-    doubtful = matches(cells, _EITHER)
-    if not doubtful.any():
+    if not _occurs(column, _EITHER):
         return "point"
     if not own and len(others := proven()) == 1:
         return next(iter(others))
     # Thousands in points, as in 987 and 1.234, come with whole numbers and never with commas between the cells.
-    has_comma, has_hundreds = matches(cells, ",").any(), matches(cells, r"^[+-]?\d{3}$").any()
-    if not own and not has_comma and (separator == "comma" or not has_hundreds):
+    if not own and not _occurs(column, ",") and (separator == "comma" or not _occurs(column, r"^[+-]?\d{3}$")):
         return "point"
-    first = int(doubtful.argmax())
+    first = next(offset + int(i) for offset, cells in numbered(column) for i in np.flatnonzero(matches(cells, _EITHER)))
     raise InputError(
-        f"{where(first)}: the mark in '{cells[first]}' could be for decimals or for thousands, and nothing else in "
-        "the file settles it; give --decimal comma or --decimal point"
+        f"{where(first)}: the mark in '{item(column, first)}' could be for decimals or for thousands, and nothing "
+        "else in the file settles it; give --decimal comma or --decimal point"
     )
 
 
@@ -68,7 +68,8 @@ def to_numbers(cells: Cells, *marks: str, switch: bool = False) -> Numbers:
     """Read cells with the first of `marks` that fits. With `switch`, words such as On and Off are 1 and 0."""
     present = filled(cells)
     if (value := _quickly(cells, present, marks[0])) is not None:
-        return Numbers(np.where(np.isfinite(value), value, np.nan), present, np.zeros(len(cells), bool))
+        finite = np.isfinite(value)
+        return Numbers(value if finite.all() else np.where(finite, value, np.nan), present, np.zeros(len(cells), bool))
     encoded = cells.dictionary_encode()
     distinct, index = _normalised(encoded.dictionary), encoded.indices.to_numpy()
     value = np.full(len(distinct), np.nan)
@@ -82,6 +83,10 @@ def to_numbers(cells: Cells, *marks: str, switch: bool = False) -> Numbers:
         value[flags(pc.is_in(pc.utf8_lower(distinct), pa.array(words)))] = number
     garbled = np.isnan(value) & matches(distinct, r"^[+(=\"-]*[.,]?\d") & ~matches(distinct, "#")
     return Numbers(np.where(np.isfinite(value), value, np.nan)[index], present, garbled[index])
+
+
+def _occurs(column: Iterable[Cells], pattern: str) -> bool:
+    return any(matches(cells.unique(), pattern).any() for cells in column)
 
 
 def _quickly(cells: Cells, present: NDArray[np.bool_], mark: str) -> NDArray[np.float64] | None:

@@ -28,9 +28,7 @@ def as_table(data: bytes, names: Names) -> Grid:
         raise InputError(f"is damaged or unfinished XML ({error}); export it again") from None
     if len(reader.rows) == 1:
         raise InputError("is XML but holds no Delft-FEWS PI time series events; export as PI-XML, CSV or XLSX")
-    grid = Grid.of_rows(reader.rows, "")
-    grid.lines[:] = reader.lines
-    return grid
+    return Grid.of_rows(reader.rows, "", reader.lines)
 
 
 def _refuse_doctype(*_: object) -> None:

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dutypoint.errors import InputError
-from dutypoint.ingest.files.grid import Cells
 from dutypoint.samples import Quality
 
 GOOD, UNCERTAIN, BAD = Quality.GOOD, Quality.UNCERTAIN, Quality.BAD
@@ -34,12 +33,10 @@ def from_word(text: str) -> Quality | None:
     return next((quality for quality, pattern in _WORDS if re.search(pattern, text.casefold())), None)
 
 
-def to_quality(cells: Cells, scheme: str | None, where: Callable[[int], str]) -> tuple[NDArray[np.int16], str]:
-    """The quality of each cell, and the scheme that was used."""
+def to_quality(texts: list[str], scheme: str | None, where: Callable[[int], str]) -> tuple[NDArray[np.int16], str]:
+    """The quality that each of a column's distinct texts stands for, and the scheme that was used."""
     if scheme == "ignore":
-        return np.zeros(len(cells), np.int16), "ignored"
-    encoded = cells.dictionary_encode()
-    texts, index = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+        return np.zeros(len(texts), np.int16), "ignored"
     codes = [_code(text) for text in texts]
     if scheme is None and 192 in codes:
         scheme = "opc"
@@ -48,13 +45,13 @@ def to_quality(cells: Cells, scheme: str | None, where: Callable[[int], str]) ->
         for text, code in zip(texts, codes, strict=True)
     ]
     if None not in qualities:
-        return np.array(qualities, np.int16)[index], scheme or "words"
+        return np.array(qualities, np.int16), scheme or "words"
     if GOOD in qualities and all(code is None for code, q in zip(codes, qualities, strict=True) if q is None):
         # Beside "Good", any other word is a complaint.
-        return np.array([BAD if q is None else q for q in qualities], np.int16)[index], scheme or "words"
+        return np.array([BAD if q is None else q for q in qualities], np.int16), scheme or "words"
     unknown = qualities.index(None)
     raise InputError(
-        f"{where(int((index == unknown).argmax()))}: cannot tell whether quality '{texts[unknown]}' is good or bad; "
+        f"{where(unknown)}: cannot tell whether quality '{texts[unknown]}' is good or bad; "
         f"give --quality with one of {', '.join(SCHEMES)} or ignore"
     )
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
@@ -9,23 +10,28 @@ from pathlib import Path
 
 from dutypoint.errors import InputError
 from dutypoint.ingest.files import pixml, workbook
-from dutypoint.ingest.files.decoding import decode, read_bytes
-from dutypoint.ingest.files.grid import Grid, split, trial_splits
+from dutypoint.ingest.files.decoding import decode, opening, read_blocks
+from dutypoint.ingest.files.grid import Grid
 from dutypoint.ingest.files.layout import Names, evidence, find_layout, header_rows
+from dutypoint.ingest.files.scratch import scratch
+from dutypoint.ingest.files.splitting import split, trial_splits
 from dutypoint.ingest.files.table import Table
 from dutypoint.ingest.intake import Intake
+from dutypoint.ingest.parts import Shelf
 from dutypoint.samples import Batch, merge
 from dutypoint.station import ReadOptions, Station, name_key
 
 
 def read_file(path: Path, station: Station, now: datetime, options: ReadOptions | None = None) -> Intake:
     """`options` override those that the station file saves for files of this name."""
-    intake = Intake(now)
-    try:
-        _read(path, station, _with_saved(options or ReadOptions(), station, path), intake)
-    except InputError as error:
-        raise about(path, error) from None
-    return intake
+    return _filled(Intake(now), path, station, options)
+
+
+@contextmanager
+def open_file(path: Path, station: Station, now: datetime, options: ReadOptions | None = None) -> Iterator[Intake]:
+    """As `read_file`, in little memory: the file is read to its end, and its samples wait on disk during the block."""
+    with scratch() as shelf:
+        yield _filled(Intake(now, shelf), path, station, options)
 
 
 def read_samples(station: Station, *paths: str | Path) -> Batch:
@@ -43,22 +49,33 @@ def about(path: Path, error: InputError) -> InputError:
     return InputError(f"{path}{',' if str(error).startswith(('line ', 'sheet ')) else ':'} {error}")
 
 
-def grids(path: Path, names: Names, options: ReadOptions, understood: dict[str, str]) -> Iterator[Grid]:
-    data = read_bytes(path)
-    if workbook.is_workbook(data):
+def grids(path: Path, names: Names, options: ReadOptions, understood: dict[str, str], shelf: Shelf) -> Iterator[Grid]:
+    blocks = shelf.keep_all(read_blocks(path))  # read once: it may be a pipe, or change meanwhile
+    head = opening(blocks)
+    if workbook.is_workbook(head):
         understood["format"] = "workbook"
-        yield from workbook.sheets(data, options.sheet)
-    elif pixml.is_xml(data):
+        yield from workbook.sheets(b"".join(blocks), options.sheet)
+    elif pixml.is_xml(head):
         understood["format"] = "Delft-FEWS PI-XML"
-        yield pixml.as_table(data, names)
+        yield pixml.as_table(b"".join(blocks), names)
     else:
-        text, encoding = decode(data, options.encoding, names)
-        del data
+        text = decode(blocks, options.encoding, names)
+        encoding = text.encoding.removesuffix("-sig")
         best = max(trial_splits(text, options.separator), key=lambda grid: evidence(grid, names), default=None)
         if best is None or best.separator is None:
             raise InputError("has no columns; it needs a time and at least one value on each line")
         understood |= {"format": "text", "encoding": encoding, "separator": best.separator}
-        yield split(text, best.separator)
+        grid = split(text, best.separator, shelf)
+        del blocks, text
+        yield grid
+
+
+def _filled(intake: Intake, path: Path, station: Station, options: ReadOptions | None) -> Intake:
+    try:
+        _read(path, station, _with_saved(options or ReadOptions(), station, path), intake)
+    except InputError as error:
+        raise about(path, error) from None
+    return intake
 
 
 def _with_saved(options: ReadOptions, station: Station, path: Path) -> ReadOptions:
@@ -68,10 +85,10 @@ def _with_saved(options: ReadOptions, station: Station, path: Path) -> ReadOptio
 
 def _read(path: Path, station: Station, options: ReadOptions, intake: Intake) -> None:
     strangers: list[str] = []
-    for grid in grids(path, station.by_name, options, intake.understood):
+    for grid in grids(path, station.by_name, options, intake.understood, intake.shelf):
         if not (layout := find_layout(grid, station.by_name, options)):
             strangers += [cell for row in header_rows(grid)[:1] or grid.head[:1] for cell in row if cell]
-            if grid.sheet and len(grid.rows):
+            if grid.sheet and len(grid):
                 intake.warn(f"sheet '{grid.sheet}' names none of the station's tags and was left out")
             continue
         shape = "wide" if layout.channels[0].tags is None else "long"
@@ -82,7 +99,7 @@ def _read(path: Path, station: Station, options: ReadOptions, intake: Intake) ->
     intake.unrecognised = list(dict.fromkeys(intake.unrecognised))
     if intake.rejected > intake.accepted + intake.repeated:
         raise InputError(f"most of its samples cannot be used: {intake.why_rejected()}")
-    if not intake.batch:
+    if not intake.accepted:
         raise InputError(_no_match(station, strangers + intake.unrecognised))
 
 

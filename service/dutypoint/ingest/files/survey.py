@@ -34,7 +34,7 @@ class Column:
 def survey(path: Path, timezone: str, options: ReadOptions, now: datetime) -> list[Column]:
     intake, units = Intake(now), dict[str, str | None]()
     try:
-        for grid in grids(path, {}, options, {}):
+        for grid in grids(path, {}, options, {}, intake.shelf):
             found = {
                 name: unit for name, unit in _names(grid, options).items() if name.isprintable() and len(name) <= 200
             }
@@ -60,15 +60,15 @@ def survey(path: Path, timezone: str, options: ReadOptions, now: datetime) -> li
 
 
 def _unit(grid: Grid, stated: str | None, column: int | None, row: int) -> str | None:
-    return stated or (grid.column(column, np.array([row]))[0].as_py() if column else None)
+    return stated or (grid.column(column, row)[0].as_py() if column else None)
 
 
 def _names(grid: Grid, options: ReadOptions) -> dict[str, str | None]:
     """Each tag with its unit, as far as a long table states one."""
     if any(map(is_long_header, grid.head)) and (layout := find_layout(grid, {}, options)):
-        (channel,), rows = layout.channels, np.arange(layout.start, len(grid.rows))
-        tags = grid.column(channel.tags or 0, rows).to_pylist()
-        units = grid.column(channel.units, rows).to_pylist() if channel.units else [channel.unit] * len(tags)
+        (channel,), start = layout.channels, layout.start
+        tags = grid.column(channel.tags or 0, start).to_pylist()
+        units = grid.column(channel.units, start).to_pylist() if channel.units else [channel.unit] * len(tags)
         return {tag: unit or None for tag, unit in zip(tags, units, strict=True) if tag and not tag.startswith("$")}
     titles = max(header_rows(grid), key=lambda row: len({cell for cell in row if _could_be_tag(cell)}), default=[])
     sample = [row for row in grid.head[-20:] if len(row) > 1]

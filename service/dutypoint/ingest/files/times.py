@@ -1,7 +1,7 @@
 """Cells as times, with the date order settled over the whole column."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,12 +11,15 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from dutypoint.errors import InputError
+from dutypoint.ingest.files.distinct import leading
 from dutypoint.ingest.files.grid import Cells, filled, flags, matches
 from dutypoint.ingest.files.numbers import to_numbers
+from dutypoint.ingest.parts import Parts, Shelf, item, mapped, numbered
 from dutypoint.samples import MICROSECONDS
 from dutypoint.station import ReadOptions
 
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 DAY = 86_400 * MICROSECONDS
 _EXCEL_DAYS_TO_1970 = 25_569  # Excel counts from 1899-12-30
 
@@ -34,6 +37,7 @@ _CLOCK = (
 )
 _STAMP = rf"^{_DATE}(?:[t ,_]+{_CLOCK})?$"
 _COMPACT = r"^((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])(?:[t _]?([0-9]{2}):?([0-9]{2}):?([0-9]{2})?|$)"
+_ORDERS = ("dmy", "mdy", "ymd")
 _NAMED_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 60, "mez": 60, "cest": 120, "mesz": 120}
 
 
@@ -42,7 +46,23 @@ class Times:
     micros: Ints  # UTC where `absolute`, else what the wall clock showed
     valid: NDArray[np.bool_]
     absolute: NDArray[np.bool_]
-    form: str
+
+    def __len__(self) -> int:
+        return len(self.micros)
+
+
+@dataclass(frozen=True)
+class _Spelled:
+    """The distinct cells of a part, read as far as they can be without knowing the order of the dates."""
+
+    index: NDArray[Any]  # which of them each row has
+    date: Ints  # three rows: the numbers in the order in which they are written
+    order: NDArray[np.int8]  # in `_ORDERS`, for a cell that settles it by itself; else -1
+    valid: NDArray[np.bool_]
+    clock: Times
+
+    def __len__(self) -> int:
+        return len(self.index)
 
 
 def kind_of(cell: str) -> str | None:
@@ -57,108 +77,167 @@ def kind_of(cell: str) -> str | None:
     return "number" if re.fullmatch(r"([3-6][0-9]{4}|[0-9]{9,19})([.,][0-9]+)?(e0)?", text) else None
 
 
-def to_times(cells: Cells, options: ReadOptions, where: Callable[[int], str]) -> Times:
-    present = filled(cells)
-    if times := _iso(cells, present):
-        return times
-    encoded = cells.dictionary_encode()
-    index = encoded.indices.to_numpy()
-    distinct = pc.utf8_lower(pc.replace_substring_regex(encoded.dictionary, r"[\s\x{a0}\x{202f}]+", " "))
-    distinct = pc.utf8_ltrim(distinct, "'")
-    kinds = [kind for cell in distinct[:50].to_pylist() if (kind := kind_of(cell))]
+def to_times(
+    column: Parts[Cells], options: ReadOptions, where: Callable[[int], str], shelf: Shelf
+) -> tuple[Parts[Times], str]:
+    """The times, and the form that they were written in."""
+    if times := _iso(column, shelf):
+        return times, "year-month-day"
+    first = _tidy(leading(column, 50, distinct=True))
+    kinds = [kind for cell in first.to_pylist() if (kind := kind_of(cell))]
     kind = max(kinds, key=kinds.count, default=None)
     if kind == "clock":
-        return _clock_only(pc.utf8_lower(cells), options, where)
+        return shelf.keep_all(_clock_only(column, options, where)), f"time of day, from {options.date}"
     if kind == "number":
-        times = from_numbers(to_numbers(distinct, "point", "comma").value)
-    else:
-        times = _spelled(distinct, options.date_order, lambda i: where(int((index == i).argmax())))
-    return Times(times.micros[index], times.valid[index], times.absolute[index], times.form)
+        return _counted(column, shelf)
+    return _spelled(column, bool(matches(first, _COMPACT).any()), options.date_order, where, shelf)
 
 
-def from_numbers(numbers: NDArray[np.float64]) -> Times:
+def from_numbers(numbers: Parts[Floats]) -> tuple[Parts[Times], str]:
     """Excel days or an epoch count. Between 1990 and 2100 their sizes cannot be confused."""
-    typical = float(np.nanmedian(numbers)) if np.isfinite(numbers).any() else 0.0
-    if typical < 1e6:
-        form, millis = "Excel serial days", (numbers.clip(-1e6, 1e6) - _EXCEL_DAYS_TO_1970) * 86_400_000
-    else:
-        power = int(np.clip(np.log10(typical / 1e8) // 3, 0, 3))
-        form, millis = f"epoch {('s', 'ms', 'µs', 'ns')[power]}", numbers.clip(-1e20, 1e20) * 1000.0 ** (1 - power)
-    valid = np.abs(millis) < 1e13
-    micros = np.round(np.where(valid, millis, 0)).astype(np.int64) * 1000
-    return Times(micros, valid, np.full(len(numbers), typical >= 1e6), form)
+    return _scaled(numbers, _usual_scale(numbers, lambda: np.concatenate(list(numbers))))
 
 
-def _iso(cells: Cells, present: NDArray[np.bool_]) -> Times | None:
+def _counted(column: Parts[Cells], shelf: Shelf) -> tuple[Parts[Times], str]:
+    """As `from_numbers`, where a time that many rows share has one vote."""
+
+    def values(distinct: Cells) -> Floats:
+        return to_numbers(_tidy(distinct), "point", "comma").value
+
+    encoded = (cells.dictionary_encode() for cells in column)
+    read = shelf.keep_all((values(cells.dictionary), cells.indices.to_numpy()) for cells in encoded)
+    scale = _usual_scale(mapped(lambda part: part[0], read), lambda: values(pa.chunked_array(list(column)).unique()))
+    return _scaled(mapped(lambda part: part[0][part[1]], read), scale)
+
+
+def _scale(numbers: Floats) -> Ints:
+    """0 for Excel days, and 1 to 4 for an epoch count in s, ms, µs and ns."""
+    return np.where(numbers < 1e6, 0, 1 + np.clip(np.log10(numbers.clip(1e6) / 1e8) // 3, 0, 3)).astype(np.int64)
+
+
+def _usual_scale(numbers: Parts[Floats], together: Callable[[], Floats]) -> int:
+    """That of the median. The numbers are needed `together` only if no part outvotes all that are of other sizes."""
+    votes = np.array([np.bincount(_scale(part[~np.isnan(part)]), minlength=5) for part in numbers])
+    usual = int(votes.sum(axis=0).argmax())
+    if not votes.any() or votes[:, usual].max() > votes.sum() - votes[:, usual].sum():
+        return usual
+    return int(_scale(np.nanmedian(together(), keepdims=True))[0])
+
+
+def _scaled(numbers: Parts[Floats], scale: int) -> tuple[Parts[Times], str]:
+    def times(part: Floats) -> Times:
+        if scale:
+            millis = part.clip(-1e20, 1e20) * 1000.0 ** (2 - scale)
+        else:
+            millis = (part.clip(-1e6, 1e6) - _EXCEL_DAYS_TO_1970) * 86_400_000
+        valid = np.abs(millis) < 1e13
+        return Times(np.round(np.where(valid, millis, 0)).astype(np.int64) * 1000, valid, np.full(len(part), scale > 0))
+
+    return mapped(times, numbers), f"epoch {('s', 'ms', 'µs', 'ns')[scale - 1]}" if scale else "Excel serial days"
+
+
+def _iso(column: Parts[Cells], shelf: Shelf) -> Parts[Times] | None:
     """The quick way, for a column that is ISO 8601 throughout."""
-    if not present.any() or not re.match(r"\d{4}-\d\d-\d\d[T ]\d", cells[int(present.argmax())].as_py()):
+
+    def cast(cells: Cells, zone: str | None) -> Times:
+        present = filled(cells)
+        given = cells if present.all() else pc.if_else(pa.array(present), cells, None)
+        micros = pc.cast(given, pa.timestamp("us", zone)).cast(pa.int64()).fill_null(0).to_numpy()
+        return Times(micros, present, np.full(len(cells), zone is not None))
+
+    first = leading((cells.filter(pa.array(filled(cells))) for cells in column), 1)
+    if not len(first) or not re.match(r"\d{4}-\d\d-\d\d[T ]\d", first[0].as_py()):
         return None
-    given = cells if present.all() else pc.if_else(pa.array(present), cells, None)
     for zone in ("UTC", None):
         try:
-            pc.cast(given[:1], pa.timestamp("us", zone))  # failing on every row takes long
-            micros = pc.cast(given, pa.timestamp("us", zone)).cast(pa.int64()).fill_null(0).to_numpy()
+            cast(first, zone)  # failing on every row takes long
+            return shelf.keep_all(cast(cells, zone) for cells in column)
         except pa.ArrowInvalid:
             continue
-        return Times(micros, present, np.full(len(cells), zone is not None), "year-month-day")
     return None
 
 
-def _spelled(cells: Cells, order: str | None, where: Callable[[int], str]) -> Times:
-    if matches(cells[:50], _COMPACT).any():
-        cells = pc.replace_substring_regex(cells, _COMPACT, r"\1-\2-\3 \4:\5:\6")
-        cells = pc.replace_substring_regex(cells, r" ::$|:($|[z+-])", r"\1")
+def _tidy(cells: Cells) -> Cells:
+    return pc.utf8_ltrim(pc.utf8_lower(pc.replace_substring_regex(cells, r"[\s\x{a0}\x{202f}]+", " ")), "'")
+
+
+def _spelled(
+    column: Parts[Cells], compact: bool, order: str | None, where: Callable[[int], str], shelf: Shelf
+) -> tuple[Parts[Times], str]:
+    """A four-digit year in front or a month's name settles a cell; the others share one order."""
+
+    def written_out(cells: Cells) -> Cells:
+        cells = _tidy(cells)
+        if compact:
+            cells = pc.replace_substring_regex(cells, _COMPACT, r"\1-\2-\3 \4:\5:\6")
+            cells = pc.replace_substring_regex(cells, r" ::$|:($|[z+-])", r"\1")
+        return cells
+
+    def quote(row: int) -> tuple[str, str]:
+        return written_out(pa.array([item(column, row).as_py()]))[0].as_py(), where(row)
+
+    encoded = (cells.dictionary_encode() for cells in column)
+    parts = shelf.keep_all(_spell(written_out(part.dictionary), part.indices.to_numpy(), order) for part in encoded)
+    if not order and (open_dates := _open_dates(parts)):
+        rows = list(open_dates.values())
+        order = _date_order(np.array(list(open_dates)).T, lambda index: quote(rows[index]))
+    shared = _ORDERS.index(order or "dmy")
+
+    def times(part: _Spelled) -> Times:
+        chosen = np.where(part.order < 0, shared, part.order)
+        days, fits = (np.choose(chosen, options) for options in zip(*_readings(part.date).values(), strict=True))
+        micros, valid = days * DAY + part.clock.micros, part.valid & fits & part.clock.valid
+        return Times(micros[part.index], valid[part.index], part.clock.absolute[part.index])
+
+    first = next((own for part in parts for own in part.order[part.valid]), None)
+    if first is None:
+        return mapped(times, parts), "unreadable"
+    names = ({"d": "day", "m": "month", "y": "year"}[letter] for letter in _ORDERS[shared if first < 0 else first])
+    return mapped(times, parts), "-".join(names)
+
+
+def _spell(cells: Cells, index: NDArray[Any], order: str | None) -> _Spelled:
     parts = pc.extract_regex(cells, _STAMP)
-    valid = flags(parts.is_valid())
     fields = [parts.field(name) for name in "abc"]
-    numbers = [_lookup(field, lambda text: int(_MONTH_NUMBERS.get(text[:3], text) or 0)) for field in fields]
-    if not valid.any():
-        return Times(np.zeros(len(cells), np.int64), valid, valid, "unreadable")
-    days, fits, form = _dates(fields, numbers, valid, order, cells, where)
-    micros, on_clock, absolute = _clock(parts)
-    return Times(days * DAY + micros, fits & on_clock, absolute, form)
-
-
-def _dates(
-    fields: list[Cells],
-    numbers: list[Ints],
-    valid: NDArray[np.bool_],
-    order: str | None,
-    cells: Cells,
-    where: Callable[[int], str],
-) -> tuple[Ints, NDArray[np.bool_], str]:
-    """Days since 1970. A four-digit year in front or a month's name settles a cell; the others share one order."""
-    a, b, c = numbers
-    readings = {"dmy": _days(c, b, a), "mdy": _days(c, a, b), "ymd": _days(a, b, c)}
-    own = np.select([a > 999, matches(fields[0], "^[a-z]"), matches(fields[1], "^[a-z]")], ["ymd", "mdy", "dmy"], "")
+    date = np.array([_lookup(field, lambda text: int(_MONTH_NUMBERS.get(text[:3], text) or 0)) for field in fields])
+    dmy, mdy, ymd = range(len(_ORDERS))
+    own = np.select([date[0] > 999, matches(fields[0], "^[a-z]"), matches(fields[1], "^[a-z]")], [ymd, mdy, dmy], -1)
     if order == "ymd":
-        own[(own == "dmy") & (c < 100)] = "ymd"
-    if (shared := valid & (own == "")).any():
-        own[shared] = order or _date_order(readings, shared, c, cells, where)
-    chosen = [own == name for name in readings]
-    days = np.select(chosen, [days for days, _ in readings.values()], 0)
-    fits = valid & np.select(chosen, [fits for _, fits in readings.values()], False)
-    return days, fits, "-".join({"d": "day", "m": "month", "y": "year"}[letter] for letter in own[valid][0])
+        own[(own == dmy) & (date[2] < 100)] = ymd
+    return _Spelled(index, date, own.astype(np.int8), flags(parts.is_valid()), Times(*_clock(parts)))
 
 
-def _date_order(
-    readings: dict[str, tuple[Ints, NDArray[np.bool_]]],
-    rows: NDArray[np.bool_],
-    last: Ints,
-    cells: Cells,
-    where: Callable[[int], str],
-) -> str:
-    short_year = (last[rows] < 100).all()
-    fitting = {order: fits & rows for order, (_, fits) in readings.items() if order != "ymd" or short_year}
+def _open_dates(parts: Parts[_Spelled]) -> dict[tuple[int, ...], int]:
+    """The dates that do not show their order, each with the first row that has it."""
+    found: dict[tuple[int, ...], int] = {}
+    for offset, part in numbered(parts):
+        rows = np.flatnonzero((part.valid & (part.order < 0))[part.index])
+        a, b, c = dates = part.date[:, part.index[rows]]
+        for first in np.sort(np.unique((a * 10_000 + b) * 10_000 + c, return_index=True)[1]):
+            found.setdefault(tuple(dates[:, first].tolist()), offset + int(rows[first]))
+    return found
+
+
+def _readings(date: Ints) -> dict[str, tuple[Ints, NDArray[np.bool_]]]:
+    """In each order the days since 1970, and whether there is such a day."""
+    a, b, c = date
+    return dict(zip(_ORDERS, (_days(c, b, a), _days(c, a, b), _days(a, b, c)), strict=True))
+
+
+def _date_order(dates: Ints, quote: Callable[[int], tuple[str, str]]) -> str:
+    """`quote` gives the first cell with the nth date, and its place."""
+    readings = _readings(dates)
+    short_year = (dates[2] < 100).all()
+    fitting = {order: fits for order, (_, fits) in readings.items() if order != "ymd" or short_year}
     readable = np.any(list(fitting.values()), axis=0)
     if not readable.any():
         return "dmy"
     orders = [order for order, fits in fitting.items() if (fits == readable).all()]
     if not orders:
-        first, second = (int((readable & ~fitting[order]).argmax()) for order in ("mdy", "dmy"))
+        first, second = (quote(int((readable & ~fitting[order]).argmax())) for order in ("mdy", "dmy"))
         raise InputError(
-            f"dates are written in more than one order: '{cells[first]}' ({where(first)}) and '{cells[second]}' "
-            f"({where(second)}); a spreadsheet does this when it reopens a file, so export it again"
+            f"dates are written in more than one order: '{first[0]}' ({first[1]}) and '{second[0]}' "
+            f"({second[1]}); a spreadsheet does this when it reopens a file, so export it again"
         )
     days = {order: np.unique(readings[order][0][readable]) for order in orders}
     if "ymd" in orders and len(orders) > 1 and len(days["ymd"]) > 1:
@@ -169,9 +248,9 @@ def _date_order(
             orders = ["ymd"]
     if all(np.array_equal(readings[order][0][readable], readings[orders[0]][0][readable]) for order in orders):
         return orders[0]
-    first = int((readable & (readings[orders[0]][0] != readings[orders[-1]][0])).argmax())
+    cell, place = quote(int((readable & (readings[orders[0]][0] != readings[orders[-1]][0])).argmax()))
     raise InputError(
-        f"{where(first)}: '{cells[first]}' can be read in more than one order, and no date in the file settles it; "
+        f"{place}: '{cell}' can be read in more than one order, and no date in the file settles it; "
         f"give {' or '.join(f'--date-order {order}' for order in orders)}"
     )
 
@@ -202,16 +281,19 @@ def _offset_minutes(zone: str) -> int:
     return _NAMED_ZONES.get(zone, 0)
 
 
-def _clock_only(cells: Cells, options: ReadOptions, where: Callable[[int], str]) -> Times:
+def _clock_only(column: Parts[Cells], options: ReadOptions, where: Callable[[int], str]) -> Iterator[Times]:
     if not options.date:
         raise InputError(f"{where(0)}: the file has times but no dates; give its first day as --date YYYY-MM-DD")
-    parts = pc.extract_regex(cells, f"^{_CLOCK}$")
-    micros, valid, absolute = _clock(parts)
-    valid &= flags(parts.is_valid())
-    days = np.zeros(len(cells), np.int64)
-    days[valid] = np.cumsum(np.diff(micros[valid], prepend=0) < -DAY // 2)  # the clock passed midnight
-    first = np.datetime64(options.date).astype(np.int64)
-    return Times((first + days) * DAY + micros, valid, absolute, f"time of day, from {options.date}")
+    day, before = np.datetime64(options.date).astype(np.int64), 0
+    for cells in column:
+        parts = pc.extract_regex(pc.utf8_lower(cells), f"^{_CLOCK}$")
+        micros, valid, absolute = _clock(parts)
+        valid &= flags(parts.is_valid())
+        days = np.zeros(len(cells), np.int64)
+        days[valid] = day + np.cumsum(np.diff(micros[valid], prepend=before) < -DAY // 2)  # the clock passed midnight
+        if valid.any():
+            day, before = days[valid][-1], micros[valid][-1]
+        yield Times(days * DAY + micros, valid, absolute)
 
 
 def _lookup(cells: Cells, convert: Callable[[str], int]) -> Ints:

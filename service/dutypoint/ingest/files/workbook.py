@@ -7,8 +7,6 @@ import zlib
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
-from python_calamine import CalamineWorkbook
-
 from dutypoint.errors import InputError
 from dutypoint.ingest.files import limits
 from dutypoint.ingest.files.grid import Grid
@@ -22,6 +20,8 @@ def is_workbook(data: bytes) -> bool:
 
 
 def sheets(data: bytes, only: str | None) -> Iterator[Grid]:
+    from python_calamine import CalamineWorkbook  # most files are text
+
     if data.startswith(_ZIP):
         _check_size(data)
     try:

@@ -1,0 +1,92 @@
+"""The rows under a table's header, as columns in parts."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dutypoint.errors import InputError
+from dutypoint.ingest.files.grid import Block, Cells, Grid, filled
+from dutypoint.ingest.files.layout import Layout
+from dutypoint.ingest.parts import Parts, Shelf, Tally, mapped, numbered
+
+Mask = NDArray[np.bool_]
+_RARE = 0.05
+
+
+class Body:
+    """Rows count from the first row of data, and every column is cut at the same rows."""
+
+    def __init__(self, grid: Grid, layout: Layout, shelf: Shelf) -> None:
+        self.grid, self.layout, self.shelf = grid, layout, shelf
+        self.widths: Parts[NDArray[Any]] = Parts([])
+        self._overfull: Parts[Mask] = Parts([])
+        self._columns: dict[int, Parts[Cells]] = {index: Parts([]) for index in layout.columns}
+        for block in grid.blocks(layout.start):
+            self.widths.kept.append(shelf.keep(block.widths()))
+            self._overfull.kept.append(shelf.keep(self._beyond_header(block)))
+            self._cut(block, self._columns)
+
+    def __len__(self) -> int:
+        return len(self.grid) - self.layout.start
+
+    def column(self, index: int) -> Parts[Cells]:
+        """One that the layout uses."""
+        return self._columns[index]
+
+    def all_columns(self) -> Iterable[Parts[Cells]]:
+        others: dict[int, Parts[Cells]] = {i: Parts([]) for i in range(self.layout.width) if i not in self._columns}
+        for block in self.grid.blocks(self.layout.start) if others else ():
+            self._cut(block, others)
+        self._columns |= others
+        return map(self.column, range(self.layout.width))
+
+    def zeros(self, kind: type[np.generic]) -> Parts[NDArray[Any]]:
+        return mapped(lambda overfull: np.zeros(len(overfull), kind), self._overfull)
+
+    def row(self, index: int) -> list[str]:
+        return self.grid.row(self.layout.start + index)
+
+    def place(self, index: int) -> str:
+        return self.grid.place(self.layout.start + index)
+
+    def quote(self, index: int) -> str:
+        return f"{self.place(index)}: {' | '.join(self.row(index))[:80]}"
+
+    def misshapen(self) -> Parts[dict[str, Mask]]:
+        """Rows whose cells may have slid into other columns."""
+        long, seen, rare = Tally(), Counter[int](), max(1, _RARE * len(self))
+        for (offset, widths), overfull in zip(numbered(self.widths), self._overfull, strict=True):
+            long.add(overfull, offset)
+            counts = np.bincount(widths)
+            seen.update({width: int(counts[width]) for width in np.flatnonzero(counts).tolist() if width > 1})
+        if long.count > rare:
+            raise InputError(
+                f"{self.place(long.first)}: has more cells than the header. If commas mark both the decimals "
+                "and the cells, export with another separator; else give every column a name"
+            )
+        usual = max(sorted(seen), key=seen.__getitem__, default=1)
+        needed = min(usual, self.layout.width)
+        # Then this writer leaves out empty cells at the end of a row.
+        ragged = sum(count for width, count in seen.items() if width < needed) > rare
+
+        def faults(offset: int, widths: NDArray[Any], overfull: Mask) -> dict[str, Mask]:
+            short = (widths < needed) & (widths > 1) & (not ragged)
+            if ragged and offset + len(widths) == len(self):
+                short[-1] = self.grid.cut_off and widths[-1] < usual
+            return {"more cells than the header": overfull, "fewer cells than the other rows": short}
+
+        parts = zip(numbered(self.widths), self._overfull, strict=True)
+        return self.shelf.keep_all(faults(offset, widths, overfull) for (offset, widths), overfull in parts)
+
+    def _cut(self, block: Block, columns: dict[int, Parts[Cells]]) -> None:
+        for index, column in columns.items():
+            column.kept.append(self.shelf.keep(block.column(index)))
+
+    def _beyond_header(self, block: Block) -> Mask:
+        overfull = np.zeros(len(block), bool)
+        for extra in range(self.layout.width, int(block.widths().max())):
+            overfull |= filled(block.column(extra))
+        return overfull

@@ -1,0 +1,103 @@
+"""The instant of each row of a table."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from dutypoint.errors import InputError
+from dutypoint.ingest.files.body import Body, Mask
+from dutypoint.ingest.files.grid import Cells, filled, matches
+from dutypoint.ingest.files.layout import Clock
+from dutypoint.ingest.files.localtime import to_utc
+from dutypoint.ingest.files.names import lookup
+from dutypoint.ingest.files.numbers import to_numbers
+from dutypoint.ingest.files.times import Floats, Ints, Times, from_numbers, kind_of, to_times
+from dutypoint.ingest.intake import Intake
+from dutypoint.ingest.parts import Parts, item, mapped, numbered
+from dutypoint.station import ReadOptions, Station
+
+Timing = tuple[Parts[Ints], Parts[dict[str, Mask]]]  # each row's time in UTC, and by reason the rows that have none
+_MOST_HEADERS = 10_000  # rows without a time that are looked at
+
+
+def timing(
+    body: Body, clock: Clock, owners: Parts[NDArray[Any]], station: Station, options: ReadOptions, intake: Intake
+) -> Timing:
+    lazily, form = _clock_times(body, clock, options)
+    times = body.shelf.keep_all(lazily)
+    says_utc = re.search(r"(?i)(?<![a-z])(utc|gmt)(?![a-z])( ?[+-] ?\d+)?", clock.title)
+    zone = options.timezone or (_named_zone(says_utc[2]) if says_utc else station.timezone)
+    instants, guessed = to_utc(times, zone, owners, body.place, body.shelf)
+    if guessed:
+        intake.warn("the hour that autumn repeats occurs only once for some tags; check those samples")
+    local = "" if all(part.absolute[part.valid].all() for part in times) else f", in {zone}"
+    intake.understood.setdefault("time", f"{clock.title}: {form}{local}")
+    micros, faults = [], []
+    for part, placed, repeats in zip(times, instants, _repeated_headers(body, times, station), strict=True):
+        untimed = {
+            "a repeated header": repeats,
+            "no time that can be read": ~part.valid & ~repeats,
+            f"a time that {zone} skips in spring": placed.skipped,
+            "in the hour that autumn repeats, with the rows out of order": placed.undecided,
+        }
+        micros.append(body.shelf.keep(placed.micros))
+        faults.append(body.shelf.keep(untimed))
+    return Parts(micros), Parts(faults)
+
+
+def _clock_times(body: Body, clock: Clock, options: ReadOptions) -> tuple[Parts[Times], str]:
+    def numbers(column: int, divisor: float = 1) -> Parts[Floats]:
+        return body.shelf.keep_all(to_numbers(cells, "point", "comma").value / divisor for cells in body.column(column))
+
+    scale = body.layout.profile.serial_time
+    if clock.serial is not None and scale and not any(matches(c, r"e\+").any() for c in body.column(clock.serial)):
+        return from_numbers(numbers(clock.serial, scale[1]))
+    column = body.column(clock.columns[0])
+    if len(clock.columns) == 2:
+        if kind_of(item(column, 0).as_py()) == "number":
+            column = mapped(_as_dates, from_numbers(numbers(clock.columns[0]))[0])
+        column = body.shelf.keep_all(mapped(_joined, column, body.column(clock.columns[1])))
+    times, form = to_times(column, options, body.place, body.shelf)
+    if clock.milliseconds is not None:
+        times = mapped(_with_milliseconds, times, body.column(clock.milliseconds))
+    return times, form
+
+
+def _as_dates(days: Times) -> Cells:
+    return pa.array(days.micros.astype("datetime64[us]"), mask=~days.valid).cast(pa.date32()).cast(pa.string())
+
+
+def _joined(dates: Cells, times_of_day: Cells) -> Cells:
+    joined = pc.binary_join_element_wise(dates.fill_null(""), times_of_day, " ")
+    return pc.if_else(pa.array(filled(times_of_day)), joined, "")
+
+
+def _with_milliseconds(times: Times, cells: Cells) -> Times:
+    extra = np.nan_to_num(to_numbers(cells, "point").value).clip(0, 999).astype(np.int64)
+    return replace(times, micros=times.micros + np.where(times.micros % 1_000_000, 0, extra * 1000))
+
+
+def _repeated_headers(body: Body, times: Parts[Times], station: Station) -> Iterator[Mask]:
+    """Exports that were pasted together repeat their header. If it changes, the columns may have moved."""
+    above = {tuple(row) for row in body.grid.head[: body.layout.start]}
+    wide, left = body.layout.channels[0].tags is None, _MOST_HEADERS
+    for (offset, part), widths in zip(numbered(times), body.widths, strict=True):
+        repeats = np.zeros(len(part), bool)
+        for index in np.flatnonzero(~part.valid & (widths > 1))[:left].tolist():
+            row = [cell.lstrip("\ufeff") for cell in body.row(offset + index)]
+            repeats[index], left = tuple(row) in above, left - 1
+            if wide and not repeats[index] and any(lookup(cell, station.by_name) for cell in row):
+                place = body.place(offset + index)
+                raise InputError(f"{place}: a second, different header starts here; split the file there")
+        yield repeats
+
+
+def _named_zone(offset: str | None) -> str:
+    hours = int(offset.replace(" ", "")) if offset else 0
+    return f"Etc/GMT{-hours:+}" if 0 < abs(hours) <= 12 else "UTC"  # these names count the other way round
