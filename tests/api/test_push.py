@@ -29,6 +29,21 @@ def test_counts_of_a_first_a_repeated_and_a_corrected_push(client):
     ]
 
 
+def test_times_keep_their_microseconds_and_spellings_of_a_tag_their_order(client, service, clogging):
+    times = [f"2025-09-22T06:18:00.{micros:06}Z" for micros in (1, 499_999, 999_999, 1)]
+    pushed = [{"tag": ("FT", "ft")[i % 3 == 0], "time": time, "value": i} for i, time in enumerate(times)]
+    assert "samples[0]: FT at" in push(client, *pushed).json()["rejections"][0]["example"]
+    series = stored(service, clogging)["FT"]
+    assert (series.time - 1_758_521_880_000_000).tolist() == [1, 499_999, 999_999]
+    assert series.value.tolist() == [3, 1, 2]
+
+
+def test_an_empty_push_and_one_in_utf_16(client):
+    assert push(client).json()["stored"] == 0
+    body = json.dumps({"samples": [GOOD]}).encode("utf-16")
+    assert client.post(PATH, content=body, headers={"Content-Type": "application/json"}).json()["stored"] == 1
+
+
 def test_switches_and_bad_quality(client, service, clogging):
     report = push(
         client,

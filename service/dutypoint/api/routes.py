@@ -5,6 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query
 
+from dutypoint.api.bodies import QuickJsonRoute
 from dutypoint.api.context import ServiceDep
 from dutypoint.api.problems import documented
 from dutypoint.ingest.push import Push, read_push
@@ -13,7 +14,7 @@ from dutypoint.jobs.importing import ImportReport, store_intake
 from dutypoint.results import History, Regions, Status
 from dutypoint.store import results, stations
 
-router = APIRouter()
+router = APIRouter(route_class=QuickJsonRoute)
 Id = Annotated[str, Path(description="The `id` of the station file")]
 First = Annotated[date | None, Query(alias="from", description="The first local date")]
 Last = Annotated[date | None, Query(alias="to", description="The last local date")]
