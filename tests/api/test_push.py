@@ -1,8 +1,10 @@
 import json
+import socket
 
 import pytest
 
 from dutypoint.api.guard import MAX_BODY
+from dutypoint.api.server import listen
 from dutypoint.ingest.push import MAX_SAMPLES
 from dutypoint.store import samples
 
@@ -90,6 +92,15 @@ def test_a_malformed_push_stores_nothing(client, service, clogging, change, deta
     assert answer.status_code == 422
     assert detail in answer.json()["detail"]
     assert stored(service, clogging) == {}
+
+
+def test_an_answer_is_not_held_back_on_the_line(service):
+    with (
+        listen("127.0.0.1", 0, service.database) as listener,
+        socket.create_connection(listener.getsockname()),
+        listener.accept()[0] as accepted,
+    ):
+        assert accepted.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
 
 
 def test_other_refusals(client):

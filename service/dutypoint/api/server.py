@@ -30,12 +30,15 @@ def listen(host: str, port: int, database: Database) -> socket.socket:
                     "make one with `dutypoint token create NAME --role admin`"
                 )
     try:
-        return socket.create_server(
+        listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=512
         )
     except OSError as error:
         reason = (error.strerror or str(error)).partition(" (while")[0]
         raise InputError(f"cannot listen on {host}:{port}: {reason}; choose another with --port") from None
+    # Connections inherit this. Without it an answer's body waits 40 ms for the client to acknowledge its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def address(listener: socket.socket) -> str:
