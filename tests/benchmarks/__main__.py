@@ -7,6 +7,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from dutypoint.cli.startup import tune_process
 from dutypoint.store.embedded import EmbeddedServer
 from tests.benchmarks import commands, fleet, loading
 
@@ -38,4 +39,5 @@ def main(words):
 
 
 if __name__ == "__main__":
+    tune_process()  # as the service does, whose jobs some benchmarks run in this process
     main(sys.argv[1:])

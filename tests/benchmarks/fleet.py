@@ -1,5 +1,7 @@
 """Many stations. One is evaluated for real, and the others are copies of it made in SQL."""
 
+from collections import Counter
+from contextlib import ExitStack
 from unittest.mock import patch
 
 import sqlalchemy as sa
@@ -14,8 +16,10 @@ from dutypoint.station import parse_station
 from dutypoint.store import samples, stations, tables
 from tests.benchmarks import data
 from tests.benchmarks.measuring import Result, best_of, new_database, timed
+from tests.running import serving
 
 PERIOD = 300  # s
+_PAGES = {"/metrics": "`/metrics`", "/": "The fleet page"}
 
 
 class Fleet:
@@ -97,18 +101,24 @@ def history(folder, server):
 
 
 def pages(folder, server):
-    with new_database(server) as (_, large), new_database(server) as (_, small):
+    with ExitStack() as stack:
         clients, queries = [], []
-        for database, count in ((large, 1000), (small, 100)):
+        for count in (1000, 100):
+            url, database = stack.enter_context(new_database(server))
             Fleet(database, count, 30.5, with_samples=False)
-            sa.event.listen(database.engine, "before_cursor_execute", lambda *_, count=count: queries.append(count))
-            clients.append(
-                TestClient(create_app(Service(Settings(), database, Scheduler(), True)), base_url="http://localhost")
-            )
-        for path, name in (("/metrics", "`/metrics`"), ("/", "The fleet page")):
-            queries.clear()
-            times = best_of(
-                5, *(lambda client=client, path=path: client.get(path).raise_for_status() for client in clients)
-            )
-            remark = f"{queries.count(1000) // 5} queries against {queries.count(100) // 5}"
+            clients.append(stack.enter_context(serving("--role", "api", database_url=url)).http)
+            queries.append(_queries(database))
+        for path, name in _PAGES.items():
+            times = best_of(7, *(lambda http=http, path=path: http.get(path).raise_for_status() for http in clients))
+            remark = f"{queries[0][path]} queries against {queries[1][path]}"
             yield Result(f"{name}, 1,000 stations against 100", *times, most=10, remark=remark)
+
+
+def _queries(database):
+    """By path, how many one request takes."""
+    made = []
+    sa.event.listen(database.engine, "before_cursor_execute", lambda *_: made.append(path))
+    client = TestClient(create_app(Service(Settings(), database, Scheduler(), True)), base_url="http://localhost")
+    for path in _PAGES:
+        client.get(path).raise_for_status()
+    return Counter(made)

@@ -132,6 +132,12 @@ def test_a_workbook_over_several_sheets_with_numbers_as_text(read):
     assert "'Sheet2' names none" in intake.warnings[0]
 
 
+def test_sheets_that_disagree_are_reported_and_the_later_one_holds(read):
+    head, time = ["Time", "FT", "LT"], datetime.fromisoformat("2025-03-13T14:06")
+    intake = read(workbook([head, [time, 1, 2]], [head, [time, 3, 2]]))
+    assert (intake.batch["FT"].value.tolist(), intake.repeated, intake.rejected) == ([3], 1, 1)
+
+
 @pytest.mark.parametrize(
     ("content", "message", "options", "expected"),
     [

@@ -60,7 +60,7 @@ def test_series_in_parts_are_written_as_if_whole(database, monkeypatch):
     write(database, Series.of(TIMES[1:3], [2, 0]))
     with database.transaction() as connection:
         written = samples.write_parts(connection, "a", {"L": iter([series[:1], series[1:1], series[1:]])})
-        (mark,) = results.take_marks(connection, "a")
+        (mark,) = progress.take(connection, "a").marks
     assert written == samples.Written(new=3, corrected=1, unchanged=1)
     assert mark.timestamp() == pytest.approx(TIMES[0] / 1e6, abs=1e-3)
     assert stored(database).value.tolist() == [1, 2, 3, 4, 5]

@@ -8,7 +8,14 @@ from datetime import UTC, datetime, timedelta
 import plotly.graph_objects as go
 import pytest
 from babel.messages.extract import extract_from_dir
+from starlette.testclient import TestClient
 
+from dutypoint.api.app import create_app
+from dutypoint.api.context import Service
+from dutypoint.jobs.scheduler import Scheduler
+from dutypoint.settings import Settings
+from dutypoint.station import parse_station
+from dutypoint.store import stations
 from dutypoint.web.language import language
 from tests.running import ROOT
 from tests.web.conftest import MARKUP, PUMP
@@ -152,3 +159,15 @@ def test_odd_requests_get_a_page_that_explains(http, path, status, words):
     answer = http.get(path, headers=HTML)
     http.cookies.clear()
     assert (answer.status_code, words in answer.text) == (status, True)
+
+
+def test_a_large_fleet_is_listed_in_part_and_counted_whole(database):
+    with database.transaction() as connection:
+        for number in range(201):
+            text = f"{{id: s{number}, timezone: UTC, signals: [{{tag: L, quantity: level, unit: m}}]}}"
+            stations.save(connection, parse_station(text), text, "a test")
+    client = TestClient(create_app(Service(Settings(), database, Scheduler(), True)), base_url="http://localhost")
+    page = client.get("/").text
+    assert page.count('href="/stations/') == 200
+    assert "<b>201</b>" in page
+    assert client.get(re.search(r'href="([^"]*)">Show all', page)[1]).text.count('href="/stations/') == 201

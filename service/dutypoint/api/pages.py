@@ -24,6 +24,7 @@ from dutypoint.web import assets, downloads, render
 
 router = APIRouter(include_in_schema=False)
 _SHORTCUTS = (7, 30, 90, 365)  # days
+_LISTED = 200  # stations, unless all are asked for
 _ROWS_AT_ONCE = 20_000
 
 
@@ -31,7 +32,9 @@ _ROWS_AT_ONCE = 20_000
 def fleet(service: ServiceDep, visit: VisitDep) -> Response:
     choice, everything = _choice(visit), _standings(service)
     regions = [group.region for group in by_region(everything)]
-    return visit.page("fleet.html", rows=choice.of(everything), choice=choice, regions=regions, recent_days=RECENT_DAYS)
+    rows = choice.of(everything)
+    listed = rows if visit.request.query_params.get("all") else rows[:_LISTED]
+    return visit.page("fleet.html", rows=rows, listed=listed, choice=choice, regions=regions, recent_days=RECENT_DAYS)
 
 
 @router.get("/fleet.csv")

@@ -1,4 +1,4 @@
-"""Settings for the whole process that make a command start and end sooner."""
+"""Settings for the whole process that make it start, work and end sooner."""
 
 import atexit
 import gc
@@ -16,5 +16,7 @@ class _WithoutPandas:
 
 def tune_process() -> None:
     sys.meta_path.insert(0, _WithoutPandas())
+    # At the usual 700, a page on a large fleet spends a third of its time searching its own rows for garbage.
+    gc.set_threshold(20_000)
     # Else Python takes the libraries apart object by object, in memory that it is about to give back.
     atexit.register(gc.freeze)

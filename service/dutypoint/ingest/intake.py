@@ -11,10 +11,11 @@ from pydantic import BaseModel
 
 from dutypoint.ingest.ordering import Arrivals, Ordering, Stretch
 from dutypoint.ingest.parts import Shelf, Tally
-from dutypoint.samples import Batch, Series, to_micros
+from dutypoint.samples import Batch, Series, from_micros, to_micros
 
 EARLIEST = datetime(1990, 1, 1, tzinfo=UTC)  # an unset clock says 1970 or 1601
 CLOCK_SLACK = timedelta(days=1)
+_OVERRULED = "a later row gives another value for the same tag and time"
 
 
 class Rejection(BaseModel):
@@ -86,15 +87,19 @@ class Intake:
         stretches = ordering.stretches()
         self.reject_tally(f"time before {EARLIEST.year}", too_early, where)
         self.reject_tally("time more than a day in the future", too_late, where)
-        self.reject_tally("a later row gives another value for the same tag and time", ordering.overruled, where)
+        self.reject_tally(_OVERRULED, ordering.overruled, where)
         self.repeated += ordering.repeated
         if stretches and tag in self.stretches:  # a workbook's next sheet
-            both = self.stretches[tag] + stretches
-            joined = Series.joined([stretch.fetch() for stretch in both])
-            self.repeated += sum(stretch.count for stretch in both) - len(joined)
-            self._replace(tag, joined)
+            self._join(tag, *(Series.joined([s.fetch() for s in own]) for own in (self.stretches[tag], stretches)))
         elif stretches:
             self.stretches[tag] = stretches
+
+    def _join(self, tag: str, earlier: Series, later: Series) -> None:
+        times, old, new = np.intersect1d(earlier.time, later.time, assume_unique=True, return_indices=True)
+        same = earlier[old].equals(later[new])
+        self.repeated += int(same.sum())
+        self.reject_where(_OVERRULED, ~same, lambda i: f"{tag} at {from_micros(int(times[i])).isoformat()}")
+        self._replace(tag, Series.joined([earlier, later]))
 
     def _replace(self, tag: str, series: Series) -> None:
         self.stretches[tag] = [Stretch.of(series, self.shelf.keep(series))]

@@ -28,8 +28,9 @@ class ImportReport(BaseModel):
     warnings: list[str]
 
     def add(self, other: "ImportReport") -> None:
-        for name in ("stored", "corrected", "unchanged", "rejected", "bad_quality", "rejections", "warnings"):
+        for name in ("stored", "corrected", "unchanged", "rejected", "bad_quality", "rejections"):
             setattr(self, name, getattr(self, name) + getattr(other, name))
+        self.warnings = list(dict.fromkeys(self.warnings + other.warnings))
 
     def counts(self, verb: str = "stored") -> str:
         corrected = f" ({self.corrected:,} corrected)" * bool(self.corrected)

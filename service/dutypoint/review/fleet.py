@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from dutypoint.briefs import Brief
@@ -73,7 +74,7 @@ class PeriodSums:
 class Group:
     region: str | None
     states: Counter[State]
-    sums: PeriodSums
+    rows: Sequence[Standing]
     extra_kwh_per_year: float | None
     extra_cost_per_year: dict[str, float]  # by currency
     unpriced: int  # stations that waste energy and have no price for it
@@ -87,11 +88,15 @@ class Group:
         return cls(
             region,
             Counter(row.state for row in rows),
-            PeriodSums.of([day for row in rows for day in row.days]),
+            rows,
             _total(row.extra_kwh_per_year for row in rows),
             dict(costs),
             sum(bool(row.extra_kwh_per_year) and row.extra_cost_per_year is None for row in rows),
         )
+
+    @cached_property
+    def sums(self) -> PeriodSums:
+        return PeriodSums.of([day for row in self.rows for day in row.days])
 
 
 @dataclass(frozen=True)

@@ -140,7 +140,8 @@ def overviews(connection: Connection, station_id: str | None = None) -> list[Ove
     pending = sa.select(sa.func.min(stale.c.marked_at)).where(stale.c.station_id == station.c.id).scalar_subquery()
     columns = (
         *station.c["id", "kind", "name", "region", "currency", "stale_seconds", "endpoint", "required_capacity"],
-        *evaluation.c["current", "last_sample", "evaluated_at", "known_state", "known_diagnosis"],
+        sa.cast(evaluation.c.current, sa.Text).label("current"),  # for pydantic to parse, which is quicker
+        *evaluation.c["last_sample", "evaluated_at", "known_state", "known_diagnosis"],
     )
     under_way = (
         maintenance.c.station_id == station.c.id,
@@ -173,6 +174,6 @@ def _between(first: date | None, last: date | None) -> sa.ColumnElement[bool]:
 
 def _overview(row: sa.RowMapping) -> Overview:
     fields = dict(row)
-    fields["current"] = Verdict.model_validate(row["current"]) if row["current"] else NOT_EVALUATED
+    fields["current"] = Verdict.model_validate_json(row["current"]) if row["current"] else NOT_EVALUATED
     fields["known_diagnosis"] = row["known_diagnosis"] and Diagnosis.model_validate(row["known_diagnosis"])
     return Overview(**fields)
