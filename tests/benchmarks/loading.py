@@ -34,11 +34,11 @@ def add_stations(database, *names):
             stations.save(connection, parse_station(data.station_text(name)), data.station_text(name), "a benchmark")
 
 
-def _copy_rate(server):
-    """Samples a second. A week of each signal follows the other, which suits both kinds of table."""
+def _copy_rate(server, stretch):
+    """Samples a second. So many minutes of one signal follow those of the other."""
     encoded = []
-    for start in range(0, data.YEAR, 7 * data.DAY):
-        for signal, series in enumerate(data.minutes(start, min(start + 7 * data.DAY, data.YEAR)).values(), 1):
+    for start in range(0, data.YEAR, stretch):
+        for signal, series in enumerate(data.minutes(start, min(start + stretch, data.YEAR)).values(), 1):
             rows = np.full(len(series), np.array((4, 8, 0, 8, 0, 4, signal, 2, 0), _ROW))
             rows["time"], rows["value"] = series.time - 946_684_800_000_000, series.value
             encoded.append(rows.tobytes())
@@ -72,8 +72,8 @@ def _push(http, body):
 def rates(folder, server):
     year, copied, imported, pushed = data.export(folder, 1)[1], [], [], []
     bodies = _bodies(_PUSH, _PUSHES)
-    for _ in range(2):
-        copied.append(_copy_rate(server))
+    for stretch in (7 * data.DAY, data.YEAR):  # by chunk and by key; the quicker order is the baseline
+        copied.append(_copy_rate(server, stretch))
         with new_database(server) as (url, database):
             add_stations(database, "bench", "pushed")
             imported.append(7 * data.YEAR / timed(lambda: dutypoint("import", "--station", "bench", year, url=url)))
