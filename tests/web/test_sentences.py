@@ -28,6 +28,7 @@ COVERED = [
     "ingest/intake.py",
     "jobs/importing.py",
     "jobs/status.py",
+    "figures.py",
     "jobs/reviews.py",
     "logbook.py",
     "review/**/*.py",

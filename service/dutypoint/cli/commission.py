@@ -9,15 +9,17 @@ import typer
 
 from dutypoint.cli import options as o
 from dutypoint.cli import saving
+from dutypoint.cli.reading import with_read_options
 from dutypoint.errors import InputError
 
 if TYPE_CHECKING:
     from dutypoint.engineering.commissioning import Commissioning, Criteria
-    from dutypoint.station import Station
+    from dutypoint.station import ReadOptions, Station
 
 
+@with_read_options
 def commission(
-    context: typer.Context,
+    options: "ReadOptions",
     station_file: o.StationFile,
     files: o.DataFiles,
     tolerance: Annotated[float, typer.Option(metavar="PCT", help="Against the factory curve and the design.")] = 5,
@@ -35,16 +37,6 @@ def commission(
     adopt: Annotated[bool, typer.Option("--adopt", help="Write the result into the station file's baseline.")] = False,
     json: o.Json = False,
     report: o.Report = None,
-    encoding: o.Encoding = None,
-    separator: o.Separator = None,
-    decimal: o.Decimal = None,
-    date_order: o.DateOrder = None,
-    timezone: o.Timezone = None,
-    date: o.Date = None,
-    time_column: o.TimeColumn = None,
-    quality: o.QualityScheme = None,
-    missing: o.Missing = None,
-    sheet: o.Sheet = None,
 ) -> None:
     """Judge an acceptance test from its logs. It can be adopted as the baseline."""
     from dutypoint.cli import console
@@ -66,7 +58,7 @@ def commission(
     shifts, logs = _shifts(shift or [], files), {}
     names = [path.name for path in files]
     for path in files:
-        intake = read_file(path, station, datetime.now(UTC), o.read_options(context))
+        intake = read_file(path, station, datetime.now(UTC), options)
         for caveat in intake.caveats():
             console.warn(f"{path}: {caveat}")
         micros = round(shifts.get(path, 0) * MICROSECONDS)

@@ -7,29 +7,22 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dutypoint.cli import options as o
+from dutypoint.cli.reading import with_read_options
 
 if TYPE_CHECKING:
     from dutypoint.jobs.importing import ImportReport
+    from dutypoint.station import ReadOptions
 
 
+@with_read_options
 def import_files(
-    context: typer.Context,
+    options: "ReadOptions",
     files: o.DataFiles,
     station: o.StationOption,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how the files are understood; store nothing.")
     ] = False,
     json: o.Json = False,
-    encoding: o.Encoding = None,
-    separator: o.Separator = None,
-    decimal: o.Decimal = None,
-    date_order: o.DateOrder = None,
-    timezone: o.Timezone = None,
-    date: o.Date = None,
-    time_column: o.TimeColumn = None,
-    quality: o.QualityScheme = None,
-    missing: o.Missing = None,
-    sheet: o.Sheet = None,
 ) -> None:
     """Store the samples in files. If one file cannot be used, nothing is stored."""
     from dutypoint.cli import console
@@ -38,7 +31,6 @@ def import_files(
     from dutypoint.store import stations
 
     reports: list[ImportReport] = []
-    options = o.read_options(context)
     with o.database() as database, database.transaction(commit=not dry_run) as connection, console.progress() as bar:
         described = stations.load(connection, station)
         for path in files:

@@ -2,33 +2,28 @@
 
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from dutypoint.cli import options as o
+from dutypoint.cli.reading import read_files, with_read_options
 from dutypoint.errors import InputError
+
+if TYPE_CHECKING:
+    from dutypoint.station import ReadOptions
 
 app = typer.Typer(no_args_is_help=True, help="Find where gas can collect, and where it sits.")
 
 
 @app.command()
+@with_read_options
 def risk(
-    context: typer.Context,
+    options: "ReadOptions",
     station: o.StationFileOrId,
     files: Annotated[list[Path] | None, typer.Argument(metavar="FILE", help="Data, for the real flows.")] = None,
     json: o.Json = False,
     report: o.Report = None,
-    encoding: o.Encoding = None,
-    separator: o.Separator = None,
-    decimal: o.Decimal = None,
-    date_order: o.DateOrder = None,
-    timezone: o.Timezone = None,
-    date: o.Date = None,
-    time_column: o.TimeColumn = None,
-    quality: o.QualityScheme = None,
-    missing: o.Missing = None,
-    sheet: o.Sheet = None,
 ) -> None:
     """Show where gas can collect. For each falling leg it gives the cost, and how to flush or vent it."""
     from dutypoint.cli import console
@@ -43,7 +38,7 @@ def risk(
     if o.is_station_file(station):
         described = read_station(station)
         if files:
-            dossier = from_samples(described, merge(o.read_files(files, described, o.read_options(context))))
+            dossier = from_samples(described, merge(read_files(files, described, options)))
     elif files:
         raise InputError(f"there is no station file {station}; data files go with a station file, not a stored station")
     else:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from dutypoint.cli import options as o
+from dutypoint.cli.reading import Decimal
 
 StationFile = Annotated[
     Path | None, typer.Option("--station", metavar="STATION.yaml", help="Take the main from this station file.")
@@ -62,7 +63,7 @@ def transient(
     polytropic_index: Index = 1.2,
     pressure_unit: Annotated[str | None, typer.Option(metavar="UNIT", help="If the headers name none.")] = None,
     column: Annotated[str | None, typer.Option(metavar="NAME", help="The pressure's, if there are several.")] = None,
-    decimal: o.Decimal = None,
+    decimal: Decimal = None,
     json: o.Json = False,
     report: o.Report = None,
 ) -> None:

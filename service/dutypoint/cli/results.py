@@ -8,30 +8,22 @@ import typer
 
 from dutypoint.cli import options as o
 from dutypoint.cli import saving
+from dutypoint.cli.reading import read_files, with_read_options
 
 if TYPE_CHECKING:
     from dutypoint.results import History
     from dutypoint.samples import Batch
-    from dutypoint.station import Station
+    from dutypoint.station import ReadOptions, Station
 
 
+@with_read_options
 def analyze(
-    context: typer.Context,
+    options: "ReadOptions",
     station_file: o.StationFile,
     files: o.DataFiles,
     json: o.Json = False,
     report: o.Report = None,
     language: o.Language = o.ENGLISH,
-    encoding: o.Encoding = None,
-    separator: o.Separator = None,
-    decimal: o.Decimal = None,
-    date_order: o.DateOrder = None,
-    timezone: o.Timezone = None,
-    date: o.Date = None,
-    time_column: o.TimeColumn = None,
-    quality: o.QualityScheme = None,
-    missing: o.Missing = None,
-    sheet: o.Sheet = None,
 ) -> None:
     """Judge a station from files, without a database."""
     from dutypoint.analysis import history
@@ -43,7 +35,7 @@ def analyze(
     if report:
         saving.check_page_name(report)
     with console.progress() as bar:
-        batch = merge(o.read_files(bar.track(files, description="Reading"), station, o.read_options(context)))
+        batch = merge(read_files(bar.track(files, description="Reading"), station, options))
         bar.add_task("Analysing", total=None)
         result = _with_report(station, batch, report, language) if report else history.analyze(station, batch)
     console.print_json(result) if json else render.history(result, station.currency)

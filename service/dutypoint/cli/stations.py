@@ -1,12 +1,16 @@
 """Commands for station files."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from dutypoint.cli import options as o
+from dutypoint.cli.reading import with_read_options
 from dutypoint.errors import InputError
+
+if TYPE_CHECKING:
+    from dutypoint.station import ReadOptions
 
 app = typer.Typer(no_args_is_help=True, help="Draft, check, add and show station files.")
 
@@ -39,21 +43,13 @@ def add(
 
 
 @app.command()
+@with_read_options
 def init(
-    context: typer.Context,
+    options: "ReadOptions",
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A SCADA export.")],
     station: Annotated[
         str | None, typer.Option("--id", help="The station's id; by default from the file's name.")
     ] = None,
-    encoding: o.Encoding = None,
-    separator: o.Separator = None,
-    decimal: o.Decimal = None,
-    date_order: o.DateOrder = None,
-    timezone: o.Timezone = None,
-    date: o.Date = None,
-    time_column: o.TimeColumn = None,
-    quality: o.QualityScheme = None,
-    sheet: o.Sheet = None,
 ) -> None:
     """Print a draft station file for an export."""
     import re
@@ -65,7 +61,6 @@ def init(
     from dutypoint.ingest.draft import draft
     from dutypoint.ingest.files.survey import survey
 
-    options = o.read_options(context)
     zone = options.timezone or get_localzone_name() or "UTC"
     name = station or re.sub(r"\W+", "-", file.name.partition(".")[0].lower()).strip("-")[:64] or "station"
     typer.echo(draft(name, zone, survey(file, zone, options, datetime.now(UTC)), options).encode(), nl=False)
