@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
-from dutypoint.settings import Settings
+from dutypoint.domain.settings import Settings
 from dutypoint.store import open_database
 from dutypoint.store.embedded import EmbeddedServer
 from tests import simulated

@@ -10,7 +10,7 @@ from dutypoint.analysis.history import analyze
 from dutypoint.demo.fleet import showers
 from dutypoint.demo.plant import Design, Faults, Plant, PumpDesign
 from dutypoint.demo.scada import Scada
-from dutypoint.samples import to_micros
+from dutypoint.domain.samples import to_micros
 from dutypoint.station import parse_station
 
 START = datetime(2025, 5, 5, tzinfo=UTC)

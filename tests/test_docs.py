@@ -8,8 +8,8 @@ import typer
 from dutypoint.api.app import create_app
 from dutypoint.api.metrics import FAMILIES
 from dutypoint.cli.main import app
+from dutypoint.domain.settings import Settings
 from dutypoint.ingest.opcua.endpoints import Endpoint
-from dutypoint.settings import Settings
 from dutypoint.station import Station, parse_station
 from tests.running import ROOT
 

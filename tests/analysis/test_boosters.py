@@ -9,8 +9,8 @@ import yaml
 from dutypoint.analysis.abilities import check_station
 from dutypoint.analysis.history import analyze
 from dutypoint.demo.booster import BoosterSet, Condition
+from dutypoint.domain.errors import InputError
 from dutypoint.engineering.sizing import vessel_volume_l
-from dutypoint.errors import InputError
 from dutypoint.station import parse_station
 from tests.simulated import START, as_csv
 

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from dutypoint.errors import InputError
-from dutypoint.samples import Series, merge
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.samples import Series, merge
 from tests.simulated import LEVEL_CONTROL, START, from_day, simulate
 
 UNITS = {  # how many of each make one of the simulator's

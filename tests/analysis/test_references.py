@@ -13,7 +13,7 @@ from dutypoint.analysis.states import state_of
 from dutypoint.analysis.statistics import Estimate
 from dutypoint.analysis.window import Extent
 from dutypoint.demo.plant import Faults
-from dutypoint.samples import Series
+from dutypoint.domain.samples import Series
 from tests.analysis.test_sensors import without
 from tests.simulated import FIXED, LEVEL_CONTROL, LEVEL_ONLY, NO_PRESSURE, TWIN, from_day, ramp, simulate
 
@@ -95,7 +95,7 @@ def test_the_owners_limits(keys, healthy, clogged, clogging):
 
 
 @pytest.mark.parametrize(
-    ("pi", "margin", "before", "brief", "state"),
+    ("pi", "margin", "before", "summary", "state"),
     [
         (0.951, 0.003, "green", False, "green"),
         (0.949, 0.003, "green", False, "orange"),
@@ -111,8 +111,8 @@ def test_the_owners_limits(keys, healthy, clogged, clogging):
         (0.99, 0.20, "green", False, "unknown"),
     ],
 )
-def test_states_have_hysteresis_and_respect_doubt(pi, margin, before, brief, state):
-    assert state_of(Estimate(pi, margin), 0.95, 0.85, before, brief) == state
+def test_states_have_hysteresis_and_respect_doubt(pi, margin, before, summary, state):
+    assert state_of(Estimate(pi, margin), 0.95, 0.85, before, summary) == state
 
 
 def test_current_does_not_flap_on_the_limit():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dutypoint.samples import Series, to_micros
+from dutypoint.domain.samples import Series, to_micros
 from tests.simulated import FIXED, LEVEL_CONTROL, LEVEL_ONLY, NO_PRESSURE, START, TWIN, from_day, simulate
 
 ORIGIN = to_micros(START)

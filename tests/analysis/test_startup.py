@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from dutypoint.analysis.history import analyze
-from dutypoint.samples import Series, to_micros
+from dutypoint.domain.samples import Series, to_micros
 from dutypoint.station import parse_station
 from tests.simulated import START
 

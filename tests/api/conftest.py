@@ -3,8 +3,8 @@ from starlette.testclient import TestClient
 
 from dutypoint.api.app import create_app
 from dutypoint.api.context import Service
+from dutypoint.domain.settings import Settings
 from dutypoint.jobs.scheduler import Scheduler
-from dutypoint.settings import Settings
 from dutypoint.store import open_database, stations
 
 

@@ -10,7 +10,7 @@ from starlette.testclient import TestClient
 from dutypoint.api import logbook, pages, upload
 from dutypoint.api.app import create_app
 from dutypoint.api.server import listen
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.store import access
 from tests.running import Proxy, serving
 

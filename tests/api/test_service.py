@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from dutypoint.samples import to_micros
+from dutypoint.domain.samples import to_micros
 from tests.running import eventually, needs, serving
 from tests.simulated import FIXED, TWIN, from_day, simulate
 

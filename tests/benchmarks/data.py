@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from dutypoint.samples import Series, to_micros
+from dutypoint.domain.samples import Series, to_micros
 from tests import simulated
 
 ZONE = "Europe/Amsterdam"

@@ -9,9 +9,9 @@ from starlette.testclient import TestClient
 
 from dutypoint.api.app import create_app
 from dutypoint.api.context import Service
+from dutypoint.domain.settings import Settings
 from dutypoint.jobs.evaluate import evaluate_due, evaluation_job
 from dutypoint.jobs.scheduler import Scheduler
-from dutypoint.settings import Settings
 from dutypoint.station import parse_station
 from dutypoint.store import samples, stations, tables
 from tests.benchmarks import data

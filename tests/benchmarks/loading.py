@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import sqlalchemy as sa
 
-from dutypoint.samples import from_micros
+from dutypoint.domain.samples import from_micros
 from dutypoint.station import parse_station
 from dutypoint.store import stations, timescale
 from tests.benchmarks import data

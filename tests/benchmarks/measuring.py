@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
-from dutypoint.settings import Settings
+from dutypoint.domain.settings import Settings
 from dutypoint.store import open_database
 from tests.running import COMMAND
 

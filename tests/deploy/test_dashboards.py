@@ -15,7 +15,7 @@ import yaml
 from dashboards.generate import generated
 from dutypoint.demo import running
 from dutypoint.demo.fleet import fleet
-from dutypoint.settings import Settings
+from dutypoint.domain.settings import Settings
 from dutypoint.store import open_database
 from tests.deploy.monitoring import DEPLOY, monitoring
 from tests.opcua.plant import PlantServer, small_station

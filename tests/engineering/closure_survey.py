@@ -3,8 +3,8 @@
 import sys
 from collections import Counter
 
-from dutypoint.engineering.gas_transient import transient_test
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.engineering.gas.transient import transient_test
 from tests.engineering.closure_simulator import cases
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from dutypoint.domain.errors import InputError
 from dutypoint.engineering.commissioning import Criteria, commission
-from dutypoint.errors import InputError
 from dutypoint.station import load_station, parse_station
 from tests.engineering import test_commissioning_rig as rig
 from tests.engineering.test_commissioning_rig import EXAMPLE, SHUT, WHOLE, Step, simulate, slowed, throttled

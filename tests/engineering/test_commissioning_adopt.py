@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.station import Period, parse_station
 from dutypoint.station.adopting import with_period
 

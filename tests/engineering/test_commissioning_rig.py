@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dutypoint.samples import Series
+from dutypoint.domain.samples import Series
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples/commissioning"
 START = datetime(2025, 5, 12, 8, tzinfo=UTC).timestamp()

@@ -10,12 +10,12 @@ import yaml
 from pydantic import BaseModel
 
 from dutypoint.analysis.baseline import design_baseline
+from dutypoint.domain.errors import InputError
 from dutypoint.engineering.design_review import review_design
 from dutypoint.engineering.design_review.case import Case
 from dutypoint.engineering.design_review.checklist import run
 from dutypoint.engineering.design_review.questions import questions
-from dutypoint.engineering.gas_risk import gas_risk
-from dutypoint.errors import InputError
+from dutypoint.engineering.gas.risk import gas_risk
 from dutypoint.sheets.design_review import lay_out
 from dutypoint.station import load_station, parse_station
 from dutypoint.station.design import Design

@@ -9,8 +9,8 @@ import yaml
 from scipy.optimize import brentq
 
 from dutypoint.demo.plant import Faults
-from dutypoint.engineering.gas_risk import gas_risk
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.engineering.gas.risk import gas_risk
 from dutypoint.hydraulics import gas
 from dutypoint.sheets.gas_risk import gas_risk_sheet
 from dutypoint.station import parse_station

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dutypoint.engineering.gas_drain import drain_test
-from dutypoint.engineering.gas_transient import transient_test
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.engineering.gas.drain import drain_test
+from dutypoint.engineering.gas.transient import transient_test
 from dutypoint.hydraulics.gas_tests import base_frequency, gas_by_frequency, resonance
 from dutypoint.station import load_station, parse_station
 from tests.engineering.closure_simulator import Main, cases, simulate

@@ -2,7 +2,7 @@
 
 import pytest
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.trace import read_trace
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+from dutypoint.domain.errors import InputError
 from dutypoint.engineering.sizing import design_flow, size_pipes
-from dutypoint.errors import InputError
 from dutypoint.station.fixtures import FIXTURES, fixture
 from dutypoint.station.installation_file import parse_installation
 from tests.running import ROOT

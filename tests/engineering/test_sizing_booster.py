@@ -5,8 +5,8 @@ import math
 import pytest
 import yaml
 
+from dutypoint.domain.errors import InputError
 from dutypoint.engineering.sizing import size_booster, size_pipes, vessel_volume_l
-from dutypoint.errors import InputError
 from dutypoint.sheets.sizing import booster_sheet
 from dutypoint.station import parse_station
 from tests.engineering.test_sizing import described, section

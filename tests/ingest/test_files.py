@@ -12,9 +12,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.samples import from_micros
 from dutypoint.ingest.files import limits, read_file
-from dutypoint.samples import from_micros
 from dutypoint.station import ReadOptions, parse_station
 
 TEXT = """

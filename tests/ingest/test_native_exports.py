@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 import pytest
 
+from dutypoint.domain.samples import from_micros
 from dutypoint.ingest.files import read_file
-from dutypoint.samples import from_micros
 from dutypoint.station import ReadOptions, load_station, parse_station
 
 NOW = datetime(2026, 6, 1, tzinfo=UTC)

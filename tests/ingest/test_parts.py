@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dutypoint.errors import InputError, UnavailableError
+from dutypoint.domain.errors import InputError, UnavailableError
 from dutypoint.ingest import ordering
 from dutypoint.ingest.files import decoding, open_file, read_file, scratch, splitting
 from dutypoint.jobs.importing import ImportReport, as_dry_run

@@ -9,9 +9,9 @@ import pytest
 import sqlalchemy as sa
 
 from dutypoint.analysis.history import Analysis
+from dutypoint.domain.samples import Series, merge
 from dutypoint.jobs.evaluate import evaluate_due
 from dutypoint.jobs.status import statuses
-from dutypoint.samples import Series, merge
 from dutypoint.store import locks, results, samples, stations
 from tests.running import COMMAND
 from tests.simulated import FIXED, START, TWIN, from_day, simulate

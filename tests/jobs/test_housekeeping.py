@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 import sqlalchemy as sa
 
+from dutypoint.domain.samples import Series
 from dutypoint.jobs.housekeeping import housekeeping
-from dutypoint.samples import Series
 from dutypoint.store import samples, timescale
 from tests.jobs.test_evaluate import add, history, store_and_evaluate
 from tests.simulated import START

@@ -6,7 +6,7 @@ import threading
 import httpx
 import sqlalchemy as sa
 
-from dutypoint.samples import merge
+from dutypoint.domain.samples import merge
 from dutypoint.store import results, samples
 from tests.running import COMMAND, Proxy, eventually, serving
 from tests.simulated import as_csv

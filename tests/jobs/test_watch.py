@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.jobs.watch import Watcher
 from tests.running import eventually, serving
 

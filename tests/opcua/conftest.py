@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from dutypoint.settings import Settings
+from dutypoint.domain.settings import Settings
 from dutypoint.station import parse_station
 from dutypoint.store import open_database, samples, stations
 from tests.opcua.plant import HERE, PlantServer

@@ -8,8 +8,8 @@ import pytest
 import yaml
 
 from dutypoint.analysis.history import analyze
+from dutypoint.domain.samples import Series, to_micros
 from dutypoint.ingest.files import read_file
-from dutypoint.samples import Series, to_micros
 from dutypoint.station import load_station, parse_station
 from dutypoint.store import samples
 from tests.opcua.plant import OTHER, OURS, bound, small_station

@@ -6,7 +6,7 @@ import pytest
 import yaml
 from asyncua import ua
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.opcua.bindings import Binding, Sample
 from dutypoint.ingest.opcua.heartbeat import Held
 from dutypoint.ingest.opcua.history import with_holds

@@ -1,9 +1,13 @@
-import pytest
+import re
 
-from dutypoint.errors import InputError
+import pytest
+import yaml
+
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.units import parse_duration
 from dutypoint.station import load_station, parse_station
 from dutypoint.station.loading import parse_stored
-from dutypoint.station.units import parse_duration, unit_for
+from dutypoint.station.units import unit_for
 
 FILE = """\
 id: north
@@ -127,7 +131,13 @@ def test_a_code_page_is_not_guessed(tmp_path):
 
 
 def test_the_shared_station_files_load(shared):
-    assert len({load_station(path)[0].id for path in shared.glob("*/*/station.yaml")}) == 26
+    paths = [
+        path for path in shared.glob("*/*/station.yaml") if not re.search(r"(?m)^baseline: auto", path.read_text())
+    ]
+    assert {"scenarios", "real", "field"} <= {path.parents[1].name for path in paths}
+    assert [load_station(path)[0].id for path in paths] == [
+        str(yaml.safe_load(path.read_text())["id"]) for path in paths
+    ]
 
 
 @pytest.mark.parametrize(

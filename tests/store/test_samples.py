@@ -7,9 +7,9 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from dutypoint.errors import InputError
-from dutypoint.samples import Series
-from dutypoint.settings import Settings
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.samples import Series
+from dutypoint.domain.settings import Settings
 from dutypoint.station import parse_station
 from dutypoint.store import migrate, open_database, progress, samples, stations, tables, timescale
 

@@ -9,9 +9,9 @@ import yaml
 from playwright.sync_api import sync_playwright
 
 from dutypoint.demo.plant import Faults
+from dutypoint.domain.logbook import NewEntry
+from dutypoint.domain.settings import Settings
 from dutypoint.jobs.evaluate import evaluate_due
-from dutypoint.logbook import NewEntry
-from dutypoint.settings import Settings
 from dutypoint.station import parse_station
 from dutypoint.store import logbook, open_database, samples, stations
 from tests import simulated

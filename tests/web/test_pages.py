@@ -12,8 +12,8 @@ from starlette.testclient import TestClient
 
 from dutypoint.api.app import create_app
 from dutypoint.api.context import Service
+from dutypoint.domain.settings import Settings
 from dutypoint.jobs.scheduler import Scheduler
-from dutypoint.settings import Settings
 from dutypoint.station import parse_station
 from dutypoint.store import stations
 from dutypoint.web.language import language

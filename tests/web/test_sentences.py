@@ -13,11 +13,11 @@ from babel.messages.pofile import read_po
 
 import dutypoint
 from dutypoint.analysis.indicators import DEFINITIONS
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.results import STATES
 from dutypoint.ingest.files import read_file
 from dutypoint.ingest.files.grid import SEPARATORS
 from dutypoint.ingest.files.profiles import PROFILES
-from dutypoint.results import STATES
 from dutypoint.station import Station
 from dutypoint.web.sentences import FORMATS, PLACEHOLDER, REFERENCE, catalogue, translate
 

@@ -14,8 +14,8 @@ from dutypoint.analysis.kinds import KINDS
 from dutypoint.analysis.points import LONG_STEP
 from dutypoint.analysis.startup import SLOWEST_LOG
 from dutypoint.analysis.steady import settling_time
+from dutypoint.domain.units import HOUR
 from dutypoint.station import Signal, Station
-from dutypoint.station.units import HOUR
 
 Level = Literal["measured", "derived", "unavailable"]
 _WORTH: dict[Level, int] = {"measured": 2, "derived": 1, "unavailable": 0}

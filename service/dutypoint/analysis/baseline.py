@@ -12,10 +12,10 @@ from dutypoint.analysis.plausibility import contradiction
 from dutypoint.analysis.points import Points
 from dutypoint.analysis.reference import Baseline, PumpReference, Reference, margins_of
 from dutypoint.analysis.statistics import Estimate, median, spread
+from dutypoint.domain.results import BaselineReport, PumpFit
+from dutypoint.domain.units import DAY, HOUR
 from dutypoint.hydraulics import Floats
-from dutypoint.results import BaselineReport, PumpFit
 from dutypoint.station import Period, Pump, Station
-from dutypoint.station.units import DAY, HOUR
 
 NO_PUMPS = "The file lists no pumps, so only volume and energy can be reported."
 _FEW_POINTS_A_DAY = 12

@@ -9,10 +9,10 @@ from dutypoint.analysis.statistics import Mask, run_lengths, spread
 from dutypoint.analysis.steady import Steady
 from dutypoint.analysis.traces import Trace
 from dutypoint.analysis.window import Window, local
+from dutypoint.domain.results import Finding
+from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics import Floats
-from dutypoint.results import Finding
 from dutypoint.station import Signal
-from dutypoint.station.units import HOUR
 
 SHORT_GAP = 20 * 60.0  # shorter gaps are bridged in totals, and not reported
 _LASTING = 0.5  # of the time for which the station has data

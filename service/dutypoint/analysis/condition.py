@@ -12,9 +12,9 @@ from dutypoint.analysis.observation import Observation
 from dutypoint.analysis.points import Points
 from dutypoint.analysis.reference import Reference
 from dutypoint.analysis.statistics import Estimate, average, inliers, mean, ratio, run_lengths, starts, student
+from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.roots import falling_root
-from dutypoint.station.units import HOUR
 
 LEAST_POINTS = 2
 POWER_TOLERANCE = 0.03

@@ -6,9 +6,9 @@ from dutypoint.analysis.examination import Examination
 from dutypoint.analysis.memory import Run
 from dutypoint.analysis.statistics import run_lengths, starts
 from dutypoint.analysis.window import local
+from dutypoint.domain.results import Finding
+from dutypoint.domain.units import HOUR, KWH
 from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
-from dutypoint.results import Finding
-from dutypoint.station.units import HOUR, KWH
 
 SHORTEST_RUN = 4 * HOUR
 LEAST_LOSS = 0.05

@@ -7,8 +7,8 @@ from dutypoint.analysis.condition import POWER_TOLERANCE, PumpCondition
 from dutypoint.analysis.examination import Examination
 from dutypoint.analysis.main_trouble import NOTICEABLE
 from dutypoint.analysis.statistics import average
-from dutypoint.results import Cause, Diagnosis, Fault, Indicator
-from dutypoint.station.units import HOUR
+from dutypoint.domain.results import Cause, Diagnosis, Fault, Indicator
+from dutypoint.domain.units import HOUR
 
 _CLOSE_CALL = 3.0  # log-odds; 20 to 1
 _WORTH_NAMING = 0.03  # of capacity, for a second fault

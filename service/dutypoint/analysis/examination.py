@@ -23,8 +23,8 @@ from dutypoint.analysis.model import Model
 from dutypoint.analysis.observation import Observation
 from dutypoint.analysis.reference import Reference
 from dutypoint.analysis.statistics import Estimate
+from dutypoint.domain.units import DAY
 from dutypoint.hydraulics import Floats
-from dutypoint.station.units import DAY
 
 _SUDDEN_LOSS = 0.04  # of a pump's flow within two days; wear takes weeks for that
 

@@ -9,11 +9,11 @@ from dutypoint.analysis.points import Points
 from dutypoint.analysis.reference import PumpReference
 from dutypoint.analysis.statistics import Mask, average, inliers, median, spread
 from dutypoint.analysis.steady import TYPICAL_ROUGHNESS
+from dutypoint.domain.results import Basis
+from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.pump import PumpCurve
-from dutypoint.results import Basis
 from dutypoint.station import Pump, Station
-from dutypoint.station.units import HOUR
 
 LEAST_POINTS = 12  # for a pump to get a curve of its own
 SENSOR_OFFSET = 0.5  # m; up to here a standstill head off the outlet level is an error of height

@@ -5,10 +5,10 @@ import numpy as np
 from dutypoint.analysis.memory import TrendDay
 from dutypoint.analysis.statistics import trend
 from dutypoint.analysis.window import local
+from dutypoint.domain.results import Forecast
+from dutypoint.domain.units import DAY
 from dutypoint.hydraulics import Floats
-from dutypoint.results import Forecast
 from dutypoint.station import Station
-from dutypoint.station.units import DAY
 
 SPANS = (10, 20, 40, 90)  # days; the shortest that shows a steady trend is used
 HORIZON = 730  # days

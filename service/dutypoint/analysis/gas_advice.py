@@ -4,9 +4,9 @@ from dutypoint.analysis.condition import MainCondition
 from dutypoint.analysis.legs import Leg, falling_legs, flushing_pumps, most_flow, pressure_head
 from dutypoint.analysis.model import Model
 from dutypoint.analysis.reference import Reference
+from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics.gas import flow_number
 from dutypoint.station import Station
-from dutypoint.station.units import HOUR
 
 _AFTERWARDS = "Then look for air intake in the wet well, and check the indicators again in a few weeks."
 

@@ -15,10 +15,10 @@ from dutypoint.analysis.reference import Reference
 from dutypoint.analysis.statistics import median, spread, trend
 from dutypoint.analysis.tested import tested_baseline
 from dutypoint.analysis.window import Extent, Window, stamps_needed
-from dutypoint.results import NO_DATA, History, Verdict, key_of
-from dutypoint.samples import Batch
+from dutypoint.domain.results import NO_DATA, History, Verdict, key_of
+from dutypoint.domain.samples import Batch
+from dutypoint.domain.units import DAY, HOUR
 from dutypoint.station import Period, Station
-from dutypoint.station.units import DAY, HOUR
 
 VERSION = 2
 """Raise it when results, `Baseline` or `Memory` change: stored ones are then computed again from the samples."""

@@ -16,8 +16,8 @@ from dutypoint.analysis.observation import Observation, observe
 from dutypoint.analysis.reference import Baseline, Reference
 from dutypoint.analysis.verdict import judge
 from dutypoint.analysis.window import Window
-from dutypoint.results import Verdict
-from dutypoint.samples import Batch
+from dutypoint.domain.results import Verdict
+from dutypoint.domain.samples import Batch
 from dutypoint.station import Period, Station
 
 

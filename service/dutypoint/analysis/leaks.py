@@ -4,8 +4,8 @@ from dutypoint.analysis.drift import METER_TOLERANCE, meter_error
 from dutypoint.analysis.examination import Examination
 from dutypoint.analysis.main_trouble import STANDSTILL_NOISE
 from dutypoint.analysis.statistics import Estimate, average
-from dutypoint.results import Fault, Finding
-from dutypoint.station.units import HOUR
+from dutypoint.domain.results import Fault, Finding
+from dutypoint.domain.units import HOUR
 
 _CLEAR_GAIN = 0.025  # of capacity; less is within what the seasons do to friction
 _BACKFLOW = 0.02  # of capacity

@@ -15,8 +15,8 @@ from dutypoint.analysis.observation import Observation
 from dutypoint.analysis.reference import Margins, Reference
 from dutypoint.analysis.statistics import Estimate, hourly, median, run_lengths, starts
 from dutypoint.analysis.window import local
-from dutypoint.results import Cause
-from dutypoint.station.units import DAY, HOUR
+from dutypoint.domain.results import Cause
+from dutypoint.domain.units import DAY, HOUR
 
 NOTICEABLE = 0.015  # capacity lost at which an episode opens
 STANDSTILL_NOISE = 0.2  # m

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel
 
-from dutypoint.results import Cause, State
+from dutypoint.domain.results import Cause, State
 
 DAYS_KEPT = 90
 HOURS_KEPT = 36

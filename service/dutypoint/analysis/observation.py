@@ -17,9 +17,9 @@ from dutypoint.analysis.steady import Steady, find_steady, settling_time
 from dutypoint.analysis.traces import make_trace
 from dutypoint.analysis.well import balance, draw_downs
 from dutypoint.analysis.window import Window
+from dutypoint.domain.results import Finding
+from dutypoint.domain.samples import NO_SAMPLES, Batch
 from dutypoint.hydraulics import Floats
-from dutypoint.results import Finding
-from dutypoint.samples import NO_SAMPLES, Batch
 from dutypoint.station import Station
 
 _LEAST_STANDSTILL = 3  # cells

@@ -9,8 +9,8 @@ from dutypoint.analysis.frame import level_signal
 from dutypoint.analysis.statistics import Index
 from dutypoint.analysis.totals import Totals
 from dutypoint.analysis.window import local
-from dutypoint.results import Finding
-from dutypoint.station.units import HOUR
+from dutypoint.domain.results import Finding
+from dutypoint.domain.units import HOUR
 
 _AT_THE_WEIR = 0.02  # m; a well that spills stays at its overflow level, give or take the sensor's noise
 _RISE = 1800.0  # s before the level is reached, over which the inflow is taken

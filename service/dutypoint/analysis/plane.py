@@ -9,7 +9,7 @@ import numpy as np
 
 from dutypoint.analysis.examination import Examination
 from dutypoint.analysis.reference import Reference
-from dutypoint.station.units import HOUR
+from dutypoint.domain.units import HOUR
 
 _MOST_POINTS = 48  # a day
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from dutypoint.analysis.points import Points
 from dutypoint.analysis.statistics import median
+from dutypoint.domain.results import BaselineReport
 from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
-from dutypoint.results import BaselineReport
 from dutypoint.station import Station
 
 _MOST_EFFICIENCY = 1.2  # with room for a head that is only derived

@@ -10,10 +10,10 @@ from pydantic import BaseModel
 
 from dutypoint.analysis.instruments import Instruments
 from dutypoint.analysis.model import Model, SystemCurve
+from dutypoint.domain.results import BaselineReport, Basis
 from dutypoint.hydraulics import Floats, Values
 from dutypoint.hydraulics.pump import PumpCurve
 from dutypoint.hydraulics.roots import falling_root
-from dutypoint.results import BaselineReport, Basis
 from dutypoint.station import Station
 
 CAPACITY_LEFT = np.array([0.95, 0.85])  # at orange and at red

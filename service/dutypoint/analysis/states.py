@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dutypoint.analysis.indicators import DEFINITIONS
 from dutypoint.analysis.indicators.reading import Context, Definition, Reading
 from dutypoint.analysis.statistics import Estimate
-from dutypoint.results import Indicator, State, key_of
-from dutypoint.station.units import HOUR
+from dutypoint.domain.results import Indicator, State, key_of
+from dutypoint.domain.units import HOUR
 
 HYSTERESIS = 0.2  # of the way from orange to 100 %: how far a PI must recover past a limit to leave its state
 LEAST_COVERAGE = 0.25

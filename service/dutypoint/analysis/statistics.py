@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics import Floats
-from dutypoint.station.units import HOUR
 
 Mask = NDArray[np.bool_]
 Index = NDArray[np.integer[Any]]

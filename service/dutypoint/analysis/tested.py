@@ -6,15 +6,15 @@ from dutypoint.analysis import fitting
 from dutypoint.analysis.baseline import design_baseline
 from dutypoint.analysis.model import SystemCurve
 from dutypoint.analysis.reference import Baseline, Reference, margins_of
-from dutypoint.results import PumpFit
+from dutypoint.domain.results import PumpFit
+from dutypoint.domain.units import HOUR
 from dutypoint.station import Period, Pump, Station
-from dutypoint.station.models import Tested, TestedMain
-from dutypoint.station.units import HOUR
+from dutypoint.station.models import CommissionedMain, CommissioningTest
 
 _REPEATS = 0.01  # how far a test's curves are from everyday running, as a standard deviation
 
 
-def tested_baseline(station: Station, period: Period, test: Tested) -> Baseline:
+def tested_baseline(station: Station, period: Period, test: CommissioningTest) -> Baseline:
     """What the test does not cover stays as designed."""
     baseline = design_baseline(station)
     report = baseline.report
@@ -45,7 +45,7 @@ def tested_baseline(station: Station, period: Period, test: Tested) -> Baseline:
     return baseline
 
 
-def _system(station: Station, main: TestedMain) -> SystemCurve:
+def _system(station: Station, main: CommissionedMain) -> SystemCurve:
     flow, loss = np.array(main.flow_m3h) / HOUR, np.array(main.loss_m)
     curve = SystemCurve(outlet=station.main.outlet_level_m or 0.0)
     return fitting.friction_through(station, flow, None, np.ones(len(flow)), loss, curve)

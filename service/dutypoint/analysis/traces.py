@@ -6,8 +6,8 @@ import numpy as np
 
 from dutypoint.analysis.statistics import Mask, median, steps
 from dutypoint.analysis.window import LOOKBACK, Window
+from dutypoint.domain.samples import MICROSECONDS, Quality, Series
 from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
-from dutypoint.samples import MICROSECONDS, Quality, Series
 from dutypoint.station import Signal, Station
 
 _LATE = 1.5  # a sample this many intervals after the last is still on time

@@ -19,9 +19,9 @@ from dutypoint.analysis.reference import Baseline, Reference
 from dutypoint.analysis.states import rate_all, significant, station_state
 from dutypoint.analysis.totals import Totals, totals_of
 from dutypoint.analysis.window import Window, local, midnight
-from dutypoint.results import Fault, Finding, Verdict
+from dutypoint.domain.results import Fault, Finding, Verdict
+from dutypoint.domain.units import HOUR, KWH
 from dutypoint.station import Station
-from dutypoint.station.units import HOUR, KWH
 
 _OUTSIDE = 0.15  # past the baseline's flows, from where it is worth a remark
 

@@ -8,9 +8,9 @@ from dutypoint.analysis.statistics import Estimate, middle, run_lengths, starts
 from dutypoint.analysis.steady import Steady
 from dutypoint.analysis.traces import Trace
 from dutypoint.analysis.window import Window
+from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Station
-from dutypoint.station.units import HOUR
 
 _FILL_USED = 1200.0  # s of filling on each side of a run; further off, the inflow is another
 _LONGEST_RUN = HOUR  # the inflow during a longer one is anyone's guess

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
-from dutypoint.samples import MICROSECONDS, Batch
+from dutypoint.domain.samples import MICROSECONDS, Batch
+from dutypoint.domain.units import HOUR
 from dutypoint.station import Station
-from dutypoint.station.units import HOUR
 
 LOOKBACK = 4 * HOUR  # shows what the pumps were doing when a window opens
 

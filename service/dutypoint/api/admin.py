@@ -10,7 +10,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 from dutypoint.api.context import ServiceDep, body_of
 from dutypoint.api.problems import documented
 from dutypoint.api.routes import Id
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.station import parse_station
 from dutypoint.station.document import decode_text
 from dutypoint.store import changes, maintenance, stations

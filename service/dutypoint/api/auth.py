@@ -13,7 +13,7 @@ from dutypoint.api.context import Service
 from dutypoint.api.guard import answers_to
 from dutypoint.api.problems import problem, unavailable
 from dutypoint.api.visit import SESSION_COOKIE, Visit
-from dutypoint.errors import UnavailableError
+from dutypoint.domain.errors import UnavailableError
 from dutypoint.store import access
 
 PUBLIC = {"/healthz", "/readyz", "/login", "/logout"}

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
+from dutypoint.domain.settings import Settings
 from dutypoint.jobs.collect import Collection
 from dutypoint.jobs.scheduler import Scheduler
 from dutypoint.jobs.watch import Watcher
-from dutypoint.settings import Settings
 from dutypoint.store import Database
 
 

@@ -12,9 +12,9 @@ from dutypoint.api.pages import station_page
 from dutypoint.api.problems import documented
 from dutypoint.api.routes import Id
 from dutypoint.api.visit import VisitDep
-from dutypoint.errors import InputError, UnknownStationError
-from dutypoint.jobs.reviews import logbook_of
-from dutypoint.logbook import KINDS, Entry, Logbook, NewEntry, parse_cost
+from dutypoint.domain.errors import InputError, UnknownStationError
+from dutypoint.domain.logbook import KINDS, Entry, Logbook, NewEntry, parse_cost
+from dutypoint.jobs.reporting import logbook_of
 from dutypoint.station import Station
 from dutypoint.store import logbook, stations
 from dutypoint.web.render import url

@@ -8,10 +8,11 @@ from prometheus_client.registry import Collector
 
 from dutypoint import __version__
 from dutypoint.api.context import Service
-from dutypoint.errors import UnavailableError
+from dutypoint.domain.catalogue import INDICATORS
+from dutypoint.domain.errors import UnavailableError
+from dutypoint.domain.results import STATES, Fault, Status, Verdict
+from dutypoint.domain.units import HOUR, KWH
 from dutypoint.jobs.status import with_overviews
-from dutypoint.results import STATES, Fault, Status, Verdict
-from dutypoint.station.units import HOUR, KWH
 from dutypoint.store.results import Overview
 
 _STATION = ("station", "region")
@@ -27,24 +28,8 @@ FAMILIES = {
         (*_STATION, "rank", "cause", "location", "action"),
     ),
     "performance_ratio": ("The performance indicator; under 1 is worse.", (*_PUMP, "indicator")),
-    "capacity_cubic_meters_per_second": ("What the weakest set of duty pumps can give.", _PUMP),
     "required_capacity_cubic_meters_per_second": ("What the station must give.", _PUMP),
-    "specific_energy_joules_per_cubic_meter": ("Energy per pumped volume.", _PUMP),
-    "main_loss_meters": ("Head lost in the main.", _PUMP),
-    "roughness_meters": ("The wall roughness that explains that loss.", _PUMP),
-    "pump_head_meters": ("Head that the pump gives.", _PUMP),
-    "efficiency_ratio": ("Wire-to-water efficiency.", _PUMP),
-    "running_seconds": ("Running time within the last hours of data.", _PUMP),
-    "running_seconds_per_cubic_meter": ("Running time per pumped volume.", _PUMP),
-    "design_flow_speed_ratio": ("Share of rated speed that the design flow takes.", _PUMP),
-    "under_pressure_seconds": ("A booster's time under its minimum pressure, within the last day of data.", _PUMP),
-    "over_pressure_seconds": ("Likewise over its maximum pressure.", _PUMP),
-    "low_suction_seconds": ("Likewise under its lowest suction pressure.", _PUMP),
-    "warm_water_seconds": ("Likewise with water that is too warm.", _PUMP),
-    "switching_band_pascals": ("From the pressure at which its pumps start to that at which they stop.", _PUMP),
-    "most_hourly_starts": ("The most starts of a pump within any hour of the last day of data.", _PUMP),
-    "run_on_seconds": ("How long a pump runs on after the last demand.", _PUMP),
-    "useful_volume_cubic_meters": ("What its vessel gives in one cycle.", _PUMP),
+    **{entry.metric.name: (entry.metric.meaning, _PUMP) for entry in INDICATORS.values()},
     "window_seconds": ("How long the last hours of data are.", _STATION),
     "extra_power_watts": ("Mean power over the reference's; negative is saved.", _STATION),
     "high_level_seconds": ("Time at or over the high level within the last hours of data.", _STATION),
@@ -65,25 +50,6 @@ FAMILIES = {
     "job_last_success_timestamp_seconds": ("When the job last succeeded.", ("task",)),
     "database_up": ("Whether this scrape could read the database.", ()),
     "build_info": ("Always 1; the label has the version.", ("version",)),
-}
-_VALUES = {  # by indicator: its metric, and the factor to base units
-    "capacity": ("capacity_cubic_meters_per_second", 1 / HOUR),
-    "specific_energy": ("specific_energy_joules_per_cubic_meter", KWH),
-    "system_curve": ("main_loss_meters", 1),
-    "roughness": ("roughness_meters", 1e-3),
-    "pump_curve": ("pump_head_meters", 1),
-    "efficiency": ("efficiency_ratio", 0.01),
-    "run_hours": ("running_seconds", HOUR),
-    "run_hours_per_volume": ("running_seconds_per_cubic_meter", HOUR / 1000),
-    "speed_for_design_flow": ("design_flow_speed_ratio", 0.01),
-    "time_under_pressure": ("under_pressure_seconds", 60),
-    "time_over_pressure": ("over_pressure_seconds", 60),
-    "time_low_suction": ("low_suction_seconds", 60),
-    "time_too_warm": ("warm_water_seconds", 60),
-    "switching_band": ("switching_band_pascals", 1e3),
-    "starts_per_hour": ("most_hourly_starts", 1),
-    "run_on_time": ("run_on_seconds", 60),
-    "useful_volume": ("useful_volume_cubic_meters", 1e-3),
 }
 Labels = tuple[str, ...]
 Sample = tuple[str, Labels, float | None]
@@ -149,7 +115,7 @@ def _of_station(status: Status, overview: Overview, now: datetime) -> Iterator[S
     yield "station_booster", station, 1 if status.kind == "booster" else None
     yield "station_maintenance", station, status.maintenance_until is not None
     for rank, fault in enumerate(_faults(overview), 1):
-        yield "diagnosis_info", (*station, str(rank), fault.cause, fault.location or "", fault.action), 1
+        yield "diagnosis_info", (*station, str(rank), fault.cause, fault.location or "", str(fault.action)), 1
     yield "required_capacity_cubic_meters_per_second", (*station, ""), overview.required_capacity
     yield "data_age_seconds", station, status.age_seconds
     yield "data_stale", station, status.stale if status.last_sample else None
@@ -172,9 +138,9 @@ def _of_verdict(station: Labels, current: Verdict) -> Iterator[Sample]:
         return None if value is None else float(f"{value * factor:.6g}")
 
     for indicator in current.indicators:
-        labels, (name, factor) = (*station, indicator.pump or ""), _VALUES[indicator.name]
+        labels, metric = (*station, indicator.pump or ""), INDICATORS[indicator.name].metric
         yield "performance_ratio", (*labels, indicator.name), scaled(indicator.pi, 0.01)
-        yield name, labels, scaled(indicator.value, factor)
+        yield metric.name, labels, scaled(indicator.value, metric.factor)
     if current.start and current.end:
         seconds = current.end.timestamp() - current.start.timestamp()
         yield "window_seconds", station, round(seconds)

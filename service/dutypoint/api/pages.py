@@ -11,14 +11,13 @@ from fastapi.responses import HTMLResponse, StreamingResponse
 from dutypoint.analysis.abilities import check_station
 from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.visit import PRIVATE, Visit, VisitDep, attachment
-from dutypoint.errors import InputError
-from dutypoint.jobs import export, reviews
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.results import STATES
+from dutypoint.jobs import export, reporting
 from dutypoint.jobs.status import check_period
-from dutypoint.logbook import kinds_for
-from dutypoint.results import STATES
-from dutypoint.review.dossier import Dossier
-from dutypoint.review.fleet import SORTS, Choice, by_region
-from dutypoint.review.standing import RECENT_DAYS, Standing
+from dutypoint.reporting.dossier import Dossier
+from dutypoint.reporting.fleet import SORTS, Choice, by_region
+from dutypoint.reporting.standing import RECENT_DAYS, Standing
 from dutypoint.store import stations
 from dutypoint.web import assets, downloads, render
 
@@ -51,8 +50,8 @@ def region_table(service: ServiceDep, visit: VisitDep) -> Response:
 def region_report(service: ServiceDep, visit: VisitDep, region: str = "") -> Response:
     now = datetime.now(UTC)
     with service.database.transaction(snapshot=True) as connection:
-        review = reviews.region_review(connection, region, now, visit.dates())
-    return _report(visit, f"{region or 'fleet'}-{review.last}", render.region_report(review, visit.lang, now))
+        report = reporting.region_report(connection, region, now, visit.dates())
+    return _report(visit, f"{region or 'fleet'}-{report.last}", render.region_report(report, visit.lang, now))
 
 
 @router.get("/stations/{id}")
@@ -117,7 +116,7 @@ def station_page(
         ],
         abilities=None if dossier.extent else check_station(dossier.station),
         clock=f"{datetime.now(dossier.station.zone):%Y-%m-%dT%H:%M}",
-        kinds=kinds_for(dossier.station),
+        kinds=dossier.station.traits.work,
         complaint=complaint,
         typed=typed or {},
     )
@@ -125,13 +124,13 @@ def station_page(
 
 def _dossier(service: Service, visit: Visit, station_id: str, signals: bool = True) -> Dossier:
     with service.database.transaction(snapshot=True) as connection:
-        found = reviews.station_dossier(connection, station_id, datetime.now(UTC), visit.dates())
-        return reviews.with_signals(connection, found, visit.dates("signals_")) if signals else found
+        found = reporting.station_dossier(connection, station_id, datetime.now(UTC), visit.dates())
+        return reporting.with_signals(connection, found, visit.dates("signals_")) if signals else found
 
 
 def _standings(service: Service) -> list[Standing]:
     with service.database.transaction(snapshot=True) as connection:
-        return reviews.standings(connection, datetime.now(UTC))
+        return reporting.standings(connection, datetime.now(UTC))
 
 
 def _choice(visit: Visit) -> Choice:

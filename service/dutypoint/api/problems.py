@@ -8,7 +8,7 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 
 from dutypoint.api.visit import Visit
-from dutypoint.errors import DutypointError, UnavailableError, UnknownStationError
+from dutypoint.domain.errors import DutypointError, UnavailableError, UnknownStationError
 
 RETRY_AFTER = 10  # s
 _MEANINGS = {

@@ -8,10 +8,10 @@ from fastapi import APIRouter, Path, Query
 from dutypoint.api.bodies import QuickJsonRoute
 from dutypoint.api.context import ServiceDep
 from dutypoint.api.problems import documented
+from dutypoint.domain.results import History, Regions, Status
 from dutypoint.ingest.push import Push, read_push
 from dutypoint.jobs import status
 from dutypoint.jobs.importing import ImportReport, store_intake
-from dutypoint.results import History, Regions, Status
 from dutypoint.store import results, stations
 
 router = APIRouter(route_class=QuickJsonRoute)

@@ -10,12 +10,12 @@ import uvicorn
 from dutypoint.api.app import create_app
 from dutypoint.api.context import Service
 from dutypoint.api.guard import is_loopback
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.settings import Settings
 from dutypoint.jobs import collect, housekeeping
 from dutypoint.jobs.evaluate import evaluation_job
 from dutypoint.jobs.scheduler import Scheduler
 from dutypoint.jobs.watch import Watcher
-from dutypoint.settings import Settings
 from dutypoint.store import Database, access
 
 log = logging.getLogger(__name__)

@@ -12,7 +12,7 @@ from starlette.concurrency import run_in_threadpool
 from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.guard import MAX_UPLOAD, UPLOAD
 from dutypoint.api.visit import Visit, VisitDep
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.files import open_file
 from dutypoint.jobs.importing import as_dry_run, store_intake
 from dutypoint.station import ReadOptions

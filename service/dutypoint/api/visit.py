@@ -9,7 +9,7 @@ from urllib.parse import quote
 from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.web.language import LANGUAGES, Language, language
 from dutypoint.web.render import render
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from dutypoint.cli import options as o
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="Create and revoke tokens. From the first one on, every caller needs one.")
 Name = Annotated[str, typer.Argument(metavar="NAME", help="Of the person or system that holds it.")]

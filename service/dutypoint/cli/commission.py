@@ -10,7 +10,7 @@ import typer
 from dutypoint.cli import options as o
 from dutypoint.cli import saving
 from dutypoint.cli.reading import with_read_options
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 if TYPE_CHECKING:
     from dutypoint.engineering.commissioning import Commissioning, Criteria
@@ -41,9 +41,9 @@ def commission(
     """Judge an acceptance test from its logs. It can be adopted as the baseline."""
     from dutypoint.cli import console
     from dutypoint.cli.sheet import give
+    from dutypoint.domain.samples import MICROSECONDS
     from dutypoint.engineering import commissioning
     from dutypoint.ingest.files import read_file
-    from dutypoint.samples import MICROSECONDS
     from dutypoint.sheets.commissioning import lay_out
     from dutypoint.station import read_station
 

@@ -8,7 +8,7 @@ import typer
 
 from dutypoint.cli import options as o
 from dutypoint.cli.reading import read_files, with_read_options
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 if TYPE_CHECKING:
     from dutypoint.station import ReadOptions
@@ -28,9 +28,9 @@ def risk(
     """Show where gas can collect. For each falling leg it gives the cost, and how to flush or vent it."""
     from dutypoint.cli import console
     from dutypoint.cli.sheet import give
-    from dutypoint.engineering.gas_risk import gas_risk
-    from dutypoint.review.dossier import Dossier, from_samples
-    from dutypoint.samples import merge
+    from dutypoint.domain.samples import merge
+    from dutypoint.engineering.gas.risk import gas_risk
+    from dutypoint.reporting.dossier import Dossier, from_samples
     from dutypoint.sheets.gas_risk import gas_risk_sheet
     from dutypoint.station import read_station
 
@@ -42,7 +42,7 @@ def risk(
     elif files:
         raise InputError(f"there is no station file {station}; data files go with a station file, not a stored station")
     else:
-        from dutypoint.jobs.reviews import station_dossier
+        from dutypoint.jobs.reporting import station_dossier
 
         with o.database() as database, database.transaction(snapshot=True) as connection:
             dossier = station_dossier(connection, station, datetime.now(UTC))

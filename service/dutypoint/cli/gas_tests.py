@@ -33,7 +33,7 @@ def drain(
 ) -> None:
     """The volume of gas in a main, from a drain test."""
     from dutypoint.cli.sheet import give
-    from dutypoint.engineering.gas_drain import drain_test
+    from dutypoint.engineering.gas.drain import drain_test
     from dutypoint.sheets.gas_tests import drain_sheet
     from dutypoint.station import read_station
 
@@ -69,7 +69,7 @@ def transient(
 ) -> None:
     """Place and size a gas pocket. This takes the pressure after a valve closes."""
     from dutypoint.cli.sheet import give
-    from dutypoint.engineering.gas_transient import transient_test
+    from dutypoint.engineering.gas.transient import transient_test
     from dutypoint.ingest.trace import read_trace
     from dutypoint.sheets.gas_tests import transient_sheet
     from dutypoint.station import read_station

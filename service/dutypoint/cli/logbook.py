@@ -9,7 +9,7 @@ import typer
 from dutypoint.cli import options as o
 
 if TYPE_CHECKING:
-    from dutypoint.logbook import Entry, Interval
+    from dutypoint.domain.logbook import Entry, Interval
 
 app = typer.Typer(no_args_is_help=True, help="Record cleanings, pump work and notes, and see what they did.")
 
@@ -35,8 +35,8 @@ def add(
 ) -> None:
     """Record work that has been done, or a note."""
     from dutypoint.cli import console
-    from dutypoint.jobs.reviews import logbook_of
-    from dutypoint.logbook import NewEntry, parse_cost
+    from dutypoint.domain.logbook import NewEntry, parse_cost
+    from dutypoint.jobs.reporting import logbook_of
     from dutypoint.store import logbook, stations
 
     with o.database() as database, database.transaction() as connection:
@@ -52,7 +52,7 @@ def add(
 def show(station: o.StationId, json: o.Json = False) -> None:
     """Show each entry with its effect. It also gives the cleaning interval that is cheapest."""
     from dutypoint.cli import console
-    from dutypoint.jobs.reviews import logbook_of
+    from dutypoint.jobs.reporting import logbook_of
 
     with o.database() as database, database.transaction(snapshot=True) as connection:
         book = logbook_of(connection, station)
@@ -78,7 +78,7 @@ def remove(number: Annotated[int, typer.Argument(help="As `logbook show` gives i
 
 def _print_entry(entry: "Entry", currency: str) -> None:
     from dutypoint.cli.console import say
-    from dutypoint.results import key_of
+    from dutypoint.domain.results import key_of
 
     cost = None if entry.cost is None else f"{currency} {entry.cost:,.2f}"
     facts = f"{entry.time:%Y-%m-%d %H:%M %Z}", entry.kind.replace("_", " "), entry.pump, cost, entry.who

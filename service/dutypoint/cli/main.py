@@ -28,7 +28,7 @@ from dutypoint.cli import (
     surge,
 )
 from dutypoint.cli.startup import tune_process
-from dutypoint.errors import DutypointError
+from dutypoint.domain.errors import DutypointError
 
 # Plain help, as loading rich's would take longer than all the rest.
 app = typer.Typer(

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from dutypoint.cli import options as o
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="Declare work on a station, which keeps its alerts quiet.")
 
@@ -21,7 +21,7 @@ def add(
 ) -> None:
     """Declare maintenance. States go on being computed and shown."""
     from dutypoint.cli import console
-    from dutypoint.station.units import parse_duration
+    from dutypoint.domain.units import parse_duration
     from dutypoint.store import maintenance, stations
 
     with o.database() as database, database.transaction() as connection:

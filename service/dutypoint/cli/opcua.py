@@ -7,7 +7,7 @@ import typer
 
 from dutypoint.cli import options as o
 from dutypoint.cli import saving
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 if TYPE_CHECKING:
     from dutypoint.ingest.opcua.endpoints import Endpoint
@@ -27,8 +27,8 @@ def _quiet() -> None:
 def certificate(years: Annotated[int, typer.Option(min=1, max=30, help="How long it is valid.")] = 10) -> None:
     """Make our client certificate and its key. They go beside the endpoints file."""
     from dutypoint.cli import console
+    from dutypoint.domain.settings import load_settings
     from dutypoint.ingest.opcua import certificates, endpoints
-    from dutypoint.settings import load_settings
 
     folder = endpoints.config_path(load_settings()).parent
     made = certificates.make_certificate(folder / endpoints.CERTIFICATE, folder / endpoints.PRIVATE_KEY, years)
@@ -102,8 +102,8 @@ def backfill(station: o.StationOption, first: o.First = None, last: o.Last = Non
     """Store a past period from the server's history. By default up to now."""
     from dutypoint.cli import console
     from dutypoint.cli.data import print_report
+    from dutypoint.domain.settings import load_settings
     from dutypoint.jobs import backfill as job
-    from dutypoint.settings import load_settings
 
     start, end = o.period(first, last)
     if not start:
@@ -116,7 +116,7 @@ def backfill(station: o.StationOption, first: o.First = None, last: o.Last = Non
 
 
 def _endpoint(name: str) -> "Endpoint":
+    from dutypoint.domain.settings import load_settings
     from dutypoint.ingest.opcua.endpoints import config_path, load_endpoints, named
-    from dutypoint.settings import load_settings
 
     return named(load_endpoints(config_path(load_settings())), name)

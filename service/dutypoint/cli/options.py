@@ -72,7 +72,7 @@ def who() -> str:
 
 @contextmanager
 def database() -> Iterator["Database"]:
-    from dutypoint.settings import load_settings
+    from dutypoint.domain.settings import load_settings
     from dutypoint.store import open_database
 
     with open_database(load_settings()) as opened:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from dutypoint.samples import Batch
+    from dutypoint.domain.samples import Batch
     from dutypoint.station import ReadOptions, Station
 
 

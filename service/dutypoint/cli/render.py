@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from dutypoint.cli.console import moment, out, say, state, table
-from dutypoint.figures import number, spoken
-from dutypoint.results import BaselineReport, Fault, History, Indicator, Link, Regions, Status, Verdict, key_of
+from dutypoint.domain.formatting import number, spoken
+from dutypoint.domain.results import BaselineReport, Fault, History, Indicator, Link, Regions, Status, Verdict, key_of
 
 _ORDER = {"red": 0, "orange": 1, "unknown": 2, "green": 3}
 _ROUTINE = ("spike", "out_of_range")
@@ -38,7 +38,7 @@ def station(status: Status) -> None:
         Text.assemble((status.station, "bold"), f" ({status.name})" * bool(status.name), " is ", state(status.state))
     )
     if status.stale:
-        say(status.reason or "")
+        say(str(status.reason or ""))
     if status.maintenance_until:
         say(f"Under maintenance until {moment(status.maintenance_until)}; its alerts are quiet.")
     if status.link:
@@ -83,7 +83,7 @@ def verdict(current: Verdict, currency: str) -> None:
     span = f" from {current.start:%Y-%m-%d %H:%M} to {current.end:%Y-%m-%d %H:%M}" if current.start else ""
     out.print(Text.assemble((f"Last data{span}: ", "bold"), state(current.state)))
     if current.reason:
-        say(current.reason)
+        say(str(current.reason))
     if diagnosis := current.diagnosis:
         for title, fault in (("Cause", diagnosis), *(("Also", other) for other in diagnosis.also)):
             _fault(title, fault)
@@ -204,7 +204,7 @@ def _indicators(indicators: Sequence[Indicator]) -> None:
         label = key_of(indicator.name, indicator.pump)
         remarks = [indicator.reason, indicator.note, *(f"Derived with {way}." for way in indicator.derived)]
         for remark in filter(None, remarks):
-            notes.setdefault(remark, {}).setdefault(indicator.name, []).append(label)
+            notes.setdefault(str(remark), {}).setdefault(indicator.name, []).append(label)
         if indicator.value is not None:
             pi = (
                 "-"

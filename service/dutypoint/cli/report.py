@@ -18,14 +18,14 @@ def station(
     station: o.StationId, output: Output, first: o.First = None, last: o.Last = None, language: o.Language = o.ENGLISH
 ) -> None:
     """On one station, by default over its last 90 days of results."""
-    from dutypoint.jobs import reviews
+    from dutypoint.jobs import reporting
     from dutypoint.web import language as languages
     from dutypoint.web import render
 
     now = datetime.now(UTC)
     with o.database() as database, database.transaction(snapshot=True) as connection:
-        dossier = reviews.with_signals(
-            connection, reviews.station_dossier(connection, station, now, o.period(first, last))
+        dossier = reporting.with_signals(
+            connection, reporting.station_dossier(connection, station, now, o.period(first, last))
         )
     saving.write_page(output, render.station_report(dossier, languages.language(language), now))
 
@@ -39,11 +39,11 @@ def region(
     language: o.Language = o.ENGLISH,
 ) -> None:
     """On a region, by default over its last 30 days of results."""
-    from dutypoint.jobs import reviews
+    from dutypoint.jobs import reporting
     from dutypoint.web import language as languages
     from dutypoint.web import render
 
     now = datetime.now(UTC)
     with o.database() as database, database.transaction(snapshot=True) as connection:
-        review = reviews.region_review(connection, region, now, o.period(first, last))
-    saving.write_page(output, render.region_report(review, languages.language(language), now))
+        report = reporting.region_report(connection, region, now, o.period(first, last))
+    saving.write_page(output, render.region_report(report, languages.language(language), now))

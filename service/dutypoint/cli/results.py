@@ -11,8 +11,8 @@ from dutypoint.cli import saving
 from dutypoint.cli.reading import read_files, with_read_options
 
 if TYPE_CHECKING:
-    from dutypoint.results import History
-    from dutypoint.samples import Batch
+    from dutypoint.domain.results import History
+    from dutypoint.domain.samples import Batch
     from dutypoint.station import ReadOptions, Station
 
 
@@ -28,7 +28,7 @@ def analyze(
     """Judge a station from files, without a database."""
     from dutypoint.analysis import history
     from dutypoint.cli import console, render
-    from dutypoint.samples import merge
+    from dutypoint.domain.samples import merge
     from dutypoint.station import read_station
 
     station = read_station(station_file)
@@ -42,7 +42,7 @@ def analyze(
 
 
 def _with_report(station: "Station", batch: "Batch", path: Path, code: str) -> "History":
-    from dutypoint.review.dossier import from_samples
+    from dutypoint.reporting.dossier import from_samples
     from dutypoint.web.language import language
     from dutypoint.web.render import station_report
 

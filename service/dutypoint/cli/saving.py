@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 
 @contextmanager

@@ -27,8 +27,8 @@ def serve(
 ) -> None:
     """Run the service. It collects samples, evaluates them, and serves the pages, the API and the metrics."""
     from dutypoint.api import server
+    from dutypoint.domain.settings import load_settings
     from dutypoint.jobs.scheduler import Scheduler
-    from dutypoint.settings import load_settings
     from dutypoint.store import open_database
 
     settings = load_settings()
@@ -53,10 +53,10 @@ def demo(
     from dutypoint.cli import console, render
     from dutypoint.demo import running
     from dutypoint.demo.fleet import fleet
+    from dutypoint.domain.settings import Settings
     from dutypoint.jobs.evaluate import evaluate_due
     from dutypoint.jobs.scheduler import Scheduler
     from dutypoint.jobs.status import statuses
-    from dutypoint.settings import Settings
     from dutypoint.store import open_database
 
     logs.start(logging.WARNING, "text")

@@ -7,7 +7,7 @@ import typer
 
 from dutypoint.cli import options as o
 from dutypoint.cli.reading import with_read_options
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 if TYPE_CHECKING:
     from dutypoint.station import ReadOptions

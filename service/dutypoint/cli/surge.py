@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from dutypoint.cli import options as o
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:

@@ -12,8 +12,8 @@ from typing import Any, Literal
 import numpy as np
 
 from dutypoint.demo.scada import Tamper, changes
+from dutypoint.domain.samples import MICROSECONDS, Batch, Series, to_micros
 from dutypoint.hydraulics import Floats
-from dutypoint.samples import MICROSECONDS, Batch, Series, to_micros
 
 _BLOCK = 20  # s between changes of demand
 _PUMPS = 3

@@ -12,7 +12,7 @@ import yaml
 from dutypoint.demo.booster import BoosterSet, Condition
 from dutypoint.demo.plant import Design, Faults, Plant, PumpDesign
 from dutypoint.demo.scada import Scada
-from dutypoint.logbook import NewEntry
+from dutypoint.domain.logbook import NewEntry
 
 ZONE = "Europe/Amsterdam"
 DAYS = 18

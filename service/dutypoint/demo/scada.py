@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 
 from dutypoint.demo.plant import STEP, Design, Plant
+from dutypoint.domain.samples import MICROSECONDS, Batch, Series, to_micros
 from dutypoint.hydraulics import Floats
-from dutypoint.samples import MICROSECONDS, Batch, Series, to_micros
 
 _GAUGE_ELEVATION = 0.5
 Tamper = Callable[[Floats, Floats], Floats]  # from days since the start and true readings to what the sensor says

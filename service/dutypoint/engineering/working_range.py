@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from dutypoint.analysis.model import Model, SystemCurve
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.pipework import pump_curve
 from dutypoint.engineering.working_points import Curve, PumpPoint, PumpSetCurve, WorkingPoint, WorkingRange
 from dutypoint.hydraulics import Floats
@@ -14,7 +15,6 @@ from dutypoint.hydraulics.friction import area, kinematic_viscosity
 from dutypoint.hydraulics.main import Pipeline
 from dutypoint.hydraulics.roots import falling_root
 from dutypoint.station import Station
-from dutypoint.station.units import HOUR
 
 USUAL_ROUGHNESS_MM = (0.25, 1.0)  # §3.2.3
 _DRAWN_POINTS = 41

@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from dutypoint.domain.samples import MICROSECONDS, Quality, from_micros
 from dutypoint.ingest.files.survey import Column
-from dutypoint.samples import MICROSECONDS, Quality, from_micros
 from dutypoint.station import ReadOptions
 from dutypoint.station.units import parse_unit, unit_for
 

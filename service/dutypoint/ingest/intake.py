@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
+from dutypoint.domain.samples import Batch, Series, from_micros, to_micros
 from dutypoint.ingest.ordering import Arrivals, Ordering, Stretch
-from dutypoint.ingest.parts import Shelf, Tally
-from dutypoint.samples import Batch, Series, from_micros, to_micros
+from dutypoint.ingest.parts import PartStorage, Tally
 
 EARLIEST = datetime(1990, 1, 1, tzinfo=UTC)  # an unset clock says 1970 or 1601
 CLOCK_SLACK = timedelta(days=1)
@@ -27,7 +27,7 @@ class Rejection(BaseModel):
 @dataclass
 class Intake:
     now: datetime
-    shelf: Shelf = field(default_factory=Shelf)
+    storage: PartStorage = field(default_factory=PartStorage)
     rejections: dict[str, Rejection] = field(default_factory=dict)
     unrecognised: list[str] = field(default_factory=list)
     understood: dict[str, str] = field(default_factory=dict)
@@ -78,7 +78,7 @@ class Intake:
 
     def add_parts(self, tag: str, parts: Iterable[Arrivals], where: Callable[[int], str]) -> None:
         """As `add`, with the same outcome however they are cut. `where` is given a sample's `origin`."""
-        too_early, too_late, ordering = Tally(), Tally(), Ordering(self.shelf)
+        too_early, too_late, ordering = Tally(), Tally(), Ordering(self.storage)
         for part in parts:
             early, late = part.time < to_micros(EARLIEST), part.time > to_micros(self.now + CLOCK_SLACK)
             too_early.add(early, part.origin)
@@ -102,7 +102,7 @@ class Intake:
         self._replace(tag, Series.joined([earlier, later]))
 
     def _replace(self, tag: str, series: Series) -> None:
-        self.stretches[tag] = [Stretch.of(series, self.shelf.keep(series))]
+        self.stretches[tag] = [Stretch.of(series, self.storage.keep(series))]
 
     def caveats(self) -> Iterator[str]:
         return caveats(self.rejections.values(), self.unrecognised, self.warnings)

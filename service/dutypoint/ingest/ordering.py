@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dutypoint.ingest.parts import Kept, Shelf, Tally
-from dutypoint.samples import Quality, Series
+from dutypoint.domain.samples import Quality, Series
+from dutypoint.ingest.parts import Kept, PartStorage, Tally
 
 SORTED_AT_ONCE = 200_000  # samples, roughly
 _PROBES = 256  # times that are noted for every so many, to know where to cut
@@ -47,10 +47,10 @@ class Stretch:
 
 
 class Ordering:
-    def __init__(self, shelf: Shelf) -> None:
+    def __init__(self, storage: PartStorage) -> None:
         self.overruled = Tally()  # by a later sample at the same instant
         self.repeated = 0  # the same as that later sample
-        self._shelf, self._rising = shelf, True
+        self._shelf, self._rising = storage, True
         self._parts: list[tuple[Stretch, Kept[NDArray[Any]]]] = []
         self._probes: list[int] = []
 

@@ -23,7 +23,7 @@ class Parts(Generic[T]):
         return (fetch() for fetch in self.kept)
 
 
-class Shelf:
+class PartStorage:
     """Where parts wait. This one leaves them in memory."""
 
     def keep(self, part: T) -> Kept[T]:

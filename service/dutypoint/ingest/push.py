@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, StrictBool, StrictFloat, with_config
 from typing_extensions import TypedDict
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.samples import MICROSECONDS, Quality
 from dutypoint.ingest.intake import Intake
 from dutypoint.ingest.ordering import Arrivals
-from dutypoint.samples import MICROSECONDS, Quality
 from dutypoint.station import Station, name_key
 
 MAX_SAMPLES = 100_000

@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 log = logging.getLogger(__name__)
 

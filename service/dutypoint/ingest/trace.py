@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.units import DAY
 from dutypoint.hydraulics import Floats
 from dutypoint.ingest.files import workbook
 from dutypoint.ingest.files.decoding import decode, read_blocks
@@ -15,8 +16,8 @@ from dutypoint.ingest.files.grid import Cells, Grid
 from dutypoint.ingest.files.numbers import decimal_marks, settle_decimal, to_numbers
 from dutypoint.ingest.files.reader import about
 from dutypoint.ingest.files.splitting import split, trial_splits
-from dutypoint.ingest.parts import Shelf
-from dutypoint.station.units import DAY, unit_for
+from dutypoint.ingest.parts import PartStorage
+from dutypoint.station.units import unit_for
 
 _FIGURE = re.compile(r"['+\-−]?[.,]?\d[\d.,:/' +\-TZeE]*(?i:[ap]m)?")
 _CLOCK = re.compile(r"(?:.*\d[ T]+)?(\d+):(\d\d)(?::(\d\d))?([.,]\d+)? ?([AP]M)? ?(?:Z|[+-]\d\d:?\d\d)?", re.I)
@@ -51,7 +52,7 @@ def _grids(data: bytes) -> Iterator[Grid]:
     trials = [(len(_data_rows(grid.head)), grid.separator) for grid in trial_splits(text, None)]
     for rows, separator in trials:
         if separator and rows > max(count for count, _ in trials) / 2:
-            yield split(text, separator, Shelf())
+            yield split(text, separator, PartStorage())
             return
 
 

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta
 
 from dutypoint.analysis.window import midnight
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.samples import MICROSECONDS, to_micros
+from dutypoint.domain.settings import Settings
 from dutypoint.ingest.opcua.bindings import Sample, bindings_of
 from dutypoint.ingest.opcua.endpoints import config_path, load_endpoints, named
 from dutypoint.ingest.opcua.history import HistoryReader
 from dutypoint.ingest.opcua.session import connect
 from dutypoint.jobs.collect import to_intake
 from dutypoint.jobs.importing import ImportReport, store_intake
-from dutypoint.samples import MICROSECONDS, to_micros
-from dutypoint.settings import Settings
 from dutypoint.store import Database, stations
 
 

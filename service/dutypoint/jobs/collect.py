@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dutypoint.errors import DutypointError, InputError, UnknownStationError
+from dutypoint.domain.errors import DutypointError, InputError, UnknownStationError
+from dutypoint.domain.samples import from_micros
+from dutypoint.domain.settings import Settings
 from dutypoint.ingest.intake import Intake
 from dutypoint.ingest.opcua.bindings import Binding, Sample, bindings_of
 from dutypoint.ingest.opcua.endpoints import Endpoint, config_path, load_endpoints, named
 from dutypoint.ingest.spool import Record, Spool
-from dutypoint.samples import from_micros
-from dutypoint.settings import Settings
 from dutypoint.station import Station, name_key
 from dutypoint.store import Database, links, samples, stations
 

@@ -14,10 +14,10 @@ from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.plane import curves, working_points
 from dutypoint.analysis.reference import Baseline, Reference
 from dutypoint.analysis.window import Extent, first_day_touched
-from dutypoint.briefs import Brief
-from dutypoint.errors import DutypointError, UnavailableError
-from dutypoint.results import NO_DATA, State
-from dutypoint.samples import Batch, from_micros, to_micros
+from dutypoint.domain.day_summary import DaySummary
+from dutypoint.domain.errors import DutypointError, UnavailableError
+from dutypoint.domain.results import NO_DATA, State
+from dutypoint.domain.samples import Batch, from_micros, to_micros
 from dutypoint.station import Station
 from dutypoint.store import Connection, Database, locks, progress, results, samples, stations
 
@@ -98,8 +98,8 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
         if stopping():
             raise InterruptedError
         memory, count = examination.memory, count + 1
-        brief = Brief.of(verdict, station)
-        results.add_day(connection, station_id, verdict, brief, working_points(examination), memory.model_dump_json())
+        summary = DaySummary.of(verdict, station.energy_price_per_kwh, station.currency)
+        results.add_day(connection, station_id, verdict, summary, working_points(examination), memory.model_dump_json())
     current, last_sample = analysis.current(references, memory), from_micros(max(last for _, last in spans.values()))
     results.save_evaluation(connection, station_id, VERSION, current, last_sample)
     return Evaluated(station=station_id, days=count, state=current.state)

@@ -9,8 +9,9 @@ from typing import IO
 import numpy as np
 
 from dutypoint.analysis.window import midnight
-from dutypoint.results import History
-from dutypoint.samples import MICROSECONDS, Quality, from_micros
+from dutypoint.domain.messages import Message
+from dutypoint.domain.results import History
+from dutypoint.domain.samples import MICROSECONDS, Quality, from_micros
 from dutypoint.store import Connection, samples, stations
 
 Row = list[object]
@@ -45,6 +46,7 @@ def write_csv(rows: Iterable[Row], file: IO[str], decimal_comma: bool = False) -
     """Text that a spreadsheet would run as a formula gets an apostrophe in front. Numbers stay numbers."""
 
     def cell(value: object) -> object:
+        value = str(value) if isinstance(value, Message) else value
         if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA):
             return f"'{value}"
         return repr(value).replace(".", ",") if decimal_comma and isinstance(value, float) else value
@@ -93,11 +95,11 @@ def day_rows(history: History) -> Iterator[Row]:
     for day in history.days:
         pis = [indicator and indicator.pi for indicator in map(day.indicator, ("capacity", "specific_energy"))]
         said = (
-            [day.diagnosis.cause, day.diagnosis.location, " ".join(day.diagnosis.evidence)]
+            [day.diagnosis.cause, day.diagnosis.location, " ".join(map(str, day.diagnosis.evidence))]
             if day.diagnosis
             else [None] * 3
         )
-        findings = " ".join(finding.message for finding in day.findings)
+        findings = " ".join(str(finding.message) for finding in day.findings)
         yield [history.station, *(getattr(day, field) for field in _DAY_FIELDS), *pis, *said, findings]
 
 

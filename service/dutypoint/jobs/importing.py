@@ -6,9 +6,9 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
+from dutypoint.domain.samples import Quality, from_micros
 from dutypoint.ingest.intake import Intake, Rejection, caveats
 from dutypoint.ingest.parts import Parts
-from dutypoint.samples import Quality, from_micros
 from dutypoint.station import Station
 from dutypoint.store import Connection, samples, stations
 

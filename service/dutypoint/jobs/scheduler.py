@@ -10,7 +10,7 @@ from typing import Self
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from dutypoint.errors import DutypointError
+from dutypoint.domain.errors import DutypointError
 
 log = logging.getLogger(__name__)
 

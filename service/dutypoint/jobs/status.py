@@ -2,10 +2,10 @@
 
 from datetime import date, datetime, timedelta
 
-from dutypoint.errors import InputError
-from dutypoint.figures import spoken
-from dutypoint.regions import summarise
-from dutypoint.results import Link, Regions, Status
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.formatting import spoken
+from dutypoint.domain.results import Link, Regions, Status
+from dutypoint.reporting.regions import summarise
 from dutypoint.store import Connection, Database, links, results
 
 DEFAULT_PERIOD = timedelta(days=6)

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
-from dutypoint.errors import InputError, UnavailableError
+from dutypoint.domain.errors import InputError, UnavailableError
 from dutypoint.jobs.importing import store_intake
 from dutypoint.store import Database, locks, stations
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from dutypoint.domain.formatting import number
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.commissioning.result import Check, Commissioning, LossPoint, PumpTest
-from dutypoint.figures import number
 from dutypoint.sheets.sheet import Caution, Heading, Mark, Sheet, Table
 from dutypoint.station import Pump, Station
-from dutypoint.station.units import HOUR
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, Json
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from dutypoint.domain.formatting import number
 from dutypoint.engineering.design_review.result import DesignReview
 from dutypoint.engineering.working_points import FittingLoss, WorkingPoint, WorkingRange
-from dutypoint.figures import number
 from dutypoint.sheets.sheet import Caution, Heading, Mark, Sheet, Table
 from dutypoint.station import Station
 from dutypoint.web.charts import parts

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dutypoint.engineering.gas_risk import GasRisk, LegRisk
-from dutypoint.figures import number
+from dutypoint.domain.formatting import number
+from dutypoint.engineering.gas.risk import GasRisk, LegRisk
 from dutypoint.hydraulics.gas import GAS_CLEARS, GAS_MOVES
 from dutypoint.sheets.sheet import Caution, Heading, Sheet, Table
 from dutypoint.station import Station

@@ -1,10 +1,10 @@
 """The drain test and the valve-closure test, laid out."""
 
-from dutypoint.engineering.gas_drain import DrainTest
-from dutypoint.engineering.gas_transient import TransientTest
-from dutypoint.engineering.gas_transient.result import Pocket
-from dutypoint.engineering.gas_transient.spectrum import ringing
-from dutypoint.figures import number
+from dutypoint.domain.formatting import number
+from dutypoint.engineering.gas.drain import DrainTest
+from dutypoint.engineering.gas.transient import TransientTest
+from dutypoint.engineering.gas.transient.result import Pocket
+from dutypoint.engineering.gas.transient.spectrum import ringing
 from dutypoint.hydraulics import Floats
 from dutypoint.sheets.sheet import Caution, Heading, Sheet, Table
 from dutypoint.web.charts import parts

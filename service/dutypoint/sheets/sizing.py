@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from dutypoint.domain.formatting import number
 from dutypoint.engineering.sizing import BoosterSizing, DesignFlow, PipeSizing
 from dutypoint.engineering.sizing.worksheet import Given, Line, figure
-from dutypoint.figures import number
 from dutypoint.sheets.sheet import Caution, Heading, Mark, Sheet, Table
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, axis

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from dutypoint.domain.formatting import number
 from dutypoint.engineering.surge.results import Extreme, Surge, Trip
-from dutypoint.figures import number
 from dutypoint.sheets.sheet import Caution, Heading, Mark, Sheet, Table
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, axis, figure, line

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import yaml
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.station.document import decode_text
 from dutypoint.station.loading import parse_station
 from dutypoint.station.models import Period

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics import SPECIFIC_WEIGHT
 from dutypoint.station import booster, design, surge
 from dutypoint.station.document import Path
 from dutypoint.station.models import Curve, Logging, Signal, Station, name_key
-from dutypoint.station.units import HOUR, unit_for
+from dutypoint.station.units import unit_for
 
 Problems = Iterator[tuple[Path, str]]
 

@@ -10,7 +10,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 MAX_BYTES = 2_000_000
 MAX_VALUES = 200_000  # after aliases are expanded

@@ -16,7 +16,10 @@ from pydantic import (
     field_validator,
 )
 
-from dutypoint.errors import InputError
+from dutypoint.domain.catalogue import IndicatorName
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.kinds import STATION_KINDS, StationKind
+from dutypoint.domain.units import DAY, HOUR
 from dutypoint.hydraulics.friction import kinematic_viscosity
 from dutypoint.hydraulics.main import Pipeline
 from dutypoint.hydraulics.pump import PumpCurve
@@ -24,7 +27,7 @@ from dutypoint.station.booster import Booster
 from dutypoint.station.design import Design
 from dutypoint.station.parts import Amount, Date, Elevation, Part, Percent, Seconds, Size, Text, one_line
 from dutypoint.station.surge import AirVessel, PipeWall
-from dutypoint.station.units import DAY, HOUR, Unit, unit_for
+from dutypoint.station.units import Unit, unit_for
 
 Quantity = Literal[
     "flow",
@@ -40,25 +43,6 @@ Quantity = Literal[
     "running",
     "side_inflow",
     "temperature",
-]
-IndicatorName = Literal[
-    "capacity",
-    "specific_energy",
-    "system_curve",
-    "roughness",
-    "pump_curve",
-    "efficiency",
-    "run_hours",
-    "run_hours_per_volume",
-    "speed_for_design_flow",
-    "time_under_pressure",
-    "time_over_pressure",
-    "time_low_suction",
-    "time_too_warm",
-    "switching_band",
-    "starts_per_hour",
-    "run_on_time",
-    "useful_volume",
 ]
 
 
@@ -196,24 +180,24 @@ class Signal(Part):
         return unit_for(self.quantity, self.unit)
 
 
-class TestedMain(Part):
+class CommissionedMain(Part):
     """Head at the pressure tap less the outlet level, without side inflow."""
 
     flow_m3h: Annotated[list[Size], Field(min_length=1)]
     loss_m: list[Amount]
 
 
-class Tested(Part):
+class CommissioningTest(Part):
     """The curves of a commissioning test. Those of pumps are at rated speed, as a data sheet's are."""
 
     pumps: dict[Text, Curve] = {}
-    main: TestedMain | None = None
+    main: CommissionedMain | None = None
 
 
 class Period(Part):
     start: Date
     end: Date
-    test: Tested | None = None  # takes the place of the period's samples
+    test: CommissioningTest | None = None  # takes the place of the period's samples
 
 
 class ReadOptions(Part):
@@ -302,6 +286,11 @@ class Station(Part):
         return ZoneInfo(self.timezone)
 
     @property
+    def traits(self) -> StationKind:
+        """What holds for every station of this kind."""
+        return STATION_KINDS[self.kind]
+
+    @property
     def as_booster(self) -> Booster:
         """For code that runs for boosters only."""
         assert self.booster
@@ -326,6 +315,27 @@ class Station(Part):
 
     def signal(self, quantity: str, pump: str | None = None) -> Signal | None:
         return self._by_role.get((quantity, pump))
+
+    @property
+    def head_signal(self) -> Signal | None:
+        """The signal that gives the head at the pressure tap, or None."""
+        return self._with_height("discharge_pressure")
+
+    @property
+    def level_signal(self) -> Signal | None:
+        """The signal that gives the head before the pumps: the well's level, or else the suction pressure."""
+        return self.signal("level") or self._with_height("suction_pressure")
+
+    def _with_height(self, pressure: str) -> Signal | None:
+        """A pressure gives a head only together with the height of its sensor."""
+        signal = self.signal(pressure)
+        return signal if signal and (signal.elevation_m is not None or not self.traits.needs_sensor_heights) else None
+
+    @property
+    def usual_level(self) -> float:
+        """The level in m halfway between the stop and start levels; the one that is given; or else the datum."""
+        given = [level for level in (self.wet_well.stop_level_m, self.wet_well.start_level_m) if level is not None]
+        return sum(given) / len(given) if given else 0.0
 
     def baseline_on(self, day: date) -> int:
         """Which of the periods is in force. Days before the first have the first."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from dutypoint.station.units import parse_duration
+from dutypoint.domain.units import parse_duration
 
 
 def one_line(text: str) -> str:

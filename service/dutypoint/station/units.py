@@ -6,11 +6,8 @@ from functools import cache
 from math import isclose
 from typing import Any
 
+from dutypoint.domain.units import DAY, HOUR, KWH
 from dutypoint.hydraulics import SPECIFIC_WEIGHT
-
-HOUR = 3600.0
-DAY = 86400.0
-KWH = 3.6e6
 
 
 @dataclass(frozen=True)
@@ -109,15 +106,6 @@ def unit_for(quantity: str, text: str | None) -> Unit:
     if "pressure" in kinds and unit.kind == "length":
         return Unit("pressure", unit.factor * SPECIFIC_WEIGHT)
     return unit
-
-
-def parse_duration(text: object) -> float:
-    """Seconds in a text such as `30s`, `5min`, `1h` or `2d`."""
-    seconds = {"ms": 1e-3, "s": 1, "sec": 1, "m": 60, "min": 60, "h": HOUR, "d": DAY}
-    match = re.fullmatch(r"(\d+(?:\.\d+)?)\s*([a-z]+)", str(text).strip().lower())
-    if not match or match[2] not in seconds or float(match[1]) == 0:
-        raise ValueError(f"'{text}' is not a duration; write it like 30s, 5min, 1h or 2d")
-    return float(match[1]) * seconds[match[2]]
 
 
 @cache

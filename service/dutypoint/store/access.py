@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from pydantic import BaseModel
 from sqlalchemy.dialects.postgresql import insert
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.store import changes, stations
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import session, token

@@ -16,7 +16,7 @@ import sqlalchemy as sa
 from psycopg import sql
 
 from dutypoint import __version__
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.store import locks, migrate, tables, timescale
 from dutypoint.store.database import Connection
 

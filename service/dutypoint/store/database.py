@@ -11,8 +11,9 @@ import sqlalchemy as sa
 from pydantic_core import to_json
 from sqlalchemy import Connection as Connection
 
-from dutypoint.errors import InputError, UnavailableError
-from dutypoint.settings import Settings
+from dutypoint.domain.errors import InputError, UnavailableError
+from dutypoint.domain.messages import FOR_STORAGE
+from dutypoint.domain.settings import Settings
 from dutypoint.store.migrate import migrate
 
 _CONNECT = {
@@ -114,7 +115,7 @@ def _engine(url: sa.URL) -> sa.Engine:
         pool_pre_ping=True,
         pool_timeout=10,
         hide_parameters=True,
-        json_serializer=partial(to_json, inf_nan_mode="null"),  # takes models as they are
+        json_serializer=partial(to_json, inf_nan_mode="null", context=FOR_STORAGE),  # takes models as they are
     )
 
     @sa.event.listens_for(engine, "connect")

@@ -20,7 +20,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
-from dutypoint.errors import InputError, UnavailableError
+from dutypoint.domain.errors import InputError, UnavailableError
 from dutypoint.store.launcher import MAJOR_VERSION, Launcher
 
 _PATIENCE = 120.0  # s; recovery after a crash can take a while

@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, Any
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 MAJOR_VERSION = "18"
 _ACCOUNTS = ("dutypoint", "nobody")

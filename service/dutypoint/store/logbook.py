@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import datetime
 
-from dutypoint.errors import InputError
-from dutypoint.logbook import Entry, NewEntry
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.logbook import Entry, NewEntry
 from dutypoint.store import changes, stations
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import logbook
@@ -16,7 +16,10 @@ _COLUMNS = logbook.c.station_id.label("station"), *logbook.c["id", "time", "kind
 def add(connection: Connection, station_id: str, new: NewEntry, who: str, now: datetime) -> Entry:
     """An entry that is there already, as after a repeated request, is not added again."""
     station = stations.load(connection, station_id, lock=True)
-    row = {"station_id": station_id, **new.checked(station, now).model_dump()}
+    row = {
+        "station_id": station_id,
+        **new.checked(station.traits.work, [pump.id for pump in station.pumps], now).model_dump(),
+    }
     same = (logbook.c[name].is_not_distinct_from(value) for name, value in row.items())
     found = connection.execute(logbook.select().with_only_columns(*_COLUMNS).where(*same)).mappings().first()
     entry = Entry(

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import sqlalchemy as sa
 from pydantic import BaseModel
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.store import changes, stations
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import maintenance

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.store import locks, timescale
 from dutypoint.store.tables import SCHEMA
 

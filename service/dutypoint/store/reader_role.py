@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 from psycopg import sql
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.store import changes
 from dutypoint.store.database import Connection
 

@@ -9,9 +9,9 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
-from dutypoint.briefs import Brief
-from dutypoint.results import BaselineReport, Diagnosis, History, State, Verdict
-from dutypoint.samples import from_micros
+from dutypoint.domain.day_summary import DaySummary
+from dutypoint.domain.results import BaselineReport, Diagnosis, History, State, Verdict
+from dutypoint.domain.samples import from_micros
 from dutypoint.store import stations
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import baseline, day, evaluation, maintenance, stale, station
@@ -88,12 +88,14 @@ def drop_days(connection: Connection, station_id: str, first: date) -> None:
     connection.execute(day.delete().where(day.c.station_id == station_id, day.c.date >= first))
 
 
-def add_day(connection: Connection, station_id: str, verdict: Verdict, brief: Brief, points: Rows, memory: str) -> None:
+def add_day(
+    connection: Connection, station_id: str, verdict: Verdict, summary: DaySummary, points: Rows, memory: str
+) -> None:
     row = {
         "station_id": station_id,
         "date": verdict.date,
         "result": verdict,
-        "brief": brief,
+        "brief": summary,
         "points": points,
         "memory": memory,
     }

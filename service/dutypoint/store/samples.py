@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from dutypoint.errors import InputError
-from dutypoint.samples import NO_SAMPLES, Batch, Series, from_micros, to_micros
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.samples import NO_SAMPLES, Batch, Series, from_micros, to_micros
 from dutypoint.station import Station, name_key
 from dutypoint.store import stations, tables, timescale
 from dutypoint.store.database import Connection

@@ -8,10 +8,10 @@ from typing import Literal
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import aggregate_order_by, insert
 
-from dutypoint.errors import UnknownStationError
+from dutypoint.domain.errors import UnknownStationError
+from dutypoint.domain.units import HOUR
 from dutypoint.station import Station, name_key
 from dutypoint.station.loading import parse_stored
-from dutypoint.station.units import HOUR
 from dutypoint.store import changes, tables
 from dutypoint.store.database import Connection
 

@@ -1,1 +1,1 @@
-"""Pages and reports: reviews in, HTML out. It knows nothing of HTTP, so that commands can write reports too."""
+"""Pages and reports as HTML. It knows nothing of HTTP, so that commands can write reports too."""

@@ -4,12 +4,12 @@ import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
+from dutypoint.domain.logbook import Effect, Entry
+from dutypoint.domain.results import STATES
 from dutypoint.jobs.export import Row, day_rows, indicator_rows, write_csv
-from dutypoint.logbook import Effect, Entry
-from dutypoint.results import STATES
-from dutypoint.review.dossier import Dossier
-from dutypoint.review.fleet import PeriodSums, by_region
-from dutypoint.review.standing import Standing
+from dutypoint.reporting.dossier import Dossier
+from dutypoint.reporting.fleet import PeriodSums, by_region
+from dutypoint.reporting.standing import Standing
 from dutypoint.web.language import Language
 
 Record = dict[str, Any]

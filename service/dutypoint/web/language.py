@@ -1,15 +1,19 @@
 """Words, numbers and dates in the reader's language."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from math import floor, log10
+from numbers import Real
+from typing import Any
 
 from babel import Locale
 from babel.dates import format_date
 from babel.messages.pofile import read_po
 
+from dutypoint.domain.messages import Message, as_moment, fill, parse
 from dutypoint.web import sentences
 
 LANGUAGES = {"en": "English", "nl": "Nederlands"}
@@ -26,17 +30,44 @@ def N_(text: str) -> str:
 class Language:
     code: str
     locale: Locale
-    catalogue: dict[str, str]
+    catalogue: dict[str, str]  # the pages' own words
+    messages: dict[str, str]  # by the id of a `Message`
 
-    def gettext(self, text: str) -> str:
-        return self.catalogue.get(text) or text
+    def gettext(self, text: str | Message) -> str:
+        return self.say(text) if isinstance(text, Message) else self.catalogue.get(text) or text
 
     def _(self, text: str, **values: object) -> str:
         return self.gettext(text) % values
 
-    def said(self, text: str | None) -> str:
-        """A sentence of the analysis or of a file reader."""
-        return sentences.translate(text, self.code) if text else ""
+    def say(self, message: Message | str | None) -> str:
+        """Return a message in this language. Plain text, and a message that has no translation, stay as they are.
+
+        A translation names the placeholders of the English, and leaves it to the English how a number or a date is
+        written. It gives a list its own separator, and `{days:dag|dagen}` picks a word by a number.
+        """
+        if not isinstance(message, Message) or self.code == "en":
+            return sentences.translate(str(message or ""), self.code)
+        forms = {name: form for _, name, form in parse(message.id)}
+        if not (template := self.messages.get(message.id)) and has_words(message.id):
+            return str(message)
+        return fill(template or message.id, lambda name, own: self._figure(message.figures[name], forms[name], own))
+
+    def _figure(self, figure: Any, form: str, own_form: str) -> str:
+        if isinstance(figure, list | tuple):
+            return (own_form or form or ", ").join(self._figure(item, "", "") for item in figure)
+        if form in ("date", "time"):
+            moment = as_moment(figure)
+            return format_date(moment, "long", self.locale) + (f" {moment:%H:%M}" if form == "time" else "")
+        if not isinstance(figure, Real):
+            return self.say(figure) if isinstance(figure, Message) else str(figure)
+        english = format(figure, form)
+        if own_form:
+            one, more = own_form.split("|")
+            return one if english == "1" else more
+        if form == "d":  # a year or a line number, which has no mark for thousands
+            return english
+        grouped = format(figure, re.sub(r"^(\+?),?", r"\1,", form))
+        return grouped.translate(str.maketrans(".,", self.marks)).replace("%", " %")
 
     @property
     def marks(self) -> str:
@@ -75,8 +106,21 @@ class Language:
 
 @cache
 def language(code: str) -> Language:
-    catalogue = {}
-    if code != "en":
-        with files(__package__).joinpath(f"locale/{code}/pages.po").open("rb") as file:
-            catalogue = {str(message.id): str(message.string) for message in read_po(file) if message.id}
-    return Language(code, Locale.parse(_LOCALES[code]), catalogue)
+    return Language(code, Locale.parse(_LOCALES[code]), _translations(code, "pages"), _translations(code, "messages"))
+
+
+def has_words(template: str) -> bool:
+    """Whether a template needs a translation. One that only joins other messages does not."""
+    joints = (form for _, _, form in parse(template) if " " in form)
+    return any(
+        character.isalpha() for text in (*(piece[0] for piece in parse(template)), *joints) for character in text
+    )
+
+
+def _translations(code: str, name: str) -> dict[str, str]:
+    """Obsolete entries count too: days that are stored as final keep the ids that they were given."""
+    if code == "en":
+        return {}
+    with files(__package__).joinpath(f"locale/{code}/{name}.po").open("rb") as file:
+        catalogue = read_po(file)
+    return {str(entry.id): str(entry.string) for entry in (*catalogue.obsolete.values(), *catalogue) if entry.id}

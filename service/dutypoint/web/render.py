@@ -12,8 +12,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from dutypoint import __version__
 from dutypoint.analysis.instruments import Instruments
 from dutypoint.jobs.export import Row
-from dutypoint.review.dossier import Dossier
-from dutypoint.review.fleet import Group, RegionReview, by_region
+from dutypoint.reporting.dossier import Dossier
+from dutypoint.reporting.fleet import Group, RegionReport, by_region
 from dutypoint.web import assets, downloads, summary, terms
 from dutypoint.web.charts import curves, limits, profile, pumps, signals, trends
 from dutypoint.web.language import LANGUAGES, Language, language
@@ -39,7 +39,7 @@ def station_context(dossier: Dossier, lang: Language, download: Callable[[str], 
         "row": dossier.standing,
         "lacks": Instruments(dossier.station).lacks,
         "download": download,
-        "trends": [*limits.booster_trends(dossier, lang), *trends.station_trends(dossier, lang)],
+        "trends": [*limits.value_trends(dossier, lang), *trends.station_trends(dossier, lang)],
         "q_h": [chart for draw in (curves.q_h_diagram, curves.at_full_speed) if (chart := draw(dossier, lang))],
         "energy": curves.energy_diagram(dossier, lang),
         "pump_charts": [
@@ -56,15 +56,15 @@ def station_report(dossier: Dossier, lang: Language, now: datetime) -> str:
     return render("station_report.html", lang, made=now.astimezone(dossier.station.zone), **context)
 
 
-def region_report(review: RegionReview, lang: Language, now: datetime) -> str:
+def region_report(report: RegionReport, lang: Language, now: datetime) -> str:
     tables = {
-        "fleet": downloads.fleet_rows(review.rows),
-        "regions": downloads.region_rows(review.rows),
-        "logbook": downloads.logbook_rows(entry for _, entry in review.work),
+        "fleet": downloads.fleet_rows(report.rows),
+        "regions": downloads.region_rows(report.rows),
+        "logbook": downloads.logbook_rows(entry for _, entry in report.work),
     }
     links = {name: _embedded(rows, lang) for name, rows in tables.items()}
-    chart = trends.region_trend(review, lang)
-    return render("region_report.html", lang, made=now, review=review, chart=chart, download=links.get)
+    chart = trends.region_trend(report, lang)
+    return render("region_report.html", lang, made=now, report=report, chart=chart, download=links.get)
 
 
 def report_policy() -> str:
@@ -92,7 +92,7 @@ def _environment(code: str) -> Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     months = [lang.locale.months["format"]["abbreviated"][month] for month in range(1, 13)]
     environment.filters |= {
-        name: getattr(lang, name) for name in ("number", "figure", "money", "unit", "date", "time", "said")
+        name: getattr(lang, name) for name in ("number", "figure", "money", "unit", "date", "time", "say")
     }
     environment.filters |= {
         **{

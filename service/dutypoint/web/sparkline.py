@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dutypoint.briefs import Brief
+from dutypoint.domain.day_summary import DaySummary
 
 WIDTH, HEIGHT = 110, 30
 _MARGIN = 3
@@ -19,7 +19,7 @@ class Sparkline:
     last: float
 
 
-def sparkline(days: Sequence[Brief]) -> Sparkline | None:
+def sparkline(days: Sequence[DaySummary]) -> Sparkline | None:
     """Of the capacity PI. Days that were not judged leave a gap."""
     known = [(day.date.toordinal(), pi.value) for day in days if (pi := day.pis.get("capacity"))]
     if len(known) < 2:

@@ -1,11 +1,10 @@
 """A station's standing in words."""
 
-from dutypoint.results import Fault, Forecast
-from dutypoint.review.standing import Standing
+from dutypoint.domain import catalogue
+from dutypoint.domain.results import Fault, Forecast
+from dutypoint.reporting.standing import Standing
 from dutypoint.web.language import NOTHING, Language
 from dutypoint.web.terms import CAUSES, INDICATORS, STATES
-
-_SAY_WHERE_THEMSELVES = ("static_head", "precharge", "small_vessel", "control", "supply", "demand", "warm_water")
 
 
 def verdict(row: Standing, lang: Language) -> list[str]:
@@ -21,7 +20,7 @@ def verdict(row: Standing, lang: Language) -> list[str]:
 def _of_verdict(row: Standing, lang: Language) -> list[str]:
     _, state = lang._, row.verdict.state
     if state == "unknown":
-        sentences = [lang.said(row.verdict.reason)]
+        sentences = [lang.say(row.verdict.reason)]
         if row.verdict.indicators:
             sentences.insert(0, _("The station cannot be judged."))
     else:
@@ -73,7 +72,7 @@ def _figures(row: Standing, lang: Language) -> str:
 
 def cause(fault: Fault, lang: Language) -> str:
     _, name = lang._, lang.gettext(CAUSES[fault.cause])
-    if fault.location in (None, "instruments") or fault.cause in _SAY_WHERE_THEMSELVES:
+    if fault.location in (None, "instruments") or catalogue.CAUSES[fault.cause].names_its_place:
         return name
     if fault.location == "main":
         return _("%(cause)s in the main", cause=name)

@@ -14,9 +14,9 @@ from dutypoint.analysis.plausibility import contradiction
 from dutypoint.analysis.points import Points
 from dutypoint.analysis.reference import Baseline, Reference, margins_of
 from dutypoint.analysis.statistics import median
-from dutypoint.results import BaselineReport, PumpFit
+from dutypoint.domain.results import BaselineReport, PumpFit
+from dutypoint.domain.units import HOUR
 from dutypoint.station import Period, Station
-from dutypoint.station.units import HOUR
 
 CAPACITY_LEFT = (0.85, 0.7)  # its curves are flat: 5 % of flow is less head than two gauges can tell
 

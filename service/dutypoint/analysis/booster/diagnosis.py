@@ -9,8 +9,8 @@ from dutypoint.analysis.booster.seen import Excursion, kilopascals
 from dutypoint.analysis.diagnosis import power_sentence, sensor_fault
 from dutypoint.analysis.examination import Examination
 from dutypoint.analysis.window import local
-from dutypoint.results import Cause, Diagnosis, Fault, Indicator
-from dutypoint.station.units import HOUR
+from dutypoint.domain.results import Cause, Diagnosis, Fault, Indicator
+from dutypoint.domain.units import HOUR
 
 _WEAK = 0.05  # of a pump's flow
 _OF_PUMPS = ("capacity", "specific_energy", "pump_curve", "efficiency")

@@ -9,8 +9,8 @@ from dutypoint.analysis.indicators.reading import BOTH, PUMP, STATION, Context, 
 from dutypoint.analysis.instruments import SWITCH_KEYS, Need
 from dutypoint.analysis.states import LEAST_COVERAGE
 from dutypoint.analysis.statistics import Estimate
+from dutypoint.domain.units import DAY, HOUR
 from dutypoint.station import Station
-from dutypoint.station.units import DAY, HOUR
 
 RUN_ON = (120.0, 360.0)  # s (WB 4.3 C, 1.1)
 WIDEST_BAND = 20.0  # kPa under speed control (WB 4.3 C, 4.1)

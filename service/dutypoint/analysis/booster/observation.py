@@ -14,7 +14,7 @@ from dutypoint.analysis.observation import Observation, checked_cells, heard
 from dutypoint.analysis.points import Points
 from dutypoint.analysis.statistics import Mask, starts
 from dutypoint.analysis.window import Window
-from dutypoint.samples import Batch
+from dutypoint.domain.samples import Batch
 from dutypoint.station import Station
 
 FINEST_STEP = 5.0

@@ -9,8 +9,8 @@ from dutypoint.analysis.frame import Frame
 from dutypoint.analysis.instruments import QUICK
 from dutypoint.analysis.statistics import Estimate, Index, inliers, mean, middle, starts
 from dutypoint.analysis.window import Window
+from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics import Floats
-from dutypoint.station.units import HOUR
 
 LEAST_CYCLES = 10
 _BUSIEST = 0.6  # share of a cycle that the pump runs; past it, a change in demand outweighs the vessel

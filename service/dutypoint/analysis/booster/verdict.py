@@ -9,7 +9,7 @@ from dutypoint.analysis.reference import Reference
 from dutypoint.analysis.states import LEAST_COVERAGE
 from dutypoint.analysis.totals import totals_of
 from dutypoint.analysis.verdict import add_forecast, add_totals, heed_contradiction, rated
-from dutypoint.results import Verdict
+from dutypoint.domain.results import Verdict
 
 
 def judge_booster(

@@ -4,7 +4,7 @@ from dutypoint.analysis.indicators.reading import Context, Reading, lenient
 from dutypoint.analysis.instruments import FROM_CURVES
 from dutypoint.analysis.reference import CAPACITY_LEFT
 from dutypoint.analysis.statistics import Estimate
-from dutypoint.station.units import HOUR
+from dutypoint.domain.units import HOUR
 
 
 def capacity(context: Context, _: str | None) -> Reading:

@@ -4,8 +4,8 @@ import numpy as np
 
 from dutypoint.analysis.indicators.reading import ENERGY_LIMIT, Context, Reading
 from dutypoint.analysis.statistics import ratio
+from dutypoint.domain.units import KWH
 from dutypoint.hydraulics import Floats
-from dutypoint.station.units import KWH
 
 
 def specific_energy(context: Context, pump: str | None) -> Reading:

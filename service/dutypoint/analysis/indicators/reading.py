@@ -14,8 +14,8 @@ from dutypoint.analysis.points import Points
 from dutypoint.analysis.reference import Margins
 from dutypoint.analysis.statistics import Estimate
 from dutypoint.analysis.totals import Sums, Totals
+from dutypoint.domain.results import Basis
 from dutypoint.hydraulics import Floats
-from dutypoint.results import Basis
 from dutypoint.station import Station
 from dutypoint.station.models import IndicatorName
 

@@ -5,7 +5,7 @@ import numpy as np
 from dutypoint.analysis.indicators.reading import Context, Limits, Reading, lenient
 from dutypoint.analysis.points import Points
 from dutypoint.analysis.statistics import Estimate, ratio
-from dutypoint.station.units import DAY, HOUR
+from dutypoint.domain.units import DAY, HOUR
 
 _STATES_USED = 6
 

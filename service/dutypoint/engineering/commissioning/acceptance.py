@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 
+from dutypoint.domain.samples import Batch
 from dutypoint.engineering.commissioning.capacity import against_design, measured_capacity
 from dutypoint.engineering.commissioning.losses import judge_main, judge_valve
 from dutypoint.engineering.commissioning.plateaus import find_plateaus
 from dutypoint.engineering.commissioning.pumps import NEAR_RATED, judge_pump
 from dutypoint.engineering.commissioning.record import record
 from dutypoint.engineering.commissioning.result import Check, Clock, Commissioning, Criteria, ValveTest
-from dutypoint.samples import Batch
 from dutypoint.station import Period, Station
-from dutypoint.station.models import Curve, Tested, TestedMain
+from dutypoint.station.models import CommissionedMain, CommissioningTest, Curve
 
 
 def commission(station: Station, logs: Mapping[str, Batch], criteria: Criteria | None = None) -> Commissioning:
@@ -94,7 +94,7 @@ def _offer_baseline(result: Commissioning) -> None:
     main = None
     if result.main:
         points = result.main.curve
-        main = TestedMain(flow_m3h=[p.flow_m3h for p in points], loss_m=[max(p.loss_m, 0) for p in points])
+        main = CommissionedMain(flow_m3h=[p.flow_m3h for p in points], loss_m=[max(p.loss_m, 0) for p in points])
     else:
         left_out.append("The main has no measured curve, and is not in the baseline.")
     if not curves and not main:
@@ -102,7 +102,7 @@ def _offer_baseline(result: Commissioning) -> None:
         result.baseline_refusals += ["The test gives no head curve of a pump and no curve of the main.", *lacking]
     if not result.baseline_refusals:
         days = result.plateaus[0].start.date(), result.plateaus[-1].end.date()
-        result.baseline = Period(start=days[0], end=days[1], test=Tested(pumps=curves, main=main))
+        result.baseline = Period(start=days[0], end=days[1], test=CommissioningTest(pumps=curves, main=main))
         doubts = [
             c for c in result.checks if c.outcome in ("fail", "attention") or (c.kind, c.outcome) == ("test", "missing")
         ]

@@ -7,13 +7,13 @@ import numpy as np
 from dutypoint.analysis.baseline import design_baseline
 from dutypoint.analysis.model import Model, SystemCurve
 from dutypoint.analysis.reference import Reference
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.commissioning.judging import compare, missing
 from dutypoint.engineering.commissioning.plateaus import alone
 from dutypoint.engineering.commissioning.pumps import NEAR_RATED
 from dutypoint.engineering.commissioning.result import Check, MainTest, Plateau, PumpTest
 from dutypoint.hydraulics.pump import PumpCurve
 from dutypoint.station import Station
-from dutypoint.station.units import HOUR
 
 _BEYOND = 1.1  # the well is seldom at its start level in a test, so the working point may lie just past the curves
 

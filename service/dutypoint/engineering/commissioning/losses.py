@@ -6,6 +6,7 @@ import numpy as np
 
 from dutypoint.analysis.fitting import design_system
 from dutypoint.analysis.model import SystemCurve
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.commissioning.judging import compare, distinct, impossible, missing, off_curve, repeated
 from dutypoint.engineering.commissioning.plateaus import alone
 from dutypoint.engineering.commissioning.pumps import LEAST_HEAD
@@ -13,7 +14,6 @@ from dutypoint.engineering.commissioning.result import Check, Criteria, LossPoin
 from dutypoint.hydraulics import GRAVITY, SPECIFIC_WEIGHT, Floats
 from dutypoint.hydraulics.friction import area
 from dutypoint.station import Station
-from dutypoint.station.units import HOUR
 
 _SUBJECT = "Main"
 

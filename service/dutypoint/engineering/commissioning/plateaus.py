@@ -6,14 +6,14 @@ import numpy as np
 
 from dutypoint.analysis.frame import level_signal
 from dutypoint.analysis.window import local
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.commissioning.judging import distinct
 from dutypoint.engineering.commissioning.record import Record
 from dutypoint.engineering.commissioning.result import Criteria, Plateau, Throttle
 from dutypoint.engineering.commissioning.steadiness import Watched, middle, stretches
-from dutypoint.errors import InputError
 from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
 from dutypoint.station import Station
-from dutypoint.station.units import HOUR
 
 _NO_FLOW = 0.02  # of the highest: a meter's zero error
 _SAME_FLOW = 0.1

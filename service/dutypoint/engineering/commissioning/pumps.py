@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.commissioning.judging import compare, distinct, impossible, missing, off_curve, repeated
 from dutypoint.engineering.commissioning.plateaus import known
 from dutypoint.engineering.commissioning.result import Check, Criteria, Outcome, Plateau, PumpPoint, PumpTest
 from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
 from dutypoint.hydraulics.pump import PumpCurve
 from dutypoint.station import Pump
-from dutypoint.station.units import HOUR
 
 NEAR_RATED = 0.9  # below this, motor and drive lose more than affinity says
 LEAST_HEAD = 0.1  # m; what gauges and a surveyed level can tell apart

@@ -9,12 +9,12 @@ from dutypoint.analysis.cells import Cells
 from dutypoint.analysis.frame import Frame
 from dutypoint.analysis.traces import Trace, make_trace
 from dutypoint.analysis.window import Window, local
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.samples import MICROSECONDS, NO_SAMPLES, Batch, Series, merge
+from dutypoint.domain.units import DAY, HOUR
 from dutypoint.engineering.commissioning.result import Clock
-from dutypoint.errors import InputError
 from dutypoint.hydraulics import Floats
-from dutypoint.samples import MICROSECONDS, NO_SAMPLES, Batch, Series, merge
 from dutypoint.station import Logging, Signal, Station
-from dutypoint.station.units import DAY, HOUR
 
 CLOCK_SLACK = 30.0  # s; meters' damping alone gives half of this
 _FINEST_STEP = 5.0

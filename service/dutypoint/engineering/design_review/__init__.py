@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.design_review.case import Case
 from dutypoint.engineering.design_review.checklist import CHECKS, run
 from dutypoint.engineering.design_review.questions import questions
 from dutypoint.engineering.design_review.result import DesignReview, Outcome
 from dutypoint.engineering.pipework import fitting_losses
-from dutypoint.errors import InputError
 from dutypoint.station import Station
-from dutypoint.station.units import HOUR
 
 __all__ = ["DesignReview", "review_design"]
 

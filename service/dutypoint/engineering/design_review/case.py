@@ -7,13 +7,13 @@ from operator import attrgetter
 from typing import Any
 
 from dutypoint.analysis.legs import profile_covers
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.design_review.crests import Crest, crest_of
 from dutypoint.engineering.design_review.result import Outcome
 from dutypoint.engineering.working_points import WorkingPoint, WorkingRange
 from dutypoint.engineering.working_range import lacking, pipeline_of, velocities, working_range
 from dutypoint.hydraulics.main import Pipeline
 from dutypoint.station import Station
-from dutypoint.station.units import HOUR
 
 
 class MissingInputError(Exception):

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from dutypoint.analysis.legs import friction_ahead, pressure_head
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.working_range import design_model
 from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT
 from dutypoint.hydraulics.waves import vapour_pressure
 from dutypoint.station import Station
-from dutypoint.station.units import HOUR
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """Checks of the sewer's inlet, and of the air that its falling jet beats into the well."""
 
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.design_review.case import Case, Judgement, grade
 from dutypoint.hydraulics import well
-from dutypoint.station.units import HOUR
 
 _INVERT, _BORE = "design.inlet.invert_level_m", "design.inlet.diameter_mm"
 

@@ -1,9 +1,9 @@
 """Checks of the pumps and their pipework."""
 
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.design_review.case import Case, Judgement, grade, running
 from dutypoint.engineering.pipework import fitting_losses
 from dutypoint.hydraulics.friction import area
-from dutypoint.station.units import HOUR
 
 _USUAL_STATION_LOSS = 2.0  # m, at most (§4.3)
 _HIGHEST_HEAD = 50.0  # m (§3.2.2)

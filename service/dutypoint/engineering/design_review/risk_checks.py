@@ -3,7 +3,7 @@
 import re
 
 from dutypoint.engineering.design_review.case import Case, Judgement, MissingInputError, grade
-from dutypoint.engineering.gas_risk import gas_risk
+from dutypoint.engineering.gas.risk import gas_risk
 from dutypoint.engineering.surge import water_hammer
 
 

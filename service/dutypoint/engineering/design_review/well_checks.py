@@ -2,9 +2,9 @@
 
 from math import inf
 
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.design_review.case import Case, Judgement, grade
 from dutypoint.hydraulics import well
-from dutypoint.station.units import HOUR
 
 _EASY_STARTS = 10.0  # an hour; the lower end of what §4.5.1 calls no problem for modern switchgear
 _FASTEST_APPROACH = 0.3  # m/s (A.4.1.7)

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+from dutypoint.domain.errors import InputError
 from dutypoint.engineering.sizing.flow import design_flow
 from dutypoint.engineering.sizing.pipes import MOST_STATIC_KPA, PipeSizing, size_pipes
 from dutypoint.engineering.sizing.results import BoosterSizing, BoosterValues, CurvePoint, StationValues, VesselValues
 from dutypoint.engineering.sizing.vessel import with_vessel
 from dutypoint.engineering.sizing.worksheet import Worksheet, figure
-from dutypoint.errors import InputError
 from dutypoint.station.installation import BoosterDesign, Installation
 
 _PN_10_KPA = 1000  # from which we warn; the Waterwerkbladen that we use give no limit

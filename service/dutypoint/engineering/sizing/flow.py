@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
 
+from dutypoint.domain.errors import InputError
 from dutypoint.engineering.sizing.worksheet import Given, Line, Worksheet
-from dutypoint.errors import InputError
 from dutypoint.station.fixtures import fixture
 from dutypoint.station.installation import Demand, Emergency, Installation
 

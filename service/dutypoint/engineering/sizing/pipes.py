@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import BaseModel, Field
 
+from dutypoint.domain.errors import InputError
 from dutypoint.engineering.sizing.choosing import Option, choose
 from dutypoint.engineering.sizing.flow import Case, DesignFlow, composite
-from dutypoint.errors import InputError
 from dutypoint.hydraulics import DENSITY, SPECIFIC_WEIGHT
 from dutypoint.hydraulics.friction import area, friction_factor, kinematic_viscosity
 from dutypoint.station.installation import Installation, Pipes, PipeSection

@@ -2,9 +2,9 @@
 
 from math import ceil
 
+from dutypoint.domain.errors import InputError
 from dutypoint.engineering.sizing.results import BoosterValues, VesselSizing, VesselValues
 from dutypoint.engineering.sizing.worksheet import Worksheet, figure
-from dutypoint.errors import InputError
 from dutypoint.station.installation import VesselDesign
 
 

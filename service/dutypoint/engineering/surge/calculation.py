@@ -1,5 +1,6 @@
 """From the station file to the result, as far as the file's keys go."""
 
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.surge import duty as steady
 from dutypoint.engineering.surge import walls, wording
 from dutypoint.engineering.surge.results import BAR, Surge, SurgeOptions
@@ -9,7 +10,6 @@ from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT, waves
 from dutypoint.hydraulics.friction import area
 from dutypoint.hydraulics.moc import Pipe
 from dutypoint.station import Station
-from dutypoint.station.units import HOUR
 
 
 def water_hammer(station: Station, options: SurgeOptions | None = None) -> Surge:

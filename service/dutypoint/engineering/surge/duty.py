@@ -8,15 +8,15 @@ import numpy as np
 
 from dutypoint.analysis.baseline import design_baseline
 from dutypoint.analysis.reference import Reference
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.units import HOUR
 from dutypoint.engineering.surge.results import SurgeOptions
-from dutypoint.errors import InputError
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.friction import kinematic_viscosity, pipe_loss
 from dutypoint.hydraulics.pump import PumpCurve
 from dutypoint.hydraulics.roots import falling_root
 from dutypoint.hydraulics.trip import Rotor
 from dutypoint.station import Pump, Station
-from dutypoint.station.units import HOUR
 
 
 @dataclass(frozen=True)

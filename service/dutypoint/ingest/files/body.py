@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.files.grid import Block, Cells, Grid, filled
 from dutypoint.ingest.files.layout import Layout
-from dutypoint.ingest.parts import Parts, Shelf, Tally, mapped, numbered
+from dutypoint.ingest.parts import Parts, PartStorage, Tally, mapped, numbered
 
 Mask = NDArray[np.bool_]
 _RARE = 0.05
@@ -19,14 +19,14 @@ _RARE = 0.05
 class Body:
     """Rows count from the first row of data, and every column is cut at the same rows."""
 
-    def __init__(self, grid: Grid, layout: Layout, shelf: Shelf) -> None:
-        self.grid, self.layout, self.shelf = grid, layout, shelf
+    def __init__(self, grid: Grid, layout: Layout, storage: PartStorage) -> None:
+        self.grid, self.layout, self.storage = grid, layout, storage
         self.widths: Parts[NDArray[Any]] = Parts([])
         self._overfull: Parts[Mask] = Parts([])
         self._columns: dict[int, Parts[Cells]] = {index: Parts([]) for index in layout.columns}
         for block in grid.blocks(layout.start):
-            self.widths.kept.append(shelf.keep(block.widths()))
-            self._overfull.kept.append(shelf.keep(self._beyond_header(block)))
+            self.widths.kept.append(storage.keep(block.widths()))
+            self._overfull.kept.append(storage.keep(self._beyond_header(block)))
             self._cut(block, self._columns)
 
     def __len__(self) -> int:
@@ -79,11 +79,11 @@ class Body:
             return {"more cells than the header": overfull, "fewer cells than the other rows": short}
 
         parts = zip(numbered(self.widths), self._overfull, strict=True)
-        return self.shelf.keep_all(faults(offset, widths, overfull) for (offset, widths), overfull in parts)
+        return self.storage.keep_all(faults(offset, widths, overfull) for (offset, widths), overfull in parts)
 
     def _cut(self, block: Block, columns: dict[int, Parts[Cells]]) -> None:
         for index, column in columns.items():
-            column.kept.append(self.shelf.keep(block.column(index)))
+            column.kept.append(self.storage.keep(block.column(index)))
 
     def _beyond_header(self, block: Block) -> Mask:
         overfull = np.zeros(len(block), bool)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.files import limits
 
 PART_BYTES = 1 << 21

@@ -9,7 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from dutypoint.ingest.files.grid import Cells
-from dutypoint.ingest.parts import Parts, Shelf, numbered
+from dutypoint.ingest.parts import Parts, PartStorage, numbered
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Coded:
         return next(offset + int(i) for offset, codes in numbered(self.codes) for i in np.flatnonzero(codes == code))
 
 
-def coded(column: Iterable[Cells], shelf: Shelf) -> Coded:
+def coded(column: Iterable[Cells], storage: PartStorage) -> Coded:
     """For a column of few texts, such as tags."""
     known: dict[str, int] = {}
 
@@ -31,7 +31,7 @@ def coded(column: Iterable[Cells], shelf: Shelf) -> Coded:
         numbers = [known.setdefault(text, len(known)) for text in encoded.dictionary.to_pylist()]
         return np.asarray(np.array(numbers, np.int32)[encoded.indices.to_numpy()])
 
-    parts = shelf.keep_all(map(codes, column))
+    parts = storage.keep_all(map(codes, column))
     return Coded(list(known), parts)
 
 

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from dutypoint.ingest.files import limits
-from dutypoint.ingest.parts import Kept, Parts, Shelf, mapped
+from dutypoint.ingest.parts import Kept, Parts, PartStorage, mapped
 
 Cells = Any  # a pyarrow array of strings; pyarrow has no type annotations
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
@@ -91,7 +91,7 @@ class Grid:
     def __init__(
         self,
         blocks: Iterable[Block],
-        shelf: Shelf,
+        storage: PartStorage,
         separator: str | None = None,
         sheet: str | None = None,
         cut_off: bool = False,  # the last line has no line end
@@ -103,7 +103,7 @@ class Grid:
         for block in filter(len, blocks):
             self.head += block.top(HEAD_ROWS - len(self.head))
             widest = max(widest, int(block.widths().max()))
-            self._kept.append(shelf.keep(block))
+            self._kept.append(storage.keep(block))
             self._starts.append(self._starts[-1] + len(block))
         self._block = lru_cache(1)(lambda number, kept=self._kept: kept[number]())
         limits.check(len(self), limits.MAX_ROWS, "rows")
@@ -111,7 +111,7 @@ class Grid:
 
     @classmethod
     def of_rows(cls, rows: list[list[str]], sheet: str, lines: Iterable[int] | None = None) -> "Grid":
-        return cls([Rows.of(rows, lines or range(1, len(rows) + 1))], Shelf(), sheet=sheet)
+        return cls([Rows.of(rows, lines or range(1, len(rows) + 1))], PartStorage(), sheet=sheet)
 
     def __len__(self) -> int:
         return self._starts[-1]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.files import profiles
 from dutypoint.ingest.files.grid import Grid
 from dutypoint.ingest.files.names import bare_unit, lookup, split_unit

@@ -1,6 +1,6 @@
 """Sizes past which a file is refused. A station-year at one minute is 0.5 million rows and about 30 MB."""
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 MAX_BYTES = 1_000_000_000  # unpacked
 MAX_ROWS = 20_000_000

@@ -9,9 +9,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.files.times import DAY, Ints, Times
-from dutypoint.ingest.parts import Parts, Shelf, numbered
+from dutypoint.ingest.parts import Parts, PartStorage, numbered
 
 _NO_TIME = np.iinfo(np.int64).min
 _EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001  # on a wall clock
@@ -40,7 +40,7 @@ class _Course:
 
 
 def to_utc(
-    times: Parts[Times], zone: str, tags: Parts[NDArray[Any]], where: Callable[[int], str], shelf: Shelf
+    times: Parts[Times], zone: str, tags: Parts[NDArray[Any]], where: Callable[[int], str], storage: PartStorage
 ) -> tuple[Iterator[Instants], bool]:
     """`tags` tells the rows of one signal from those of another. Rows must be in file order.
 
@@ -57,7 +57,7 @@ def to_utc(
             course.follow(wall)
             odd = np.flatnonzero((first != second) | (first == _NO_TIME))
             changing.append(np.array([offset + rows[odd], owners[rows[odd]], wall[odd], first[odd], second[odd]]))
-        placed.append(shelf.keep(micros))
+        placed.append(storage.keep(micros))
     rows, owners, wall, first, second = np.concatenate(changing, axis=1)
 
     if (missing := first == _NO_TIME).any():

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.station import Signal, name_key
 from dutypoint.station.units import parse_unit, unit_for
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.files.distinct import leading
 from dutypoint.ingest.files.grid import Cells, filled, flags, matches
 from dutypoint.ingest.parts import item, numbered

@@ -3,7 +3,7 @@
 import re
 from xml.parsers import expat
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.files import limits
 from dutypoint.ingest.files.grid import Grid
 from dutypoint.ingest.files.layout import Names

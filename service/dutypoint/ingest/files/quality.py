@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from dutypoint.errors import InputError
-from dutypoint.samples import Quality
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.samples import Quality
 
 GOOD, UNCERTAIN, BAD = Quality.GOOD, Quality.UNCERTAIN, Quality.BAD
 

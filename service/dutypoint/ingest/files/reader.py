@@ -8,7 +8,8 @@ from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.samples import Batch, merge
 from dutypoint.ingest.files import pixml, workbook
 from dutypoint.ingest.files.decoding import decode, opening, read_blocks
 from dutypoint.ingest.files.grid import Grid
@@ -17,8 +18,7 @@ from dutypoint.ingest.files.scratch import scratch
 from dutypoint.ingest.files.splitting import split, trial_splits
 from dutypoint.ingest.files.table import Table
 from dutypoint.ingest.intake import Intake
-from dutypoint.ingest.parts import Shelf
-from dutypoint.samples import Batch, merge
+from dutypoint.ingest.parts import PartStorage
 from dutypoint.station import ReadOptions, Station, name_key
 
 
@@ -30,8 +30,8 @@ def read_file(path: Path, station: Station, now: datetime, options: ReadOptions 
 @contextmanager
 def open_file(path: Path, station: Station, now: datetime, options: ReadOptions | None = None) -> Iterator[Intake]:
     """As `read_file`, in little memory: the file is read to its end, and its samples wait on disk during the block."""
-    with scratch() as shelf:
-        yield _filled(Intake(now, shelf), path, station, options)
+    with scratch() as storage:
+        yield _filled(Intake(now, storage), path, station, options)
 
 
 def read_samples(station: Station, *paths: str | Path) -> Batch:
@@ -49,8 +49,10 @@ def about(path: Path, error: InputError) -> InputError:
     return InputError(f"{path}{',' if str(error).startswith(('line ', 'sheet ')) else ':'} {error}")
 
 
-def grids(path: Path, names: Names, options: ReadOptions, understood: dict[str, str], shelf: Shelf) -> Iterator[Grid]:
-    blocks = shelf.keep_all(read_blocks(path))  # read once: it may be a pipe, or change meanwhile
+def grids(
+    path: Path, names: Names, options: ReadOptions, understood: dict[str, str], storage: PartStorage
+) -> Iterator[Grid]:
+    blocks = storage.keep_all(read_blocks(path))  # read once: it may be a pipe, or change meanwhile
     head = opening(blocks)
     if workbook.is_workbook(head):
         understood["format"] = "workbook"
@@ -65,7 +67,7 @@ def grids(path: Path, names: Names, options: ReadOptions, understood: dict[str, 
         if best is None or best.separator is None:
             raise InputError("has no columns; it needs a time and at least one value on each line")
         understood |= {"format": "text", "encoding": encoding, "separator": best.separator}
-        grid = split(text, best.separator, shelf)
+        grid = split(text, best.separator, storage)
         del blocks, text
         yield grid
 
@@ -85,7 +87,7 @@ def _with_saved(options: ReadOptions, station: Station, path: Path) -> ReadOptio
 
 def _read(path: Path, station: Station, options: ReadOptions, intake: Intake) -> None:
     strangers: list[str] = []
-    for grid in grids(path, station.by_name, options, intake.understood, intake.shelf):
+    for grid in grids(path, station.by_name, options, intake.understood, intake.storage):
         if not (layout := find_layout(grid, station.by_name, options)):
             strangers += [cell for row in header_rows(grid)[:1] or grid.head[:1] for cell in row if cell]
             if grid.sheet and len(grid):

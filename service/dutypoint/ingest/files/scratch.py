@@ -1,4 +1,4 @@
-"""A shelf on disk, so that the memory that a file takes does not grow with its length."""
+"""Storage for parts on disk, so that the memory that a file takes does not grow with its length."""
 
 import os
 import pickle
@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
 
-from dutypoint.errors import UnavailableError
-from dutypoint.ingest.parts import Kept, Shelf, T
+from dutypoint.domain.errors import UnavailableError
+from dutypoint.ingest.parts import Kept, PartStorage, T
 
 IN_MEMORY = 8_000_000  # bytes; a day's export needs no disk
 
 
-class _FileShelf(Shelf):
+class _DiskStorage(PartStorage):
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
 
@@ -36,10 +36,10 @@ class _FileShelf(Shelf):
 
 
 @contextmanager
-def scratch() -> Iterator[Shelf]:
+def scratch() -> Iterator[PartStorage]:
     file = tempfile.SpooledTemporaryFile(IN_MEMORY, prefix="dutypoint-")  # noqa: SIM115
     try:
-        yield _FileShelf(file)
+        yield _DiskStorage(file)
     finally:
         with suppress(OSError):  # on a full disk, closing tries the failed write again
             file.close()

@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.files import limits
 from dutypoint.ingest.files.decoding import Text, count
 from dutypoint.ingest.files.grid import HEAD_ROWS, SEPARATORS, Block, Columns, Grid, Rows
-from dutypoint.ingest.parts import Shelf
+from dutypoint.ingest.parts import PartStorage
 
 QUOTED_CELLS = 200_000  # in a block; until it is full they are Python's objects
 _HEAD_LENGTH = 2_000_000
@@ -30,15 +30,17 @@ def trial_splits(text: Text, separator: str | None) -> Iterator[Grid]:
             break
     for name in [separator] if separator else SEPARATORS:
         if separator or SEPARATORS[name] in head:
-            yield Grid(_quoted([head], name, strict=False) if '"' in head else _plain([head], name), Shelf(), name)
+            yield Grid(
+                _quoted([head], name, strict=False) if '"' in head else _plain([head], name), PartStorage(), name
+            )
 
 
-def split(text: Text, separator: str, shelf: Shelf) -> Grid:
+def split(text: Text, separator: str, storage: PartStorage) -> Grid:
     limits.check(text.line_ends, limits.MAX_ROWS, "rows")
     if text.length > limits.MAX_CELLS:
         limits.check(sum(piece.count(SEPARATORS[separator]) for piece in text), limits.MAX_CELLS, "cells")
     blocks = _quoted(text, separator, strict=True) if text.quoted else _plain(text, separator)
-    return Grid(blocks, shelf, separator, cut_off=text.cut_off)
+    return Grid(blocks, storage, separator, cut_off=text.cut_off)
 
 
 def _tidy(piece: str, separator: str) -> str:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.samples import Series
 from dutypoint.ingest.files import profiles
 from dutypoint.ingest.files.grid import Grid
 from dutypoint.ingest.files.layout import find_layout, header_rows, is_long_header, own_name
@@ -16,7 +17,6 @@ from dutypoint.ingest.files.reader import about, grids
 from dutypoint.ingest.files.table import Table
 from dutypoint.ingest.files.times import kind_of
 from dutypoint.ingest.intake import Intake
-from dutypoint.samples import Series
 from dutypoint.station import ReadOptions, Signal, Station, name_key
 from dutypoint.station.units import parse_unit
 
@@ -34,7 +34,7 @@ class Column:
 def survey(path: Path, timezone: str, options: ReadOptions, now: datetime) -> list[Column]:
     intake, units = Intake(now), dict[str, str | None]()
     try:
-        for grid in grids(path, {}, options, {}, intake.shelf):
+        for grid in grids(path, {}, options, {}, intake.storage):
             found = {
                 name: unit for name, unit in _names(grid, options).items() if name.isprintable() and len(name) <= 200
             }

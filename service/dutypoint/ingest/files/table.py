@@ -15,7 +15,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.samples import Quality
 from dutypoint.ingest.files.body import Body, Mask
 from dutypoint.ingest.files.distinct import coded, leading
 from dutypoint.ingest.files.grid import Cells, Grid, filled, matches
@@ -28,7 +29,6 @@ from dutypoint.ingest.files.timing import Timing, timing
 from dutypoint.ingest.intake import Intake
 from dutypoint.ingest.ordering import Arrivals
 from dutypoint.ingest.parts import Parts, Tally, item, mapped, numbered
-from dutypoint.samples import Quality
 from dutypoint.station import ReadOptions, Signal, Station
 
 Codes = NDArray[Any]
@@ -37,7 +37,7 @@ Codes = NDArray[Any]
 class Table:
     def __init__(self, grid: Grid, layout: Layout, station: Station, options: ReadOptions, intake: Intake) -> None:
         self.layout, self.station, self.options, self.intake = layout, station, options, intake
-        self.body = body = Body(grid, layout, intake.shelf)
+        self.body = body = Body(grid, layout, intake.storage)
         self.proven = cache(lambda: decimal_marks(body.all_columns()))
 
     def read(self) -> None:
@@ -69,7 +69,7 @@ class Table:
             for reason, fault in found.items():
                 tallies[reason].add(fault & present, offset)
                 present &= ~fault
-            usable.append(self.intake.shelf.keep(present))
+            usable.append(self.intake.storage.keep(present))
         for reason, tally in tallies.items():
             self.intake.reject_tally(reason, tally, self.body.quote)
         return Parts(usable)
@@ -136,14 +136,14 @@ class Table:
             return cells
 
         columns = [self.body.column(index) for index in channel.values]
-        return self.intake.shelf.keep_all(mapped(first_filled, *columns)) if columns[1:] else columns[0]
+        return self.intake.storage.keep_all(mapped(first_filled, *columns)) if columns[1:] else columns[0]
 
     def _owners(self, channel: Channel) -> tuple[Parts[Codes], dict[int, Signal]]:
         """A number for each row, and the signals that those numbers stand for."""
         names = self.station.by_name
         if channel.tags is None:
             return self.body.zeros(np.int8), {0: names[channel.name or ""]}
-        tags = coded(self.body.column(channel.tags), self.intake.shelf)
+        tags = coded(self.body.column(channel.tags), self.intake.storage)
         signals, remark = {}, self.layout.profile.no_tags
         header = self.body.grid.head[self.layout.header] if self.layout.header is not None else []
         for number, tag in enumerate(tags.texts):
@@ -162,7 +162,7 @@ class Table:
         if channel.quality is None:
             return self.body.zeros(np.int16)
         column = mapped(timed, self.body.column(channel.quality), self.body.column(channel.clock.columns[0]))
-        given = coded(column, self.intake.shelf)
+        given = coded(column, self.intake.storage)
         scheme = self.options.quality or self.layout.profile.quality
         quality, used = to_quality(given.texts, scheme, lambda code: self.body.place(given.first(code)))
         self.intake.understood["quality"] = used

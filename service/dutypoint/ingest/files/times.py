@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.samples import MICROSECONDS
 from dutypoint.ingest.files.distinct import leading
 from dutypoint.ingest.files.grid import Cells, filled, flags, matches
 from dutypoint.ingest.files.numbers import to_numbers
-from dutypoint.ingest.parts import Parts, Shelf, item, mapped, numbered
-from dutypoint.samples import MICROSECONDS
+from dutypoint.ingest.parts import Parts, PartStorage, item, mapped, numbered
 from dutypoint.station import ReadOptions
 
 Ints = NDArray[np.int64]
@@ -78,19 +78,19 @@ def kind_of(cell: str) -> str | None:
 
 
 def to_times(
-    column: Parts[Cells], options: ReadOptions, where: Callable[[int], str], shelf: Shelf
+    column: Parts[Cells], options: ReadOptions, where: Callable[[int], str], storage: PartStorage
 ) -> tuple[Parts[Times], str]:
     """The times, and the form that they were written in."""
-    if times := _iso(column, shelf):
+    if times := _iso(column, storage):
         return times, "year-month-day"
     first = _tidy(leading(column, 50, distinct=True))
     kinds = [kind for cell in first.to_pylist() if (kind := kind_of(cell))]
     kind = max(kinds, key=kinds.count, default=None)
     if kind == "clock":
-        return shelf.keep_all(_clock_only(column, options, where)), f"time of day, from {options.date}"
+        return storage.keep_all(_clock_only(column, options, where)), f"time of day, from {options.date}"
     if kind == "number":
-        return _counted(column, shelf)
-    return _spelled(column, bool(matches(first, _COMPACT).any()), options.date_order, where, shelf)
+        return _counted(column, storage)
+    return _spelled(column, bool(matches(first, _COMPACT).any()), options.date_order, where, storage)
 
 
 def from_numbers(numbers: Parts[Floats]) -> tuple[Parts[Times], str]:
@@ -98,14 +98,14 @@ def from_numbers(numbers: Parts[Floats]) -> tuple[Parts[Times], str]:
     return _scaled(numbers, _usual_scale(numbers, lambda: np.concatenate(list(numbers))))
 
 
-def _counted(column: Parts[Cells], shelf: Shelf) -> tuple[Parts[Times], str]:
+def _counted(column: Parts[Cells], storage: PartStorage) -> tuple[Parts[Times], str]:
     """As `from_numbers`, where a time that many rows share has one vote."""
 
     def values(distinct: Cells) -> Floats:
         return to_numbers(_tidy(distinct), "point", "comma").value
 
     encoded = (cells.dictionary_encode() for cells in column)
-    read = shelf.keep_all((values(cells.dictionary), cells.indices.to_numpy()) for cells in encoded)
+    read = storage.keep_all((values(cells.dictionary), cells.indices.to_numpy()) for cells in encoded)
     scale = _usual_scale(mapped(lambda part: part[0], read), lambda: values(pa.chunked_array(list(column)).unique()))
     return _scaled(mapped(lambda part: part[0][part[1]], read), scale)
 
@@ -136,7 +136,7 @@ def _scaled(numbers: Parts[Floats], scale: int) -> tuple[Parts[Times], str]:
     return mapped(times, numbers), f"epoch {('s', 'ms', 'µs', 'ns')[scale - 1]}" if scale else "Excel serial days"
 
 
-def _iso(column: Parts[Cells], shelf: Shelf) -> Parts[Times] | None:
+def _iso(column: Parts[Cells], storage: PartStorage) -> Parts[Times] | None:
     """The quick way, for a column that is ISO 8601 throughout."""
 
     def cast(cells: Cells, zone: str | None) -> Times:
@@ -151,7 +151,7 @@ def _iso(column: Parts[Cells], shelf: Shelf) -> Parts[Times] | None:
     for zone in ("UTC", None):
         try:
             cast(first, zone)  # failing on every row takes long
-            return shelf.keep_all(cast(cells, zone) for cells in column)
+            return storage.keep_all(cast(cells, zone) for cells in column)
         except pa.ArrowInvalid:
             continue
     return None
@@ -162,7 +162,7 @@ def _tidy(cells: Cells) -> Cells:
 
 
 def _spelled(
-    column: Parts[Cells], compact: bool, order: str | None, where: Callable[[int], str], shelf: Shelf
+    column: Parts[Cells], compact: bool, order: str | None, where: Callable[[int], str], storage: PartStorage
 ) -> tuple[Parts[Times], str]:
     """A four-digit year in front or a month's name settles a cell; the others share one order."""
 
@@ -177,7 +177,7 @@ def _spelled(
         return written_out(pa.array([item(column, row).as_py()]))[0].as_py(), where(row)
 
     encoded = (cells.dictionary_encode() for cells in column)
-    parts = shelf.keep_all(_spell(written_out(part.dictionary), part.indices.to_numpy(), order) for part in encoded)
+    parts = storage.keep_all(_spell(written_out(part.dictionary), part.indices.to_numpy(), order) for part in encoded)
     if not order and (open_dates := _open_dates(parts)):
         rows = list(open_dates.values())
         order = _date_order(np.array(list(open_dates)).T, lambda index: quote(rows[index]))

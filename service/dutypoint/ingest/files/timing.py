@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.files.body import Body, Mask
 from dutypoint.ingest.files.grid import Cells, filled, matches
 from dutypoint.ingest.files.layout import Clock
@@ -30,10 +30,10 @@ def timing(
     body: Body, clock: Clock, owners: Parts[NDArray[Any]], station: Station, options: ReadOptions, intake: Intake
 ) -> Timing:
     lazily, form = _clock_times(body, clock, options)
-    times = body.shelf.keep_all(lazily)
+    times = body.storage.keep_all(lazily)
     says_utc = re.search(r"(?i)(?<![a-z])(utc|gmt)(?![a-z])( ?[+-] ?\d+)?", clock.title)
     zone = options.timezone or (_named_zone(says_utc[2]) if says_utc else station.timezone)
-    instants, guessed = to_utc(times, zone, owners, body.place, body.shelf)
+    instants, guessed = to_utc(times, zone, owners, body.place, body.storage)
     if guessed:
         intake.warn("the hour that autumn repeats occurs only once for some tags; check those samples")
     local = "" if all(part.absolute[part.valid].all() for part in times) else f", in {zone}"
@@ -46,14 +46,16 @@ def timing(
             f"a time that {zone} skips in spring": placed.skipped,
             "in the hour that autumn repeats, with the rows out of order": placed.undecided,
         }
-        micros.append(body.shelf.keep(placed.micros))
-        faults.append(body.shelf.keep(untimed))
+        micros.append(body.storage.keep(placed.micros))
+        faults.append(body.storage.keep(untimed))
     return Parts(micros), Parts(faults)
 
 
 def _clock_times(body: Body, clock: Clock, options: ReadOptions) -> tuple[Parts[Times], str]:
     def numbers(column: int, divisor: float = 1) -> Parts[Floats]:
-        return body.shelf.keep_all(to_numbers(cells, "point", "comma").value / divisor for cells in body.column(column))
+        return body.storage.keep_all(
+            to_numbers(cells, "point", "comma").value / divisor for cells in body.column(column)
+        )
 
     scale = body.layout.profile.serial_time
     if clock.serial is not None and scale and not any(matches(c, r"e\+").any() for c in body.column(clock.serial)):
@@ -62,8 +64,8 @@ def _clock_times(body: Body, clock: Clock, options: ReadOptions) -> tuple[Parts[
     if len(clock.columns) == 2:
         if kind_of(item(column, 0).as_py()) == "number":
             column = mapped(_as_dates, from_numbers(numbers(clock.columns[0]))[0])
-        column = body.shelf.keep_all(mapped(_joined, column, body.column(clock.columns[1])))
-    times, form = to_times(column, options, body.place, body.shelf)
+        column = body.storage.keep_all(mapped(_joined, column, body.column(clock.columns[1])))
+    times, form = to_times(column, options, body.place, body.storage)
     if clock.milliseconds is not None:
         times = mapped(_with_milliseconds, times, body.column(clock.milliseconds))
     return times, form

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.files import limits
 from dutypoint.ingest.files.grid import Grid
 

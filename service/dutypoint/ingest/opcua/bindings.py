@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dutypoint.samples import MICROSECONDS
+from dutypoint.domain.samples import MICROSECONDS
 from dutypoint.station import Station
 
 _LONGEST_HEARTBEAT = 300.0  # s

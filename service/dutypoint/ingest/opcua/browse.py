@@ -6,7 +6,7 @@ from collections import deque
 from asyncua import ua
 from pydantic import BaseModel
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 from dutypoint.ingest.opcua.session import Session
 from dutypoint.ingest.opcua.values import number_of
 

@@ -9,7 +9,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
-from dutypoint.errors import InputError
+from dutypoint.domain.errors import InputError
 
 
 def make_certificate(certificate: Path, private_key: Path, years: int) -> x509.Certificate:

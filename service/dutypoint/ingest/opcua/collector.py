@@ -11,14 +11,14 @@ from datetime import UTC, datetime
 
 from asyncua import ua
 
-from dutypoint.errors import DutypointError
+from dutypoint.domain.errors import DutypointError
+from dutypoint.domain.samples import MICROSECONDS, Quality, to_micros
 from dutypoint.ingest.opcua.bindings import Binding, Sample
 from dutypoint.ingest.opcua.endpoints import Endpoint
 from dutypoint.ingest.opcua.gaps import Gaps
 from dutypoint.ingest.opcua.heartbeat import Held
 from dutypoint.ingest.opcua.session import LinkError, Session, batches, connect
 from dutypoint.ingest.opcua.values import status_of, to_sample
-from dutypoint.samples import MICROSECONDS, Quality, to_micros
 
 log = logging.getLogger(__name__)
 

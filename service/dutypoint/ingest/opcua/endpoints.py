@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 
 from pydantic import field_validator, model_validator
 
-from dutypoint.errors import InputError
-from dutypoint.settings import Settings
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.settings import Settings
 from dutypoint.station.document import Document, read_text
 from dutypoint.station.parts import Part, Seconds, Text
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from asyncua import ua
 
+from dutypoint.domain.samples import Quality, from_micros
 from dutypoint.ingest.opcua.bindings import Binding, Sample
 from dutypoint.ingest.opcua.session import Session
 from dutypoint.ingest.opcua.values import stamp_of, status_of, to_sample
-from dutypoint.samples import Quality, from_micros
 
 PAGE = 1000  # values asked for at a time
 _SLICE = 86_400_000_000  # µs

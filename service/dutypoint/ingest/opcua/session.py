@@ -11,7 +11,7 @@ from asyncua import Client, ua
 from asyncua.crypto import security_policies, uacrypto
 from cryptography import x509
 
-from dutypoint.errors import DutypointError
+from dutypoint.domain.errors import DutypointError
 from dutypoint.ingest.opcua import certificates
 from dutypoint.ingest.opcua.endpoints import Endpoint
 

@@ -5,8 +5,8 @@ from datetime import datetime
 
 from asyncua import ua
 
+from dutypoint.domain.samples import Quality, to_micros
 from dutypoint.ingest.opcua.bindings import Sample
-from dutypoint.samples import Quality, to_micros
 
 
 def stamp_of(value: ua.DataValue) -> int | None:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics.pump import PumpCurve
-from dutypoint.review.dossier import Dossier, Point
-from dutypoint.station.units import HOUR
+from dutypoint.reporting.dossier import Dossier, Point
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, Json, axis, figure, line, numbers, text
 from dutypoint.web.language import Language
@@ -24,9 +24,10 @@ def q_h_diagram(dossier: Dossier, lang: Language) -> Chart | None:
     flows = np.linspace(0, top, 50)
     x, then, now = numbers(flows * HOUR), _then(dossier, lang), _("present")
     traces = _scatter(dossier, points, lambda point: (point["flow_m3h"], point["lift_m"]), "%{y:.2f} m", lang)
-    needed = _("Needed at the lowest suction") if dossier.station.booster else _("Main, %(when)s", when=then)
+    has_main = dossier.station.traits.has_main
+    needed = _("Main, %(when)s", when=then) if has_main else _("Needed at the lowest suction")
     traces.append(line(needed, x, model.head(flows) - model.start_level, parts.INK, "dash"))
-    if present and not dossier.station.booster:
+    if present and has_main:
         traces.append(line(_("Main, %(when)s", when=now), x, present.head(flows) - model.start_level, parts.INK))
     traces += _pump_curves(dossier, lang)
     highest = max(float(curve.lifts[0]) for curve in model.pumps if curve)
@@ -39,7 +40,7 @@ def q_h_diagram(dossier: Dossier, lang: Language) -> Chart | None:
     caption = _(
         "Pump curves are at full speed and the main's at start level. Points at part speed lie under the pumps'."
     )
-    if dossier.station.booster:
+    if not has_main:
         caption = _(
             "Pump curves are at full speed. Capacity is where that of the duty pumps meets the head that is needed."
         )
@@ -108,7 +109,7 @@ def energy_diagram(dossier: Dossier, lang: Language) -> Chart | None:
 
 
 def _head(dossier: Dossier, lang: Language) -> str:
-    return lang._("Head over the suction") if dossier.station.booster else lang._("Head above the well level")
+    return lang._("Head above the well level") if dossier.station.traits.has_main else lang._("Head over the suction")
 
 
 def _then(dossier: Dossier, lang: Language) -> str:

@@ -1,19 +1,20 @@
-"""A booster's figures from day to day, in their own units: a count or a time says more than its PI."""
+"""Indicators from day to day, in their own units: a count or a time says more than its PI."""
 
-from dutypoint.review.dossier import Dossier
+from dutypoint.domain import catalogue
+from dutypoint.reporting.dossier import Dossier
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, axis, figure, line, text
 from dutypoint.web.charts.trends import daily_line, days_axis, surroundings
 from dutypoint.web.language import Language
 from dutypoint.web.terms import INDICATORS
 
-_FIGURES = ("useful_volume", "starts_per_hour", "switching_band", "run_on_time")
-_TIMES = ("time_under_pressure", "time_over_pressure", "time_low_suction", "time_too_warm")
 
-
-def booster_trends(dossier: Dossier, lang: Language) -> list[Chart]:
-    """A limit that was never passed gets no chart; the table of indicators shows it."""
-    return [chart for name in (*_FIGURES, *_TIMES) if (chart := _trend(dossier, name, lang))]
+def value_trends(dossier: Dossier, lang: Language) -> list[Chart]:
+    """Those that had an alarm come first. A limit that was never passed gets no chart; the table shows it."""
+    alarmed = {i.name for day in dossier.history.days for i in day.indicators if i.state in ("orange", "red")}
+    names = [name for name, entry in catalogue.INDICATORS.items() if entry.chart == "value"]
+    names.sort(key=lambda name: name not in alarmed)
+    return [chart for name in names if (chart := _trend(dossier, name, lang))]
 
 
 def _trend(dossier: Dossier, name: str, lang: Language) -> Chart | None:

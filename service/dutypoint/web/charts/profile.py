@@ -1,7 +1,7 @@
 """The main from the side, with its grade line and the legs that can trap gas."""
 
-from dutypoint.review.dossier import Dossier
-from dutypoint.station.units import HOUR
+from dutypoint.domain.units import HOUR
+from dutypoint.reporting.dossier import Dossier
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, axis, figure, line, numbers
 from dutypoint.web.language import Language

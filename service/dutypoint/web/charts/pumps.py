@@ -1,6 +1,6 @@
 """The pumps next to each other, and what they lose within a run."""
 
-from dutypoint.review.dossier import Dossier
+from dutypoint.reporting.dossier import Dossier
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, axis, figure, line, numbers, text
 from dutypoint.web.language import Language

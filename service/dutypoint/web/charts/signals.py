@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from math import isfinite
 
-from dutypoint.review.signals import Signals, Span, Thinned
+from dutypoint.reporting.signals import Signals, Span, Thinned
 from dutypoint.station import Station
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, Json, axis, clock, figure, line, numbers, text

@@ -4,22 +4,18 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from textwrap import fill, shorten
 
-from dutypoint.results import Indicator
-from dutypoint.review.dossier import Dossier
-from dutypoint.review.fleet import RegionReview
+from dutypoint.domain import catalogue
+from dutypoint.domain.results import Indicator
+from dutypoint.reporting.dossier import Dossier
+from dutypoint.reporting.fleet import RegionReport
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, Json, axis, figure, line, numbers, text
 from dutypoint.web.language import Language
 from dutypoint.web.terms import INDICATORS, KINDS, STATES
 
-_OF_THE_STATION = (
-    "capacity",
-    "specific_energy",
-    "system_curve",
-    "roughness",
-    "run_hours_per_volume",
-    "speed_for_design_flow",
-)
+_OF_THE_STATION = [
+    name for name, entry in catalogue.INDICATORS.items() if entry.chart == "pi" and entry.scope != "pump"
+]
 _MOST_MARKERS = 120  # days; past that they hide the line
 _MOST_LABELS = 8
 
@@ -35,8 +31,8 @@ def pump_trends(dossier: Dossier, lang: Language) -> list[Chart]:
     return [chart for name in dossier.pump_indicators if (chart := _trend(dossier, name, pumps, lang))]
 
 
-def region_trend(review: RegionReview, lang: Language) -> Chart | None:
-    daily = review.daily()
+def region_trend(report: RegionReport, lang: Language) -> Chart | None:
+    daily = report.daily()
     if not any(sums.capacity_pi or sums.energy_pi for sums in daily.values()):
         return None
     dates = [day.isoformat() for day in daily]
@@ -50,7 +46,7 @@ def region_trend(review: RegionReview, lang: Language) -> Chart | None:
             ]
         )
     ]
-    x = days_axis(lang, lang._("local"), review.first, review.last)
+    x = days_axis(lang, lang._("local"), report.first, report.last)
     return Chart(lang._("PIs, weighted by pumped volume"), figure(traces, x, axis("PI", "%", hoverformat=".1f")))
 
 

@@ -1,0 +1,23 @@
+"""Errors whose message is meant for the user. Anything else that is raised is a bug."""
+
+from dutypoint.domain.messages import Message
+
+
+class DutypointError(Exception):
+    """Carries one message that names the cause and the way out. `str` gives it in English."""
+
+    def __init__(self, message: Message | str) -> None:
+        super().__init__(message)
+        self.message = message
+
+
+class InputError(DutypointError):
+    """A file, request or setting cannot be used."""
+
+
+class UnknownStationError(InputError):
+    """No station has this id."""
+
+
+class UnavailableError(DutypointError):
+    """The database cannot be used right now."""

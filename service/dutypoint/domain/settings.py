@@ -1,0 +1,56 @@
+"""Settings, from DUTYPOINT_* environment variables."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from platformdirs import user_data_path
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.units import DAY, parse_duration
+
+
+def _seconds(value: object) -> float:
+    text = str(value).strip()
+    return parse_duration(f"{text}s" if text.replace(".", "", 1).isdigit() else text)
+
+
+def _words(value: object) -> object:
+    return value.replace(",", " ").lower().split() if isinstance(value, str) else value
+
+
+def _long_enough(seconds: float) -> float:
+    if not 30 * DAY <= seconds <= 36_500 * DAY:
+        raise ValueError("must be at least 30d, so that late samples still count; write it in days, like 400d")
+    return seconds
+
+
+Place = Annotated[Path, AfterValidator(Path.expanduser)]
+Duration = Annotated[float, BeforeValidator(_seconds)]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="DUTYPOINT_", env_ignore_empty=True)
+
+    database_url: SecretStr | None = None
+    data_dir: Place = Field(default_factory=lambda: user_data_path("dutypoint", appauthor=False))
+    evaluate_interval: Duration = 300
+    embedded_port: Annotated[int, Field(ge=1, le=65535)] | None = None
+    log_format: Literal["json", "text"] | None = None
+    retain_samples: Annotated[Duration, AfterValidator(_long_enough)] | None = None
+    watch_dir: Place | None = None
+    watch_settle: Duration = 30
+    opcua_config: Place | None = None
+    spool_limit_mb: PositiveFloat = 500
+    allowed_hosts: Annotated[list[str], NoDecode, BeforeValidator(_words)] = []
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        detail = error.errors()[0]
+        raise InputError(
+            f"DUTYPOINT_{str(detail['loc'][0]).upper()}: {detail['msg'].removeprefix('Value error, ')}"
+        ) from None

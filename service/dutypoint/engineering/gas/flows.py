@@ -1,0 +1,60 @@
+"""The pumps, main and flows by which gas is judged, in the gas risk and the design review alike."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from dutypoint.analysis.baseline import design_baseline
+from dutypoint.analysis.legs import most_flow
+from dutypoint.analysis.model import Model, SystemCurve
+from dutypoint.analysis.reference import Reference
+from dutypoint.analysis.steady import TYPICAL_ROUGHNESS
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.units import HOUR
+from dutypoint.engineering.pipework import pump_curve
+from dutypoint.engineering.working_range import lacking, working_range
+from dutypoint.station import Station
+
+Source = Literal["measured", "curves", "design_flow"]
+_SHARES = (0.1, 0.5, 0.99)  # of the pumping time, for the low, usual and high flow
+_TRICKLE = 0.01  # of the usual flow; stands in where a pump can stall
+
+
+def model_of(station: Station, reference: Reference | None, notes: list[str]) -> Model:
+    if reference and reference.model:
+        return reference.model
+    baseline = design_baseline(station)
+    if not baseline.system:
+        notes.append(f"main.design_roughness_mm is not given; {1e3 * TYPICAL_ROUGHNESS:g} mm is taken.")
+        baseline.system = SystemCurve(outlet=station.main.outlet_level_m or 0, roughness=TYPICAL_ROUGHNESS)
+    model = Reference(station, baseline).model
+    assert model  # it has a system curve now
+    return replace(model, pumps=tuple(pump_curve(station, pump) if pump.curve else None for pump in station.pumps))
+
+
+def flows_of(station: Station, model: Model, measured: list[float], notes: list[str]) -> tuple[Source, list[float]]:
+    """The low, usual and high flow in m3/s."""
+    if measured:
+        return "measured", np.quantile(measured, _SHARES).tolist()
+    if alone := most_flow(model, 1):
+        if station.design.lowest_speed_pct is None and any(signal.quantity == "speed" for signal in station.signals):
+            notes.append(
+                "These flows are at full speed. A drive runs slower, which is worse: give design.lowest_speed_pct, "
+                "or data."
+            )
+        if (low := _least_flow(station, model)) < _TRICKLE * alone:
+            notes.append(f"At worst a pump gives no flow; the low flow is taken as {_TRICKLE:.0%} of the usual one.")
+        return "curves", [float(np.clip(low, _TRICKLE * alone, alone)), alone, most_flow(model, station.duty_pumps)]
+    if station.design_flow_m3h:
+        return "design_flow", [station.design_flow_m3h / HOUR] * 3
+    raise InputError(
+        "the gas risk needs the station's flows: give its data files, the pumps' curves, or design_flow_m3h"
+    )
+
+
+def _least_flow(station: Station, model: Model) -> float:
+    if not lacking(station):
+        return min(point.flow_m3h for point in working_range(station).points) / HOUR
+    stop, speed = station.wet_well.stop_level_m, (station.design.lowest_speed_pct or 100) / 100
+    return most_flow(model.changed(model.strength * speed, 0.0 if stop is None else model.start_level - stop), 1)

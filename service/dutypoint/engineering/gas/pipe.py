@@ -1,0 +1,97 @@
+"""The main as the drain test and the valve-closure test need it."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+from pydantic import BaseModel
+
+from dutypoint.analysis.legs import falling_legs
+from dutypoint.domain.errors import InputError
+from dutypoint.hydraulics.friction import area
+from dutypoint.station import Station
+
+_VESSEL = (
+    "The station has an air vessel. It must be shut off from the main during the test, or its air counts as gas and "
+    "this result does not hold."
+)
+
+
+class Leg(BaseModel):
+    """Where a falling leg lies."""
+
+    from_chainage_m: float
+    to_chainage_m: float
+    top_elevation_m: float
+    bottom_elevation_m: float
+
+    def distance(self, chainage: float) -> float:
+        return max(self.from_chainage_m - chainage, chainage - self.to_chainage_m, 0.0)
+
+
+@dataclass(frozen=True)
+class Pipe:
+    sections: list[tuple[float, float]]  # length in m and area in m2
+    profile: list[tuple[float, float]]
+    sensor_elevation: float | None
+    legs: list[Leg]
+    notes: list[str]
+
+    @property
+    def length(self) -> float:
+        return sum(length for length, _ in self.sections)
+
+    @property
+    def volume(self) -> float:
+        return sum(length * size for length, size in self.sections)
+
+    @property
+    def shares(self) -> list[tuple[float, float]]:
+        """Each section's share of the length, and its area over the mean."""
+        return [(length / self.length, size * self.length / self.volume) for length, size in self.sections]
+
+    def elevation(self, chainage: float) -> float | None:
+        if not self.profile or not self.profile[0][0] <= chainage <= self.profile[-1][0]:
+            return None
+        chainages, elevations = zip(*self.profile, strict=True)
+        return float(np.interp(chainage, chainages, elevations))
+
+
+def pipe_of(station: Station | None, length_m: float | None, inner_diameter_mm: float | None) -> Pipe:
+    if station is None:
+        if length_m is None or inner_diameter_mm is None:
+            raise InputError("the main is not known; give --length-m and --inner-diameter-mm, or --station")
+        check("--length-m", length_m, 10, 200_000)
+        check("--inner-diameter-mm", inner_diameter_mm, 10, 10_000)
+        return Pipe([(length_m, area(inner_diameter_mm / 1000))], [], None, [], [])
+    if length_m is not None or inner_diameter_mm is not None:
+        raise InputError("the main is given twice; give either --station, or --length-m and --inner-diameter-mm")
+    if not station.main.sections:
+        raise InputError("the station file lacks `main.sections`; add them, or give --length-m and --inner-diameter-mm")
+    bores = groupby(station.main.sections, lambda section: section.inner_diameter_mm)
+    sensor = station.signal("discharge_pressure")
+    return Pipe(
+        [(sum(section.length_m for section in run), area(bore / 1000)) for bore, run in bores],
+        [(point.chainage_m, point.elevation_m) for point in station.main.profile],
+        sensor.elevation_m if sensor else None,
+        [
+            Leg(
+                from_chainage_m=leg.top[0],
+                to_chainage_m=leg.bottom[0],
+                top_elevation_m=leg.top[1],
+                bottom_elevation_m=leg.bottom[1],
+            )
+            for leg in falling_legs(station, friction=0) or []
+        ],
+        [_VESSEL] if station.main.air_vessel else [],
+    )
+
+
+def check(name: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise InputError(f"{name} is {value:g}, but must be from {low:g} to {high:g}; check its unit")
+
+
+def three_digits(value: float) -> float:
+    """Three significant three_digits, which is more than either test gives."""
+    return float(f"{value:.3g}")
