@@ -6,6 +6,7 @@ they are drawn.
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -36,7 +37,7 @@ RED_UNDER, RED_LEFT_OVER = 85, 86
 
 INK, GREY, WATER, BLUE, FAULT = "#1f2933", "#66727f", "#cfe6f5", "#0b62a4", "#b5369a"
 STATE_COLOURS = {"green": "#2e8540", "orange": "#e08600", "red": "#c62828"}
-STYLE = {
+STYLE: dict[Any, Any] = {
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans"],
     "font.size": 10,
