@@ -129,7 +129,7 @@ def test_a_workbook_over_several_sheets_with_numbers_as_text(read):
     second = [["Time", "LT", "FT"], [datetime.fromisoformat("2025-03-13T14:06"), "Bad", 0]]
     intake = read(workbook(first, [["Notes", "none"]], second))
     assert plain(intake) == EXPECTED
-    assert "'Sheet2' names none" in intake.warnings[0]
+    assert "'Sheet2' names none" in str(intake.warnings[0])
 
 
 def test_sheets_that_disagree_are_reported_and_the_later_one_holds(read):
@@ -226,7 +226,7 @@ def test_milliseconds_and_doubtful_values(read):
 def test_a_last_line_that_was_cut_off_is_not_taken_for_a_value(read):
     intake = read("T,FT,LT\n2025-01-01 10:00,281.4,1\n2025-01-01 10:01,281.4,1\n2025-01-01 10:02,28")
     assert [value for _, value in plain(intake)["FT"]] == [281.4, 281.4]
-    assert list(intake.rejections) == ["fewer cells than the other rows"]
+    assert list(map(str, intake.rejections)) == ["fewer cells than the other rows"]
 
 
 def test_of_two_values_for_one_instant_the_later_wins_and_the_other_is_counted(read):
@@ -260,7 +260,7 @@ def test_a_tag_that_changes_in_the_second_pass_only(read):
 def test_a_repeated_hour_that_occurs_once_is_read_with_a_warning(read):
     intake = read("T,FT\n2025-10-26 01:00,1\n2025-10-26 02:00,2\n2025-10-26 03:00,3\n")
     assert [time[11:13] for time, _ in plain(intake)["FT"]] == ["23", "00", "02"]
-    assert "occurs only once" in intake.warnings[0]
+    assert "occurs only once" in str(intake.warnings[0])
 
 
 def test_limits(read, monkeypatch):

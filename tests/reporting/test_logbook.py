@@ -57,7 +57,7 @@ def test_a_change_within_the_uncertainty_is_not_claimed():
 def test_what_cannot_be_told_is_not(days, others, keys, reason):
     found = effect(days, entry(10), *others, **keys)
     assert (found.outcome, found.saved_kwh, found.changes) == (None, None, [])
-    assert reason in found.reason
+    assert reason in str(found.reason)
 
 
 def test_a_loss_that_goes_on_growing_is_not_blamed_on_the_work_nor_given_an_interval():
@@ -110,4 +110,4 @@ def test_the_cheapest_interval_is_the_one_that_trying_them_all_finds():
 def test_no_interval_is_made_up(growth, cleanings, keys, reason):
     (found,) = assess(station(**keys), cleanings, cycles(growth, noise=0.004)).intervals
     assert found.days is None
-    assert reason in found.reason
+    assert reason in str(found.reason)

@@ -14,6 +14,7 @@ from dutypoint.api.guard import answers_to
 from dutypoint.api.problems import problem, unavailable
 from dutypoint.api.visit import SESSION_COOKIE, Visit
 from dutypoint.domain.errors import UnavailableError
+from dutypoint.domain.messages import Message
 from dutypoint.store import access
 
 PUBLIC = {"/healthz", "/readyz", "/login", "/logout"}
@@ -33,18 +34,22 @@ _ANYONE = Caller("anonymous (HTTP on loopback)", "admin")
 _NO_TOKEN = access.digest("")
 
 
-def refusal(caller: Caller, method: str, path: str) -> str | None:
+def refusal(caller: Caller, method: str, path: str) -> Message | None:
     if caller.role == "admin":
         return None
     if method == "POST" and (push := _PUSH.fullmatch(path)):
         if caller.role != "ingest":
-            return "this needs an ingest or admin token"
-        return "this token is not for this station" if caller.stations and push[1] not in caller.stations else None
+            return Message("this needs an ingest or admin token")
+        return (
+            Message("this token is not for this station")
+            if caller.stations and push[1] not in caller.stations
+            else None
+        )
     if method in ("GET", "HEAD") and path not in _ADMIN_READS:
-        return None if caller.role in ("read", "operator") else "this needs a read, operator or admin token"
+        return None if caller.role in ("read", "operator") else Message("this needs a read, operator or admin token")
     if _OPERATORS.fullmatch(path):
-        return None if caller.role == "operator" else "this needs an operator or admin token"
-    return "this needs an admin token"
+        return None if caller.role == "operator" else Message("this needs an operator or admin token")
+    return Message("this needs an admin token")
 
 
 class Authentication:

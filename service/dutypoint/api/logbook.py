@@ -14,6 +14,7 @@ from dutypoint.api.routes import Id
 from dutypoint.api.visit import VisitDep
 from dutypoint.domain.errors import InputError, UnknownStationError
 from dutypoint.domain.logbook import KINDS, Entry, Logbook, NewEntry, parse_cost
+from dutypoint.domain.messages import Message
 from dutypoint.jobs.reporting import logbook_of
 from dutypoint.station import Station
 from dutypoint.store import logbook, stations
@@ -55,7 +56,7 @@ def add_by_form(service: ServiceDep, visit: VisitDep, id: str, body: Annotated[b
     except UnknownStationError:
         raise
     except InputError as error:
-        return station_page(service, visit, id, str(error), typed)
+        return station_page(service, visit, id, error.message, typed)
     return RedirectResponse(f"{url(f'/stations/{id}', first=first, last=last)}#entry-{entry.id}", 303)
 
 
@@ -68,11 +69,11 @@ def remove_by_form(service: ServiceDep, request: Request, number: int) -> Respon
 
 def _from_form(typed: dict[str, str], station: Station) -> NewEntry:
     if typed.get("kind") not in KINDS:
-        raise InputError("choose what was done")
+        raise InputError(Message("choose what was done"))
     try:
         time = datetime.fromisoformat(typed.get("time", "")[:16]).replace(tzinfo=station.zone)
     except ValueError:
-        raise InputError("give the time like 2025-03-31 14:30") from None
+        raise InputError(Message("give the time like 2025-03-31 14:30")) from None
     cost = parse_cost(typed.get("cost", ""))
     return NewEntry(
         kind=typed["kind"], time=time, pump=typed.get("pump") or None, note=typed.get("note", ""), cost=cost

@@ -12,6 +12,7 @@ from dutypoint.analysis.abilities import check_station
 from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.visit import PRIVATE, Visit, VisitDep, attachment
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message, Words
 from dutypoint.domain.results import STATES
 from dutypoint.jobs import export, reporting
 from dutypoint.jobs.status import check_period
@@ -98,7 +99,7 @@ def static(name: str) -> Response:
 
 
 def station_page(
-    service: Service, visit: Visit, station_id: str, complaint: str = "", typed: dict[str, str] | None = None
+    service: Service, visit: Visit, station_id: str, complaint: Words = "", typed: dict[str, str] | None = None
 ) -> Response:
     """With a `complaint` about the logbook form, which keeps what was `typed` in it."""
     dossier, (first, last) = _dossier(service, visit, station_id), visit.dates()
@@ -139,7 +140,9 @@ def _choice(visit: Visit) -> Choice:
         given.get("region", ""), given.get("state", ""), given.get("search", ""), given.get("sort") or "need"
     )
     if choice.sort.removeprefix("-") not in SORTS or choice.state not in ("", *STATES):
-        raise InputError(f"the state is one of {', '.join(STATES)}, and the order one of {', '.join(SORTS)}")
+        raise InputError(
+            Message("the state is one of {states}, and the order one of {sorts}", states=STATES, sorts=list(SORTS))
+        )
     return choice
 
 

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from dutypoint.api.visit import Visit
 from dutypoint.domain.errors import DutypointError, UnavailableError, UnknownStationError
+from dutypoint.domain.messages import Message, Words
 
 RETRY_AFTER = 10  # s
 _MEANINGS = {
@@ -31,17 +32,22 @@ def documented(*codes: int) -> dict[int | str, dict[str, Any]]:
 
 
 def problem(
-    status: int, detail: str, headers: dict[str, str] | None = None, request: Request | None = None
+    status: int, detail: Words, headers: dict[str, str] | None = None, request: Request | None = None
 ) -> Response:
-    detail = detail.encode(errors="replace").decode()
+    """Return the answer to a request that failed: a page in the browser's language, or else JSON in English."""
     if request and (visit := Visit(request)).wants_a_page and not visit.path.startswith("/api/"):
-        return visit.page("problem.html", status, detail=detail)
-    return JSONResponse({"detail": detail}, status, headers)
+        return visit.page("problem.html", status, detail=_encodable(visit.lang.say(detail)))
+    return JSONResponse({"detail": _encodable(str(detail))}, status, headers)
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="replace").decode()
 
 
 def unavailable(request: Request) -> Response:
     """The error's own message names the database's address, which is for the log."""
-    return problem(503, "the database is not available; try again shortly", {"Retry-After": str(RETRY_AFTER)}, request)
+    detail = Message("the database is not available; try again shortly")
+    return problem(503, detail, {"Retry-After": str(RETRY_AFTER)}, request)
 
 
 def add_handlers(app: FastAPI) -> None:
@@ -49,11 +55,11 @@ def add_handlers(app: FastAPI) -> None:
     async def ours(request: Request, error: DutypointError) -> Response:
         if isinstance(error, UnavailableError):
             return unavailable(request)
-        return problem(404 if isinstance(error, UnknownStationError) else 422, str(error), request=request)
+        return problem(404 if isinstance(error, UnknownStationError) else 422, error.message, request=request)
 
     @app.exception_handler(404)
     async def nowhere(request: Request, error: Exception) -> Response:
-        return problem(404, "there is no such address", request=request)
+        return problem(404, Message("there is no such address"), request=request)
 
     @app.exception_handler(RequestValidationError)
     async def invalid(request: Request, error: RequestValidationError) -> Response:

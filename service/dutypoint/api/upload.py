@@ -13,6 +13,7 @@ from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.guard import MAX_UPLOAD, UPLOAD
 from dutypoint.api.visit import Visit, VisitDep
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
 from dutypoint.ingest.files import open_file
 from dutypoint.jobs.importing import as_dry_run, store_intake
 from dutypoint.station import ReadOptions
@@ -28,7 +29,7 @@ _CHOICES = {
 @router.get(UPLOAD)
 def form(service: ServiceDep, visit: VisitDep, station: str = "") -> Response:
     if not visit.may_write:
-        return visit.page("problem.html", detail="this needs an operator or admin token")
+        return visit.page("problem.html", detail=Message("this needs an operator or admin token"))
     with service.database.transaction() as connection:
         named = [(key, f"{name} ({key})" if name else key) for key, name in stations.names(connection)]
     return visit.page(
@@ -49,7 +50,7 @@ async def receive(service: ServiceDep, visit: VisitDep) -> Response:
         try:
             return await run_in_threadpool(_take, service, visit, path)
         except InputError as error:
-            return visit.page("upload_outcome.html", complaint=str(error).replace(f"{path}", path.name))
+            return visit.page("upload_outcome.html", complaint=error.message)
 
 
 def _take(service: Service, visit: Visit, path: Path) -> Response:
@@ -58,7 +59,7 @@ def _take(service: Service, visit: Visit, path: Path) -> Response:
     confirmed = bool(given.get("confirm"))
     with service.database.transaction() as connection:
         station = stations.load(connection, given.get("station", ""))
-    with open_file(path, station, datetime.now(UTC), options) as intake:
+    with open_file(path, station, datetime.now(UTC), options, called=path.name) as intake:
         with service.database.transaction(commit=confirmed) as connection:
             report = store_intake(connection, station.id, intake)
             report.file = path.name

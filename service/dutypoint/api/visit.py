@@ -10,6 +10,7 @@ from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse
 
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
 from dutypoint.web.language import LANGUAGES, Language, language
 from dutypoint.web.render import render
 
@@ -76,7 +77,7 @@ def _date(text: str) -> date | None:
     try:
         return date.fromisoformat(text) if text else None
     except ValueError:
-        raise InputError(f"'{text[:40]}' is not a date like 2025-03-31") from None
+        raise InputError(Message("'{text}' is not a date like 2025-03-31", text=text[:40])) from None
 
 
 async def _visit(request: Request) -> Visit:

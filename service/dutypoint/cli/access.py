@@ -94,6 +94,7 @@ def changes(
     """Show who changed what, and when. That covers stations, baselines, thresholds, maintenance and tokens."""
     from dutypoint.cli import console
     from dutypoint.store import changes as record
+    from dutypoint.store.stations import ADDED
 
     with o.database() as database, database.transaction() as connection:
         found = record.latest(connection, station, limit)
@@ -103,6 +104,6 @@ def changes(
         console.say(
             f"{console.moment(change.at)}  {change.who}  {f'{change.station}: ' * bool(change.station)}{change.summary}"
         )
-        if station and change.detail and not change.summary.startswith("Added"):
+        if station and change.detail and change.summary != ADDED:
             console.say("\n".join(f"    {line}" for line in change.detail.splitlines()), "dim")
     return None

@@ -52,8 +52,7 @@ def print_report(report: "ImportReport") -> None:
     from dutypoint.cli import console
     from dutypoint.jobs.importing import DryRun
 
-    counts = report.counts("would be stored") if isinstance(report, DryRun) else report.counts()
-    console.say(f"{report.file or report.station}: {counts}")
+    console.say(f"{report.file or report.station}: {report.counts()}")
     for caveat in report.caveats():
         console.say(f"  {caveat}")
     if isinstance(report, DryRun):

@@ -96,7 +96,7 @@ def _print_entry(entry: "Entry", currency: str) -> None:
             )
         lines += [f"The loss was back on {effect.returned_on}."] * bool(effect.returned_on)
         lines += [f"Check again on {effect.check_again}."] * bool(effect.check_again)
-        lines += [effect.reason] if effect.reason else []
+        lines += [str(effect.reason)] if effect.reason else []
     for line in lines:
         say(f"  {line}")
 

@@ -22,7 +22,7 @@ def fleet(statuses: Sequence[Status]) -> None:
         cause = _cause(current) or ("stale data" if status.stale else "cannot be judged" * (status.state == "unknown"))
         cause = cause if status.last_sample else "no data yet" if status.evaluated_at else "not evaluated yet"
         cause += " (maintenance)" * bool(status.maintenance_until)
-        age = "-" if status.age_seconds is None else spoken(status.age_seconds)
+        age = "-" if status.age_seconds is None else str(spoken(status.age_seconds))
         pis = _pi(current, "capacity"), _pi(current, "specific_energy")
         rows.add_row(status.station, status.name, status.region, state(status.state), *pis, cause, age)
     out.print(rows)

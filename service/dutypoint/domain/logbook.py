@@ -9,6 +9,7 @@ from typing import Annotated, Literal, get_args
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message, Words
 
 Kind = Literal["pigging", "venting", "flushing", "pump_work", "vessel_work", "note"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -32,21 +33,29 @@ class NewEntry(BaseModel):
         """Return it with its time filled in. `kinds` is what the station's logbook takes, and `pumps` its pumps."""
         time, note = self.time or now, self.note.replace("\r\n", "\n").strip()
         if time.year < 1990 or time > now + _CLOCK_SLACK:
-            raise InputError("the logbook is for work that has been done: give a time between 1990 and now")
+            raise InputError(Message("the logbook is for work that has been done: give a time between 1990 and now"))
         if self.pump is not None and self.pump not in pumps:
-            raise InputError(f"there is no pump '{self.pump[:200]}'; the station has: {', '.join(pumps) or '-'}")
+            raise InputError(
+                Message(
+                    "there is no pump '{pump}'; the station has: {pumps}",
+                    pump=self.pump[:200],
+                    pumps=list(pumps) or "-",
+                )
+            )
         if self.kind not in kinds:
-            raise InputError(f"this station's logbook takes: {', '.join(kinds)}")
+            raise InputError(Message("this station's logbook takes: {kinds}", kinds=list(kinds)))
         if self.pump is not None and self.kind not in ("pump_work", "note"):
-            raise InputError("this work is not on a pump; leave out the pump")
+            raise InputError(Message("this work is not on a pump; leave out the pump"))
         if self.kind == "note" and not note:
-            raise InputError("a note needs its text")
+            raise InputError(Message("a note needs its text"))
         if len(note) > LONGEST_NOTE:
-            raise InputError(f"the note is over {LONGEST_NOTE} characters; split it over several entries")
+            raise InputError(
+                Message("the note is over {count} characters; split it over several entries", count=LONGEST_NOTE)
+            )
         if any(unicodedata.category(character) in ("Cc", "Cs") and character not in "\n\t" for character in note):
-            raise InputError("the note has control characters; give plain text")
+            raise InputError(Message("the note has control characters; give plain text"))
         if self.cost is not None and not 0 <= self.cost < 1e12:
-            raise InputError("the cost must be a number, zero or more")
+            raise InputError(Message("the cost must be a number, zero or more"))
         return self.model_copy(update={"time": time, "note": note})
 
 
@@ -55,7 +64,7 @@ def parse_cost(text: str) -> float | None:
     if not (text := text.strip()):
         return None
     if not re.fullmatch(r"[0-9]{1,12}([.,][0-9]{1,2})?", text):
-        raise InputError("write the cost like 1250 or 1250.50, without a currency or a mark for thousands")
+        raise InputError(Message("write the cost like 1250 or 1250.50, without a currency or a mark for thousands"))
     return float(text.replace(",", "."))
 
 
@@ -72,7 +81,7 @@ class Change(BaseModel):
 
 class Effect(BaseModel):
     outcome: Annotated[Outcome | None, Field(description="Null, with a reason, if it cannot be told")] = None
-    reason: str | None = None
+    reason: Words | None = None
     changes: list[Change] = []
     saved_kwh_per_day: Annotated[float | None, Field(description="Just after it, at the usual daily volume")] = None
     saved_kwh: Annotated[float | None, Field(description="Since, against the station staying as it was")] = None
@@ -99,7 +108,7 @@ class Interval(BaseModel):
 
     kind: Kind
     cleanings: Annotated[int, Field(description="Those after which the loss could be followed")]
-    reason: Annotated[str | None, Field(description="Why `days` is null")] = None
+    reason: Annotated[Words | None, Field(description="Why `days` is null")] = None
     cost: Annotated[float | None, Field(description="Of one cleaning")] = None
     days: int | None = None
     range_days: tuple[int, int] | None = None

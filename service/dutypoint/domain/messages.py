@@ -98,7 +98,8 @@ def _in_english(figure: Any, form: str) -> str:
     if isinstance(figure, list | tuple):
         return (form or ", ").join(map(str, figure))
     if form in ("date", "time"):
-        return as_moment(figure).strftime("%Y-%m-%d" if form == "date" else "%Y-%m-%d %H:%M")
+        moment = as_moment(figure)
+        return moment.date().isoformat() + (f" {moment:%H:%M}" if form == "time" else "")
     return format(figure, form) if isinstance(figure, Real) else str(figure)
 
 

@@ -9,29 +9,31 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
+from dutypoint.domain.messages import Message, Words
 from dutypoint.domain.samples import Batch, Series, from_micros, to_micros
 from dutypoint.ingest.ordering import Arrivals, Ordering, Stretch
 from dutypoint.ingest.parts import PartStorage, Tally
 
 EARLIEST = datetime(1990, 1, 1, tzinfo=UTC)  # an unset clock says 1970 or 1601
 CLOCK_SLACK = timedelta(days=1)
-_OVERRULED = "a later row gives another value for the same tag and time"
+_OVERRULED = Message("a later row gives another value for the same tag and time")
+_MOST_NAMED = 12  # of the columns or tags that were left out
 
 
 class Rejection(BaseModel):
-    reason: str
+    reason: Words
     count: int
-    example: str
+    example: Words
 
 
 @dataclass
 class Intake:
     now: datetime
     storage: PartStorage = field(default_factory=PartStorage)
-    rejections: dict[str, Rejection] = field(default_factory=dict)
-    unrecognised: list[str] = field(default_factory=list)
-    understood: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    rejections: dict[Words, Rejection] = field(default_factory=dict)  # by their reason
+    unrecognised: list[Words] = field(default_factory=list)
+    understood: dict[str, Words] = field(default_factory=dict)  # its keys are those of the JSON, such as `format`
+    warnings: list[Words] = field(default_factory=list)
     repeated: int = 0  # exact copies of another sample of this intake
     stretches: dict[str, list[Stretch]] = field(default_factory=dict)  # by tag, in the order of time
 
@@ -55,28 +57,33 @@ class Intake:
     def not_good(self) -> int:
         return sum(stretch.not_good for stretches in self.stretches.values() for stretch in stretches)
 
-    def reject(self, reason: str, count: int, example: str) -> None:
+    def reject(self, reason: Words, count: int, example: Words) -> None:
         self.rejections.setdefault(reason, Rejection(reason=reason, count=0, example=example)).count += count
 
-    def reject_where(self, reason: str, mask: NDArray[np.bool_], describe: Callable[[int], str]) -> None:
+    def reject_where(self, reason: Words, mask: NDArray[np.bool_], describe: Callable[[int], Words]) -> None:
         if mask.any():
             self.reject(reason, int(mask.sum()), describe(int(mask.argmax())))
 
-    def reject_tally(self, reason: str, tally: Tally, describe: Callable[[int], str]) -> None:
+    def reject_tally(self, reason: Words, tally: Tally, describe: Callable[[int], Words]) -> None:
         if tally.count:
             self.reject(reason, tally.count, describe(tally.first))
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: Words) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
 
     def add(
-        self, tag: str, time: NDArray[np.int64], value: NDArray[Any], quality: NDArray[Any], where: Callable[[int], str]
+        self,
+        tag: str,
+        time: NDArray[np.int64],
+        value: NDArray[Any],
+        quality: NDArray[Any],
+        where: Callable[[int], Words],
     ) -> None:
         """Take samples of one signal in order of arrival. `where` says where the nth of them came from."""
         self.add_parts(tag, [Arrivals(time, value, quality.astype(np.int16), np.arange(len(time)))], where)
 
-    def add_parts(self, tag: str, parts: Iterable[Arrivals], where: Callable[[int], str]) -> None:
+    def add_parts(self, tag: str, parts: Iterable[Arrivals], where: Callable[[int], Words]) -> None:
         """As `add`, with the same outcome however they are cut. `where` is given a sample's `origin`."""
         too_early, too_late, ordering = Tally(), Tally(), Ordering(self.storage)
         for part in parts:
@@ -85,8 +92,8 @@ class Intake:
             too_late.add(late, part.origin)
             ordering.add(part.without(early | late))
         stretches = ordering.stretches()
-        self.reject_tally(f"time before {EARLIEST.year}", too_early, where)
-        self.reject_tally("time more than a day in the future", too_late, where)
+        self.reject_tally(Message("time before {year:d}", year=EARLIEST.year), too_early, where)
+        self.reject_tally(Message("time more than a day in the future"), too_late, where)
         self.reject_tally(_OVERRULED, ordering.overruled, where)
         self.repeated += ordering.repeated
         if stretches and tag in self.stretches:  # a workbook's next sheet
@@ -98,24 +105,35 @@ class Intake:
         times, old, new = np.intersect1d(earlier.time, later.time, assume_unique=True, return_indices=True)
         same = earlier[old].equals(later[new])
         self.repeated += int(same.sum())
-        self.reject_where(_OVERRULED, ~same, lambda i: f"{tag} at {from_micros(int(times[i])).isoformat()}")
+        self.reject_where(
+            _OVERRULED,
+            ~same,
+            lambda i: Message("{tag} at {stamp}", tag=tag, stamp=from_micros(int(times[i])).isoformat()),
+        )
         self._replace(tag, Series.joined([earlier, later]))
 
     def _replace(self, tag: str, series: Series) -> None:
         self.stretches[tag] = [Stretch.of(series, self.storage.keep(series))]
 
-    def caveats(self) -> Iterator[str]:
+    def caveats(self) -> Iterator[Words]:
         return caveats(self.rejections.values(), self.unrecognised, self.warnings)
 
-    def why_rejected(self) -> str:
+    def why_rejected(self) -> Message:
         worst = max(self.rejections.values(), key=lambda rejection: rejection.count)
-        return f"{worst.reason} ({worst.example})"
+        return Message("{reason} ({example})", reason=worst.reason, example=worst.example)
 
 
-def caveats(rejections: Iterable[Rejection], unrecognised: list[str], warnings: list[str]) -> Iterator[str]:
+def caveats(rejections: Iterable[Rejection], unrecognised: list[Words], warnings: list[Words]) -> Iterator[Words]:
     for rejection in rejections:
-        yield f"{rejection.count:,} rejected: {rejection.reason} (first at {rejection.example})"
-    if unrecognised:
-        more = f" and {len(unrecognised) - 12} more" * (len(unrecognised) > 12)
-        yield f"not in the station file, so left out: {', '.join(unrecognised[:12])}{more}"
+        yield Message(
+            "{count:,} rejected: {reason} (first at {example})",
+            count=rejection.count,
+            reason=rejection.reason,
+            example=rejection.example,
+        )
+    names, more = unrecognised[:_MOST_NAMED], len(unrecognised) - _MOST_NAMED
+    if more > 0:
+        yield Message("not in the station file, so left out: {names} and {count} more", names=names, count=more)
+    elif names:
+        yield Message("not in the station file, so left out: {names}", names=names)
     yield from warnings

@@ -50,7 +50,7 @@ class Ordering:
     def __init__(self, storage: PartStorage) -> None:
         self.overruled = Tally()  # by a later sample at the same instant
         self.repeated = 0  # the same as that later sample
-        self._shelf, self._rising = storage, True
+        self._storage, self._rising = storage, True
         self._parts: list[tuple[Stretch, Kept[NDArray[Any]]]] = []
         self._probes: list[int] = []
 
@@ -60,7 +60,7 @@ class Ordering:
         follows = not self._parts or self._parts[-1][0].last < time[0]
         self._rising = bool(self._rising and follows and (time[1:] > time[:-1]).all())
         series = Series(time, part.value, part.quality)  # a true series only while the times rise
-        self._parts.append((Stretch.of(series, self._shelf.keep(series)), self._shelf.keep(part.origin)))
+        self._parts.append((Stretch.of(series, self._storage.keep(series)), self._storage.keep(part.origin)))
         self._probes += time[:: max(1, SORTED_AT_ONCE // _PROBES)].tolist()
 
     def stretches(self) -> list[Stretch]:
@@ -75,7 +75,7 @@ class Ordering:
                 overruled = ~given.equals(series[np.searchsorted(series.time, given.time)])
                 self.overruled.add(overruled, period.origin)
                 self.repeated += len(given) - len(series) - int(overruled.sum())
-            stretches.append(Stretch.of(series, self._shelf.keep(series)))
+            stretches.append(Stretch.of(series, self._storage.keep(series)))
         return stretches
 
     def _periods(self) -> Iterator[Arrivals]:
@@ -89,7 +89,7 @@ class Ordering:
             period = np.searchsorted(cuts, part.time, side="right")
             order = np.argsort(period, kind="stable")
             for rows in np.split(order, np.flatnonzero(np.diff(period[order])) + 1):
-                dealt[period[rows[0]]].append(self._shelf.keep(part[rows]))
+                dealt[period[rows[0]]].append(self._storage.keep(part[rows]))
         for kept in filter(None, dealt):
             columns = zip(*((p.time, p.value, p.quality, p.origin) for p in (fetch() for fetch in kept)), strict=True)
             yield Arrivals(*map(np.concatenate, columns))

@@ -24,7 +24,7 @@ class Parts(Generic[T]):
 
 
 class PartStorage:
-    """Where parts wait. This one leaves them in memory."""
+    """Keeps parts until they are fetched. This class leaves them in memory, and `files.scratch` puts them on disk."""
 
     def keep(self, part: T) -> Kept[T]:
         return lambda: part

@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
 from dutypoint.domain.units import DAY
 from dutypoint.hydraulics import Floats
 from dutypoint.ingest.files import workbook
 from dutypoint.ingest.files.decoding import decode, read_blocks
+from dutypoint.ingest.files.errors import PlaceError, about
 from dutypoint.ingest.files.grid import Cells, Grid
 from dutypoint.ingest.files.numbers import decimal_marks, settle_decimal, to_numbers
-from dutypoint.ingest.files.reader import about
 from dutypoint.ingest.files.splitting import split, trial_splits
 from dutypoint.ingest.parts import PartStorage
 from dutypoint.station.units import unit_for
@@ -69,21 +70,21 @@ def _read(grid: Grid, unit: str | None, column: str | None, decimal: str | None)
     used = [index for index, cell in enumerate(grid.head[first]) if _is_figure(cell)]
     titles = [row for row in grid.head[:first] if sum(map(bool, row)) > 1 and not _is_figure(row[0])][-2:]
     if titles and len(titles[-1]) <= used[-1] and grid.separator == "comma":
-        raise InputError(f"{grid.place(first)}: more cells than names; with decimal commas, save it with semicolons")
+        raise PlaceError.at(grid.place(first), "more cells than names; with decimal commas, save it with semicolons")
     names = {index: " ".join(row[index] for row in titles if index < len(row)).strip() for index in used}
     when, what = _columns(names, column)
     rows = np.arange(first, len(grid))
     times, pressures = grid.column(when, first), grid.column(what, first)
 
     def numbers(cells: Cells) -> Floats:
-        def where(row: int) -> str:
+        def where(row: int) -> Message:
             return grid.place(rows[row])
 
         mark = decimal or settle_decimal([cells], lambda: decimal_marks([[times], [pressures]]), grid.separator, where)
         read = to_numbers(cells, mark)
         if read.garbled.any():
             row = int(read.garbled.argmax())
-            raise InputError(f"{where(row)}: '{cells[row]}' is no number with a decimal {mark}; correct or remove it")
+            raise PlaceError.at(where(row), f"'{cells[row]}' is no number with a decimal {mark}; correct or remove it")
         return read.value
 
     time = _clock(times.to_pylist()) if ":" in grid.head[first][when] else numbers(times) * _time_unit(names[when])
@@ -166,13 +167,13 @@ def _clock(cells: list[str]) -> Floats:
     return seconds
 
 
-def _in_order(time: Floats, pressure: Floats, places: list[str]) -> tuple[Floats, Floats]:
+def _in_order(time: Floats, pressure: Floats, places: list[Message]) -> tuple[Floats, Floats]:
     if np.median(np.diff(time)) < 0:  # newest first
         time, pressure, places = time[::-1], pressure[::-1], places[::-1]
     new = np.append(True, (np.diff(time) != 0) | (np.diff(pressure) != 0))
     if (stuck := (np.diff(time) <= 0) & new[1:]).any():
-        raise InputError(
-            f"{places[int(stuck.argmax()) + 1]}: the time does not advance; a file must hold one trace, in order, "
-            "with the fractions of its seconds"
+        raise PlaceError.at(
+            places[int(stuck.argmax()) + 1],
+            "the time does not advance; a file must hold one trace, in order, with the fractions of its seconds",
         )
     return time[new] - time[0], pressure[new]

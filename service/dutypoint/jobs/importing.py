@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
+from dutypoint.domain.messages import Message, Words
 from dutypoint.domain.samples import Quality, from_micros
 from dutypoint.ingest.intake import Intake, Rejection, caveats
 from dutypoint.ingest.parts import Parts
@@ -24,21 +25,31 @@ class ImportReport(BaseModel):
     rejected: int
     bad_quality: Annotated[int, Field(description="Kept, but marked bad or uncertain and not used")]
     rejections: list[Rejection]
-    unrecognised: Annotated[list[str], Field(description="Columns or tags that the station file does not name")]
-    warnings: list[str]
+    unrecognised: Annotated[list[Words], Field(description="Columns or tags that the station file does not name")]
+    warnings: list[Words]
 
     def add(self, other: "ImportReport") -> None:
         for name in ("stored", "corrected", "unchanged", "rejected", "bad_quality", "rejections"):
             setattr(self, name, getattr(self, name) + getattr(other, name))
         self.warnings = list(dict.fromkeys(self.warnings + other.warnings))
 
-    def counts(self, verb: str = "stored") -> str:
-        corrected = f" ({self.corrected:,} corrected)" * bool(self.corrected)
-        return f"{self.stored:,} samples {verb}{corrected}, {self.unchanged:,} unchanged, {self.rejected:,} rejected"
+    def counts(self) -> Message:
+        stored = self._stored()
+        if self.corrected:
+            stored = Message("{stored} ({corrected:,} corrected)", stored=stored, corrected=self.corrected)
+        return Message(
+            "{stored}, {unchanged:,} unchanged, {rejected:,} rejected",
+            stored=stored,
+            unchanged=self.unchanged,
+            rejected=self.rejected,
+        )
 
-    def caveats(self) -> Iterator[str]:
+    def _stored(self) -> Message:
+        return Message("{count:,} samples stored", count=self.stored)
+
+    def caveats(self) -> Iterator[Words]:
         if self.bad_quality:
-            yield f"{self.bad_quality:,} of bad or uncertain quality: kept, but not used"
+            yield Message("{count:,} of bad or uncertain quality: kept, but not used", count=self.bad_quality)
         yield from caveats(self.rejections, self.unrecognised, self.warnings)
 
 
@@ -55,8 +66,11 @@ class SignalSummary(BaseModel):
 class DryRun(ImportReport):
     """What an import would do, and how it understood the file."""
 
-    understood: dict[str, str]
+    understood: dict[str, Words]
     signals: list[SignalSummary]
+
+    def _stored(self) -> Message:
+        return Message("{count:,} samples would be stored", count=self.stored)
 
 
 def as_dry_run(report: ImportReport, station: Station, intake: Intake) -> DryRun:
@@ -82,7 +96,11 @@ def store_intake(
     final = stations.final_before(connection, station_id)
     if final and any(from_micros(stretches[0].first).date() < final for stretches in intake.stretches.values()):
         intake.warn(
-            f"samples are not kept before {final}, so results of those days stay as they are; a baseline can use them"
+            Message(
+                "samples are not kept before {day:date}, so results of those days stay as they are; "
+                "a baseline can use them",
+                day=final,
+            )
         )
     return ImportReport(
         station=station_id,

@@ -11,6 +11,7 @@ from dutypoint.analysis.window import Extent
 from dutypoint.domain.day_summary import DaySummary
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.logbook import Logbook
+from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Status, Verdict
 from dutypoint.domain.samples import to_micros
 from dutypoint.jobs.evaluate import Reader, memory_before
@@ -25,7 +26,7 @@ from dutypoint.store import Connection, logbook, reporting, results, samples, st
 
 STATION_DAYS = 90  # shown unless a period is asked for
 _LATE = timedelta(hours=6)  # samples older than this are no everyday news
-NO_RESULTS = Verdict(reason="There are no results in this period.")
+NO_RESULTS = Verdict(reason=Message("There are no results in this period."))
 
 Dates = tuple[date | None, date | None]
 
@@ -91,7 +92,7 @@ def with_signals(connection: Connection, found: Dossier, period: Dates = (None, 
     last = period[1] or (period[0] + span if period[0] else min(found.last or date.max, extent.last_day))
     first = period[0] or max(last - span, min(found.first or extent.first_day, last))
     if last - first > signals.LONGEST:
-        raise InputError("raw signals are shown for a year at most; choose a shorter period")
+        raise InputError(Message("raw signals are shown for a year at most; choose a shorter period"))
     return replace(
         found, signals=signals.thinned_signals(station, extent, Reader(connection, station).fetch, first, last)
     )
@@ -104,7 +105,11 @@ def region_report(connection: Connection, region: str, now: datetime, period: Da
     members = [status for status in fleet if region in ("", status.region or NO_REGION)]
     if region and not members:
         known = ", ".join(sorted({status.region or NO_REGION for status in fleet})) or "-"
-        raise InputError(f"no station is in the region '{region[:200]}'; the regions are: {known}")
+        raise InputError(
+            Message(
+                "no station is in the region '{region}'; the regions are: {known}", region=region[:200], known=known
+            )
+        )
     latest = max((status.current.date for status in members if status.current.date), default=now.date())
     last = period[1] or max(latest, period[0] or date.min)
     first = period[0] or last - timedelta(days=RECENT_DAYS - 1)

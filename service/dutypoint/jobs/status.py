@@ -4,11 +4,13 @@ from datetime import date, datetime, timedelta
 
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.formatting import spoken
+from dutypoint.domain.messages import Message, sentences
 from dutypoint.domain.results import Link, Regions, Status
 from dutypoint.reporting.regions import summarise
 from dutypoint.store import Connection, Database, links, results
 
 DEFAULT_PERIOD = timedelta(days=6)
+_STATES = {"green": Message("green"), "orange": Message("orange"), "red": Message("red"), "unknown": Message("unknown")}
 
 
 def statuses(database: Database, now: datetime, station_id: str | None = None) -> list[Status]:
@@ -33,8 +35,11 @@ def _status(overview: results.Overview, known: dict[str, links.Report], now: dat
     stale = age is not None and age > overview.stale_seconds
     reason = current.reason
     if age is not None and stale:
-        waiting = "Newer data may await evaluation" if pending else "No data has come in since"
-        reason = f"The last verdict, {current.state}, is on data of {spoken(age)} ago. {waiting}."
+        last = Message(
+            "The last verdict, {state}, is on data of {age} ago.", state=_STATES[current.state], age=spoken(age)
+        )
+        since = Message("Newer data may await evaluation.") if pending else Message("No data has come in since.")
+        reason = sentences([last, since])
     return Status(
         station=overview.id,
         kind=overview.kind,
@@ -80,6 +85,8 @@ def regions(database: Database, today: date, first: date | None = None, last: da
 
 def check_period(first: date | None, last: date | None) -> None:
     if any(day and not 1990 <= day.year <= 2200 for day in (first, last)):
-        raise InputError("dates must lie between 1990 and 2200")
+        raise InputError(Message("dates must lie between 1990 and 2200"))
     if first and last and last < first:
-        raise InputError(f"the period ends ({last}) before it starts ({first})")
+        raise InputError(
+            Message("the period ends ({last:date}) before it starts ({first:date})", first=first, last=last)
+        )

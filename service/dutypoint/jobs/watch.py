@@ -96,7 +96,8 @@ class Watcher:
                     raise InterruptedError  # it grew after all
                 report = store_intake(connection, path.parent.name, intake)
         log.info("Imported %s: %s", path, report.counts())
-        return "\n".join([report.counts(), *report.caveats()]) if report.rejected or report.warnings else None
+        lines = report.counts(), *report.caveats()
+        return "\n".join(map(str, lines)) if report.rejected or report.warnings else None
 
 
 def _is_candidate(path: Path, folder: Path) -> bool:

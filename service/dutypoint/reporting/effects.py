@@ -10,6 +10,7 @@ import numpy as np
 from dutypoint.analysis.statistics import trend
 from dutypoint.domain.day_summary import DaySummary
 from dutypoint.domain.logbook import CLEANINGS, Change, Effect, Entry, Outcome
+from dutypoint.domain.messages import Message
 from dutypoint.domain.results import key_of
 from dutypoint.reporting.levels import daily_need, differ, level
 from dutypoint.station import Station
@@ -69,12 +70,14 @@ def effect_of(station: Station, action: Action, days: Sequence[DaySummary]) -> E
     if not whole and not own:
         too_early = any(day.pis for day in before) and days[-1].date - action.span[1] <= _DAY
         effect.reason = (
-            "The effect shows once the day after it has been judged."
+            Message("The effect shows once the day after it has been judged.")
             if too_early
-            else "It needs a judged day in the week before it and in the week after, with no other work between."
+            else Message(
+                "It needs a judged day in the week before it and in the week after, with no other work between."
+            )
         )
     elif action.rebased:
-        effect.reason = "A new baseline took effect with it, so the PIs cannot be compared."
+        effect.reason = Message("A new baseline took effect with it, so the PIs cannot be compared.")
     else:
         effect.changes = whole + [c for c in own if c.pump == action.entry.pump or c.outcome != "same"]
         effect.outcome, effect.reason = _outcome(whole, own, action.alone)
@@ -96,14 +99,14 @@ def _treated(station: Station, entry: Entry) -> list[tuple[str, str | None]]:
     return [(name, pump.id) for pump in station.pumps for name in ("pump_curve", "efficiency")]
 
 
-def _outcome(whole: list[Change], own: list[Change], alone: bool) -> tuple[Outcome | None, str | None]:
+def _outcome(whole: list[Change], own: list[Change], alone: bool) -> tuple[Outcome | None, Message | None]:
     outcomes = {change.outcome for change in whole + own}
     if {"better", "worse"} <= outcomes:
-        return None, "Some PIs rose and others fell."
+        return None, Message("Some PIs rose and others fell.")
     if own and outcomes != {"same"} and {change.outcome for change in own} == {"same"}:
-        return "same", "The station changed, but not in the part that was worked on."
+        return "same", Message("The station changed, but not in the part that was worked on.")
     outcome: Outcome = "better" if "better" in outcomes else "worse" if "worse" in outcomes else "same"
-    return outcome, None if alone else "This is the effect of all the work of those days together."
+    return outcome, None if alone else Message("This is the effect of all the work of those days together.")
 
 
 def _changes(

@@ -13,6 +13,7 @@ import numpy as np
 from dutypoint.analysis.statistics import Estimate, student
 from dutypoint.domain.day_summary import DaySummary
 from dutypoint.domain.logbook import Effect, Interval, Kind
+from dutypoint.domain.messages import Message
 from dutypoint.hydraulics import Floats
 from dutypoint.reporting.effects import NEAR, Action
 from dutypoint.reporting.levels import daily_need
@@ -26,7 +27,7 @@ Cycle = tuple[Floats, Floats]  # days since the cleaning, and a figure on each
 
 def cheapest_interval(kind: Kind, tried: Sequence[tuple[Action, Effect]], price: float | None) -> Interval:
     if not any(effect.outcome == "better" for _, effect in tried):
-        return Interval(kind=kind, cleanings=0, reason="No cleaning of this kind has been seen to help.")
+        return Interval(kind=kind, cleanings=0, reason=Message("No cleaning of this kind has been seen to help."))
     # One that left the loss where it was starts no cycle.
     cleanings = [a for a, effect in tried if effect.outcome == "better" or (a.after and a.after[0].state == "green")]
     followed = {action.day: days for action in cleanings if (days := _main_only(action))}
@@ -39,11 +40,11 @@ def cheapest_interval(kind: Kind, tried: Sequence[tuple[Action, Effect]], price:
         interval.red_after_days = _red_after(capacity, every_day)
     need = daily_need(every_day)
     if len(energy) < 2 or need is None:
-        interval.reason = "It needs two cleanings, each followed by five days on which energy was judged."
+        interval.reason = Message("It needs two cleanings, each followed by five days on which energy was judged.")
     elif interval.cost is None:
-        interval.reason = "It needs the cost of a cleaning, in its logbook entry."
+        interval.reason = Message("It needs the cost of a cleaning, in its logbook entry.")
     elif not price:
-        interval.reason = "It needs energy_price_per_kwh in the station file."
+        interval.reason = Message("It needs energy_price_per_kwh in the station file.")
     else:
         _optimise(interval, interval.cost, [(age, 100 / pi - 1) for age, pi in energy], need * price)
     return interval
@@ -54,7 +55,7 @@ def _optimise(interval: Interval, cost: float, extra: list[Cycle], daily_bill: f
     growth, start = _line(extra)
     interval.longest_seen_days = longest = int(max(age[-1] for age, _ in extra))
     if not growth.exceeds(_LEAST_GROWTH / longest):
-        interval.reason = (
+        interval.reason = Message(
             "Energy use does not clearly grow after these cleanings, so it gives no reason to repeat them."
         )
         return

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.logbook import Entry, NewEntry
+from dutypoint.domain.messages import Message
 from dutypoint.store import changes, stations
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import logbook
@@ -34,7 +35,9 @@ def remove(connection: Connection, number: int, who: str) -> Entry:
     """The record of changes keeps what it said."""
     statement = logbook.delete().where(logbook.c.id == number).returning(*_COLUMNS)
     if not 0 < number < 2**31 or not (row := connection.execute(statement).mappings().first()):
-        raise InputError(f"there is no logbook entry {number}; see `dutypoint logbook show ID`")
+        raise InputError(
+            Message("there is no logbook entry {number:d}; see `dutypoint logbook show ID`", number=number)
+        )
     entry = Entry(**row)
     said = entry.model_dump_json(exclude={"id", "station", "effect"}, exclude_none=True)
     changes.record(connection, who, entry.station, f"Removed logbook entry {number}: {said}")

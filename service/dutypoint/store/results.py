@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
 from dutypoint.domain.day_summary import DaySummary
+from dutypoint.domain.messages import Message
 from dutypoint.domain.results import BaselineReport, Diagnosis, History, State, Verdict
 from dutypoint.domain.samples import from_micros
 from dutypoint.store import stations
@@ -17,7 +18,7 @@ from dutypoint.store.database import Connection
 from dutypoint.store.tables import baseline, day, evaluation, maintenance, stale, station
 
 Rows = list[dict[str, Any]]
-NOT_EVALUATED = Verdict(reason="The station has not been evaluated yet.")
+NOT_EVALUATED = Verdict(reason=Message("The station has not been evaluated yet."))
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import aggregate_order_by, insert
 
 from dutypoint.domain.errors import UnknownStationError
+from dutypoint.domain.messages import Message
 from dutypoint.domain.units import HOUR
 from dutypoint.station import Station, name_key
 from dutypoint.station.loading import parse_stored
@@ -16,6 +17,7 @@ from dutypoint.store import changes, tables
 from dutypoint.store.database import Connection
 
 Change = Literal["added", "updated", "unchanged"]
+ADDED = "Added the station"  # it stands in stored records of changes, so it never changes
 
 
 def save(connection: Connection, station: Station, source: str, who: str) -> Change:
@@ -32,7 +34,7 @@ def save(connection: Connection, station: Station, source: str, who: str) -> Cha
         "required_capacity": station.required_capacity_m3h and station.required_capacity_m3h / HOUR,
     }
     added = connection.scalar(insert(table).values(id=station.id, **row).on_conflict_do_nothing().returning(table.c.id))
-    before, summary = "", "Added the station"
+    before, summary = "", ADDED
     if not added:
         before = source_of(connection, station.id, lock=True)
         connection.execute(table.update().where(table.c.id == station.id).values(**row))
@@ -82,9 +84,11 @@ def source_of(connection: Connection, station_id: str, lock: bool = False) -> st
         else None
     )
     if source is None:
-        alike = "".join(f" (but there is {name!r})" for name in get_close_matches(station_id, ids(connection), 1))
+        problem = Message("there is no station {name}", name=repr(station_id))
+        if alike := get_close_matches(station_id, ids(connection), 1):
+            problem = Message("{problem} (but there is {other})", problem=problem, other=repr(alike[0]))
         raise UnknownStationError(
-            f"there is no station {station_id!r}{alike}; add it with `dutypoint station add STATION.yaml`"
+            Message("{problem}; add it with `dutypoint station add STATION.yaml`", problem=problem)
         )
     return str(source)
 

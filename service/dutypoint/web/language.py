@@ -14,7 +14,6 @@ from babel.dates import format_date
 from babel.messages.pofile import read_po
 
 from dutypoint.domain.messages import Message, as_moment, fill, parse
-from dutypoint.web import sentences
 
 LANGUAGES = {"en": "English", "nl": "Nederlands"}
 _LOCALES = {"en": "en_GB", "nl": "nl_NL"}
@@ -46,7 +45,7 @@ class Language:
         written. It gives a list its own separator, and `{days:dag|dagen}` picks a word by a number.
         """
         if not isinstance(message, Message) or self.code == "en":
-            return sentences.translate(str(message or ""), self.code)
+            return str(message or "")
         forms = {name: form for _, name, form in parse(message.id)}
         if not (template := self.messages.get(message.id)) and has_words(message.id):
             return str(message)
@@ -61,7 +60,7 @@ class Language:
         if not isinstance(figure, Real):
             return self.say(figure) if isinstance(figure, Message) else str(figure)
         english = format(figure, form)
-        if own_form:
+        if "|" in own_form:
             one, more = own_form.split("|")
             return one if english == "1" else more
         if form == "d":  # a year or a line number, which has no mark for thousands

@@ -31,6 +31,15 @@ KINDS = {
     "note": N_("Note"),
 }
 OUTCOMES = {"better": N_("It helped"), "same": N_("No measurable change"), "worse": N_("Worse afterwards")}
+FACTS = {  # of how a file was understood
+    "format": N_("Format"),
+    "encoding": N_("Encoding"),
+    "separator": N_("Separator"),
+    "layout": N_("Layout"),
+    "quality": N_("Quality"),
+    "time": N_("Time"),
+    "decimal mark": N_("Decimal mark"),
+}
 SORTS = {
     "need": N_("Need"),
     "name": N_("Station"),

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
+from dutypoint.ingest.files.errors import PlaceError
 from dutypoint.ingest.files.grid import Block, Cells, Grid, filled
 from dutypoint.ingest.files.layout import Layout
 from dutypoint.ingest.parts import Parts, PartStorage, Tally, mapped, numbered
@@ -49,13 +50,13 @@ class Body:
     def row(self, index: int) -> list[str]:
         return self.grid.row(self.layout.start + index)
 
-    def place(self, index: int) -> str:
+    def place(self, index: int) -> Message:
         return self.grid.place(self.layout.start + index)
 
-    def quote(self, index: int) -> str:
-        return f"{self.place(index)}: {' | '.join(self.row(index))[:80]}"
+    def quote(self, index: int) -> Message:
+        return Message("{place}: {row}", place=self.place(index), row=" | ".join(self.row(index))[:80])
 
-    def misshapen(self) -> Parts[dict[str, Mask]]:
+    def misshapen(self) -> Parts[dict[Message, Mask]]:
         """Rows whose cells may have slid into other columns."""
         long, seen, rare = Tally(), Counter[int](), max(1, _RARE * len(self))
         for (offset, widths), overfull in zip(numbered(self.widths), self._overfull, strict=True):
@@ -63,20 +64,23 @@ class Body:
             counts = np.bincount(widths)
             seen.update({width: int(counts[width]) for width in np.flatnonzero(counts).tolist() if width > 1})
         if long.count > rare:
-            raise InputError(
-                f"{self.place(long.first)}: has more cells than the header. If commas mark both the decimals "
-                "and the cells, export with another separator; else give every column a name"
+            raise PlaceError.at(
+                self.place(long.first),
+                Message(
+                    "has more cells than the header. If commas mark both the decimals "
+                    "and the cells, export with another separator; else give every column a name"
+                ),
             )
         usual = max(sorted(seen), key=seen.__getitem__, default=1)
         needed = min(usual, self.layout.width)
         # Then this writer leaves out empty cells at the end of a row.
         ragged = sum(count for width, count in seen.items() if width < needed) > rare
 
-        def faults(offset: int, widths: NDArray[Any], overfull: Mask) -> dict[str, Mask]:
+        def faults(offset: int, widths: NDArray[Any], overfull: Mask) -> dict[Message, Mask]:
             short = (widths < needed) & (widths > 1) & (not ragged)
             if ragged and offset + len(widths) == len(self):
                 short[-1] = self.grid.cut_off and widths[-1] < usual
-            return {"more cells than the header": overfull, "fewer cells than the other rows": short}
+            return {Message("more cells than the header"): overfull, Message("fewer cells than the other rows"): short}
 
         parts = zip(numbered(self.widths), self._overfull, strict=True)
         return self.storage.keep_all(faults(offset, widths, overfull) for (offset, widths), overfull in parts)

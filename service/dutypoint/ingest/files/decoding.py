@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
 from dutypoint.ingest.files import limits
 
 PART_BYTES = 1 << 21
@@ -79,14 +80,14 @@ def read_blocks(path: Path) -> Iterator[bytes]:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
             while block := stream.read(PART_BYTES):
                 size += len(block)
-                limits.check(size, limits.MAX_BYTES, "bytes once unpacked")
+                limits.check(size, limits.MAX_BYTES, Message("bytes once unpacked"))
                 yield block
     except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise InputError("is a damaged or unfinished gzip file; copy or export it again") from None
+        raise InputError(Message("is a damaged or unfinished gzip file; copy or export it again")) from None
     except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
+        raise InputError(Message("cannot be read: {error}", error=error.strerror)) from None
     if not size:
-        raise InputError("is empty")
+        raise InputError(Message("is empty"))
 
 
 def opening(blocks: Iterable[bytes], size: int = _HEAD) -> bytes:
@@ -106,10 +107,12 @@ def decode(blocks: Iterable[bytes], encoding: str | None, names: Iterable[str]) 
         text = Text(blocks, chosen or "utf-8")
     except UnicodeError:
         if chosen:
-            raise InputError(f"is cut off or is not {chosen} text; export it again, or give --encoding") from None
+            raise InputError(
+                Message("is cut off or is not {encoding} text; export it again, or give --encoding", encoding=chosen)
+            ) from None
         text = Text(blocks, _code_page(head, [name for name in names if not name.isascii()]), "replace")
     if text.binary:
-        raise InputError("is neither text nor a workbook; export it as CSV or XLSX")
+        raise InputError(Message("is neither text nor a workbook; export it as CSV or XLSX"))
     return text
 
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from dutypoint.domain.messages import Message
 from dutypoint.ingest.files import limits
 from dutypoint.ingest.parts import Kept, Parts, PartStorage, mapped
 
@@ -106,8 +107,8 @@ class Grid:
             self._kept.append(storage.keep(block))
             self._starts.append(self._starts[-1] + len(block))
         self._block = lru_cache(1)(lambda number, kept=self._kept: kept[number]())
-        limits.check(len(self), limits.MAX_ROWS, "rows")
-        limits.check(widest, limits.MAX_COLUMNS, "columns")
+        limits.check(len(self), limits.MAX_ROWS, Message("rows"))
+        limits.check(widest, limits.MAX_COLUMNS, Message("columns"))
 
     @classmethod
     def of_rows(cls, rows: list[list[str]], sheet: str, lines: Iterable[int] | None = None) -> "Grid":
@@ -130,13 +131,19 @@ class Grid:
         block, index = self._find(row)
         return block.after(index).top(1)[0]
 
-    def place(self, row: int) -> str:
+    def place(self, row: int) -> Message:
         block, index = self._find(row)
-        return f"sheet '{self.sheet}', row {block.lines[index]}" if self.sheet else f"line {block.lines[index]}"
+        number = int(block.lines[index])
+        return Message("sheet '{sheet}', row {row:d}", sheet=self.sheet, row=number) if self.sheet else on_line(number)
 
     def _find(self, row: int) -> tuple[Block, int]:
         number = bisect_right(self._starts, row) - 1
         return self._block(number), row - self._starts[number]
+
+
+def on_line(number: int) -> Message:
+    """Return the place of a line in a text file. The first is line 1."""
+    return Message("line {line:d}", line=number)
 
 
 def flags(array: Any) -> NDArray[np.bool_]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message, Words
 from dutypoint.ingest.files import profiles
 from dutypoint.ingest.files.grid import Grid
 from dutypoint.ingest.files.names import bare_unit, lookup, split_unit
@@ -28,9 +29,14 @@ class Clock:
     """The columns that give a row's time."""
 
     columns: tuple[int, ...]  # one, or a date and a time of day
-    title: str
+    titles: tuple[str, ...]  # of those columns; empty where one has none
     milliseconds: int | None = None
     serial: int | None = None
+
+    @property
+    def name(self) -> Message:
+        """What the user is told that these columns are called."""
+        return Message("{titles: and }", titles=list(map(_column_name, self.titles, self.columns)))
 
 
 @dataclass(frozen=True)
@@ -53,7 +59,7 @@ class Layout:
     start: int  # the first row of data
     width: int
     channels: list[Channel]
-    unrecognised: list[str] = field(default_factory=list)
+    unrecognised: list[Words] = field(default_factory=list)
 
     @property
     def columns(self) -> set[int]:
@@ -149,15 +155,21 @@ def _data_start(head: list[Row], header: int) -> int:
             return index
     rows = _filled(head[header + 1 :])
     if not any(re.search(r"\d\d", "".join(row)) for row in rows):
-        raise InputError("has a header but no rows of data")
+        raise InputError(Message("has a header but no rows of data"))
     example = ", ".join(rows[-1][:3])[:80]
     raise InputError(
-        f"has no column of times that can be read, in rows like '{example}'; write them as 2025-03-31 14:05"
+        Message(
+            "has no column of times that can be read, in rows like '{row}'; write them as 2025-03-31 14:05", row=example
+        )
     )
 
 
 def _cell(row: Row, column: int) -> str:
     return row[column] if column < len(row) else ""
+
+
+def _column_name(title: str, column: int) -> Words:
+    return title or Message("column {number:d}", number=column + 1)
 
 
 def _first(row: Row, words: tuple[str, ...]) -> int | None:
@@ -189,7 +201,7 @@ def _clock(titles: list[Row], sample: list[Row], taken: set[int], profile: Profi
     if options.time_column:
         wanted = [c for c in kinds for row in titles if name_key(_cell(row, c)) == name_key(options.time_column)]
         if not wanted:
-            raise InputError(f"has no column of times called '{options.time_column}'")
+            raise InputError(Message("has no column of times called '{title}'", title=options.time_column))
         kinds = {column: kind for column, kind in kinds.items() if column == wanted[0] or kind in ("date", "clock")}
     first = {kind: column for column, kind in reversed(kinds.items())}
     dated = first.get("date", first.get("number") if "clock" in first else None)
@@ -198,9 +210,9 @@ def _clock(titles: list[Row], sample: list[Row], taken: set[int], profile: Profi
     elif first:
         columns = (next(first[kind] for kind in ("stamp", "number", "date", "clock") if kind in first),)
     else:
-        raise InputError("has no column of times that can be read; write them as 2025-03-31 14:05")
+        raise InputError(Message("has no column of times that can be read; write them as 2025-03-31 14:05"))
     serial = _first(title, profile.serial_time[:1]) if profile.serial_time else None
-    named = " and ".join(title[column] or f"column {column + 1}" for column in columns)
+    named = tuple(title[column] for column in columns)
     return Clock(columns, named, _first(title, profiles.MILLISECOND_WORDS), serial)
 
 
@@ -220,10 +232,12 @@ def _long(head: list[Row], header: int | None, tags: int | None, profile: Profil
     if not values:
         values = [column for column in rest if _numeric(sample, column)] if len(rest) > 1 else rest
         if len(values) != 1:
-            raise InputError("does not say which column holds the values; add a header row such as time,tag,value")
+            raise InputError(
+                Message("does not say which column holds the values; add a header row such as time,tag,value")
+            )
     unit = split_unit(_cell(titles, values[0]))[1]
     channel = Channel(clock, tuple(values), tags=tags, quality=quality, unit=unit, units=units)
-    unused = [_cell(titles, column) or f"column {column + 1}" for column in rest if column not in values]
+    unused = [_column_name(_cell(titles, column), column) for column in rest if column not in values]
     return Layout(profile, header, start, len(titles) or max(map(len, sample)), [channel], unused)
 
 
@@ -238,8 +252,12 @@ def _wide(head: list[Row], header: int, names: Names, profile: Profile, options:
     named = _named(titles, names)
     for signal, count in Counter(id(names[name]) for name, _ in named.values()).items():
         if count > 1:
-            twins = " and ".join(f"'{titles[c]}'" for c, (key, _) in named.items() if id(names[key]) == signal)
-            raise InputError(f"has more than one column for the same signal ({twins}); remove or rename one")
+            twins = [f"'{titles[c]}'" for c, (key, _) in named.items() if id(names[key]) == signal]
+            raise InputError(
+                Message(
+                    "has more than one column for the same signal ({titles: and }); remove or rename one", titles=twins
+                )
+            )
     shared = _clock([titles, *under], sample, set(named), profile, options)
     unit_row = _unit_row([*under, *reversed(_filled(head[:header])[-2:])], list(named))
     by_title = {word(title): column for column, title in enumerate(titles)}
@@ -250,7 +268,7 @@ def _wide(head: list[Row], header: int, names: Names, profile: Profile, options:
         own_time = by_title.get(f"{stem}time", by_title.get(f"{stem}timestamp"))
         if own_time is None and titles.count(_cell(titles, column - 1)) > 1 and kind_of(_cell(sample[0], column - 1)):
             own_time = column - 1 if profiles.TIME_WORDS.search(word(titles[column - 1])) else None
-        clock = shared if own_time is None else Clock((own_time,), titles[own_time])
+        clock = shared if own_time is None else Clock((own_time,), (titles[own_time],))
         quality = next((by_title[stem + w] for w in profiles.QUALITY_WORDS if stem + w in by_title), None)
         if quality is None and column + 1 not in named and word(following) in profiles.QUALITY_WORDS:
             quality = column + 1

@@ -9,7 +9,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message, Words
+from dutypoint.ingest.files.errors import PlaceError
 from dutypoint.ingest.files.times import DAY, Ints, Times
 from dutypoint.ingest.parts import Parts, PartStorage, numbered
 
@@ -40,7 +41,7 @@ class _Course:
 
 
 def to_utc(
-    times: Parts[Times], zone: str, tags: Parts[NDArray[Any]], where: Callable[[int], str], storage: PartStorage
+    times: Parts[Times], zone: str, tags: Parts[NDArray[Any]], where: Callable[[int], Words], storage: PartStorage
 ) -> tuple[Iterator[Instants], bool]:
     """`tags` tells the rows of one signal from those of another. Rows must be in file order.
 
@@ -62,10 +63,14 @@ def to_utc(
 
     if (missing := first == _NO_TIME).any():
         if len(np.unique(wall[missing] // DAY)) < len(np.unique(wall[missing])) or _hour_follows(times, wall[missing]):
-            raise InputError(
-                f"{where(int(rows[missing.argmax()]))}: this time does not exist in {zone}, where the clock skips it. "
-                "The logger seems to ignore summer time; give its zone, as in --timezone UTC or, for an hour ahead "
-                "of UTC all year, --timezone Etc/GMT-1"
+            raise PlaceError.at(
+                where(int(rows[missing.argmax()])),
+                Message(
+                    "this time does not exist in {zone}, where the clock skips it. "
+                    "The logger seems to ignore summer time; give its zone, as in --timezone UTC or, for an hour ahead "
+                    "of UTC all year, --timezone Etc/GMT-1",
+                    zone=zone,
+                ),
             )
         # A lone 02:00 ends the last interval before the change.
         before = _localize(wall[missing] - 1, zone)[1]

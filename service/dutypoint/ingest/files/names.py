@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
 from dutypoint.station import Signal, name_key
 from dutypoint.station.units import parse_unit, unit_for
 
@@ -29,18 +30,28 @@ def lookup(cell: str, names: Mapping[str, object]) -> tuple[str, str | None] | N
     return None
 
 
-def unit_doubt(signal: Signal, stated: str | None) -> str | None:
+def unit_doubt(signal: Signal, stated: str | None) -> Message | None:
     """Refuse a unit that contradicts the station file. Returns a warning if it cannot be checked."""
     if not stated or stated in ("-", "--") or signal.quantity == "running" or stated == signal.unit:
         return None
     if parse_unit(stated) is None:
-        return f"'{stated}' beside {signal.tag} is not a known unit; its values are taken to be in {signal.unit}"
+        return Message(
+            "'{stated}' beside {tag} is not a known unit; its values are taken to be in {unit}",
+            stated=stated,
+            tag=signal.tag,
+            unit=signal.unit,
+        )
     try:
         if unit_for(signal.quantity, stated).same_as(signal.si):
             return None
     except ValueError:
         pass
     raise InputError(
-        f"gives {signal.tag} in {stated}, but the station file says {signal.unit}; "
-        f"correct the station file, or export it in {signal.unit}"
+        Message(
+            "gives {tag} in {stated}, but the station file says {unit}; "
+            "correct the station file, or export it in {unit}",
+            tag=signal.tag,
+            stated=stated,
+            unit=signal.unit,
+        )
     )

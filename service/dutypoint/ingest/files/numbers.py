@@ -8,11 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message, Words
 from dutypoint.ingest.files.distinct import leading
+from dutypoint.ingest.files.errors import PlaceError
 from dutypoint.ingest.files.grid import Cells, filled, flags, matches
 from dutypoint.ingest.parts import item, numbered
 
+MARKS = {"point": Message("point"), "comma": Message("comma")}
 _EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"  # 1,234 or 1.234
 _FROM_WORKBOOK = r"e0$"
 _FORMS = {
@@ -44,7 +46,7 @@ def decimal_marks(columns: Iterable[Iterable[Cells]], enough: int = 2000) -> set
 
 
 def settle_decimal(
-    column: Iterable[Cells], proven: Callable[[], set[str]], separator: str | None, where: Callable[[int], str]
+    column: Iterable[Cells], proven: Callable[[], set[str]], separator: str | None, where: Callable[[int], Words]
 ) -> str:
     """The mark for one column in parts. `proven` gives the marks that the rest of the table proves."""
     own = decimal_marks([column])
@@ -58,9 +60,13 @@ def settle_decimal(
     if not own and not _occurs(column, ",") and (separator == "comma" or not _occurs(column, r"^[+-]?\d{3}$")):
         return "point"
     first = next(offset + int(i) for offset, cells in numbered(column) for i in np.flatnonzero(matches(cells, _EITHER)))
-    raise InputError(
-        f"{where(first)}: the mark in '{item(column, first)}' could be for decimals or for thousands, and nothing "
-        "else in the file settles it; give --decimal comma or --decimal point"
+    raise PlaceError.at(
+        where(first),
+        Message(
+            "the mark in '{cell}' could be for decimals or for thousands, and nothing "
+            "else in the file settles it; give --decimal comma or --decimal point",
+            cell=item(column, first).as_py(),
+        ),
     )
 
 
@@ -73,7 +79,7 @@ def to_numbers(cells: Cells, *marks: str, switch: bool = False) -> Numbers:
     encoded = cells.dictionary_encode()
     distinct, index = _normalised(encoded.dictionary), encoded.indices.to_numpy()
     value = np.full(len(distinct), np.nan)
-    for mark in (*marks, "workbook"):
+    for mark in ("workbook", *marks):  # a true number first, as 1.234e0 also fits the form with a decimal comma
         fits = np.isnan(value) & matches(distinct, _FORMS.get(mark, r"^-?\d+\.\d+e0$"))
         plain = pc.replace_substring_regex(
             distinct.filter(pa.array(fits)), "[. '+]" if mark == "comma" else "[, '+]", ""

@@ -4,11 +4,14 @@ import re
 from xml.parsers import expat
 
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
 from dutypoint.ingest.files import limits
 from dutypoint.ingest.files.grid import Grid
 from dutypoint.ingest.files.layout import Names
 from dutypoint.ingest.files.names import lookup
 from dutypoint.ingest.files.quality import SCHEMES
+
+_EVENTS = Message("events")
 
 
 def is_xml(data: bytes) -> bool:
@@ -25,14 +28,14 @@ def as_table(data: bytes, names: Names) -> Grid:
     try:
         parser.Parse(data, True)
     except (expat.ExpatError, LookupError, ValueError) as error:
-        raise InputError(f"is damaged or unfinished XML ({error}); export it again") from None
+        raise InputError(Message("is damaged or unfinished XML ({error}); export it again", error=str(error))) from None
     if len(reader.rows) == 1:
-        raise InputError("is XML but holds no Delft-FEWS PI time series events; export as PI-XML, CSV or XLSX")
+        raise InputError(Message("is XML but holds no Delft-FEWS PI time series events; export as PI-XML, CSV or XLSX"))
     return Grid.of_rows(reader.rows, "", reader.lines)
 
 
 def _refuse_doctype(*_: object) -> None:
-    raise InputError("has a DOCTYPE, which PI-XML never needs and which can expand without limit; remove it")
+    raise InputError(Message("has a DOCTYPE, which PI-XML never needs and which can expand without limit; remove it"))
 
 
 class _Reader:
@@ -56,7 +59,7 @@ class _Reader:
             time = f"{attributes.get('date', '')} {attributes.get('time', '')}{self.offset}"
             self.rows.append([time, self.tag, value, quality, self.header.get("units", "")])
             self.lines.append(self.parser.CurrentLineNumber)
-            limits.check(len(self.rows), limits.MAX_ROWS, "events")
+            limits.check(len(self.rows), limits.MAX_ROWS, _EVENTS)
 
     def end(self, name: str) -> None:
         name, text = name.rpartition(" ")[2], "".join(self.text).strip()
@@ -70,6 +73,12 @@ class _Reader:
             joint = f"{location}.{parameter}"
             self.tag = next((tag for tag in (joint, location, parameter) if lookup(tag, self.names)), joint)
             if self.taken.setdefault(self.tag, joint) != joint:
-                raise InputError(f"has both {self.taken[self.tag]} and {joint}; use one of them as the signal's tag")
+                raise InputError(
+                    Message(
+                        "has both {first} and {second}; use one of them as the signal's tag",
+                        first=self.taken[self.tag],
+                        second=joint,
+                    )
+                )
         elif name != "event":
             self.header[name] = text

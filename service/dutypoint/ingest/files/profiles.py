@@ -3,10 +3,12 @@
 import re
 from dataclasses import dataclass
 
+from dutypoint.domain.messages import Message, Words
+
 
 @dataclass(frozen=True)
 class Profile:
-    name: str
+    name: Words
     marks: frozenset[str]  # cells near the top that, all together, identify it
     quality: str | None = None  # the scheme of its quality column
     missing: tuple[float, ...] = ()  # numbers that stand for "no value"
@@ -15,10 +17,10 @@ class Profile:
     name_rows: tuple[int, int] | None = None  # rows that name a column together, from the row of the first mark
 
 
-GENERAL = Profile("general table", frozenset())
+GENERAL = Profile(Message("general table"), frozenset())
 PROFILES = (
     Profile(
-        "WinCC panel log",
+        Message("WinCC panel log"),
         frozenset({"varname", "timestring", "varvalue", "validity"}),
         quality="one_good",
         serial_time=("timems", 1e6),

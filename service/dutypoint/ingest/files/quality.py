@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message, Words
 from dutypoint.domain.samples import Quality
+from dutypoint.ingest.files.errors import PlaceError
 
 GOOD, UNCERTAIN, BAD = Quality.GOOD, Quality.UNCERTAIN, Quality.BAD
 
@@ -33,10 +34,10 @@ def from_word(text: str) -> Quality | None:
     return next((quality for quality, pattern in _WORDS if re.search(pattern, text.casefold())), None)
 
 
-def to_quality(texts: list[str], scheme: str | None, where: Callable[[int], str]) -> tuple[NDArray[np.int16], str]:
+def to_quality(texts: list[str], scheme: str | None, where: Callable[[int], Words]) -> tuple[NDArray[np.int16], Words]:
     """The quality that each of a column's distinct texts stands for, and the scheme that was used."""
     if scheme == "ignore":
-        return np.zeros(len(texts), np.int16), "ignored"
+        return np.zeros(len(texts), np.int16), Message("ignored")
     codes = [_code(text) for text in texts]
     if scheme is None and 192 in codes:
         scheme = "opc"
@@ -45,14 +46,18 @@ def to_quality(texts: list[str], scheme: str | None, where: Callable[[int], str]
         for text, code in zip(texts, codes, strict=True)
     ]
     if None not in qualities:
-        return np.array(qualities, np.int16), scheme or "words"
+        return np.array(qualities, np.int16), scheme or Message("words")
     if GOOD in qualities and all(code is None for code, q in zip(codes, qualities, strict=True) if q is None):
         # Beside "Good", any other word is a complaint.
-        return np.array([BAD if q is None else q for q in qualities], np.int16), scheme or "words"
+        return np.array([BAD if q is None else q for q in qualities], np.int16), scheme or Message("words")
     unknown = qualities.index(None)
-    raise InputError(
-        f"{where(unknown)}: cannot tell whether quality '{texts[unknown]}' is good or bad; "
-        f"give --quality with one of {', '.join(SCHEMES)} or ignore"
+    raise PlaceError.at(
+        where(unknown),
+        Message(
+            "cannot tell whether quality '{cell}' is good or bad; give --quality with one of {schemes} or ignore",
+            cell=texts[unknown],
+            schemes=list(SCHEMES),
+        ),
     )
 
 

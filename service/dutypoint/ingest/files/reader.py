@@ -1,7 +1,7 @@
 """From a path to an intake."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from difflib import get_close_matches
@@ -9,29 +9,45 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message, Words
 from dutypoint.domain.samples import Batch, merge
 from dutypoint.ingest.files import pixml, workbook
 from dutypoint.ingest.files.decoding import decode, opening, read_blocks
+from dutypoint.ingest.files.errors import about
 from dutypoint.ingest.files.grid import Grid
-from dutypoint.ingest.files.layout import Names, evidence, find_layout, header_rows
+from dutypoint.ingest.files.layout import Layout, Names, evidence, find_layout, header_rows
 from dutypoint.ingest.files.scratch import scratch
 from dutypoint.ingest.files.splitting import split, trial_splits
 from dutypoint.ingest.files.table import Table
+from dutypoint.ingest.files.timing import REPEATED_HEADER
 from dutypoint.ingest.intake import Intake
 from dutypoint.ingest.parts import PartStorage
 from dutypoint.station import ReadOptions, Station, name_key
 
+_SEPARATORS = {
+    "tab": Message("tab"),
+    "semicolon": Message("semicolon"),
+    "pipe": Message("pipe"),
+    "comma": Message("comma"),
+    "space": Message("space"),
+}
+
 
 def read_file(path: Path, station: Station, now: datetime, options: ReadOptions | None = None) -> Intake:
     """`options` override those that the station file saves for files of this name."""
-    return _filled(Intake(now), path, station, options)
+    return _filled(Intake(now), path, station, options, str(path))
 
 
 @contextmanager
-def open_file(path: Path, station: Station, now: datetime, options: ReadOptions | None = None) -> Iterator[Intake]:
-    """As `read_file`, in little memory: the file is read to its end, and its samples wait on disk during the block."""
+def open_file(
+    path: Path, station: Station, now: datetime, options: ReadOptions | None = None, called: str | None = None
+) -> Iterator[Intake]:
+    """As `read_file`, in little memory: the file is read to its end, and its samples wait on disk during the block.
+
+    An error names the file by its path, unless `called` gives the name by which the user knows it.
+    """
     with scratch() as storage:
-        yield _filled(Intake(now, storage), path, station, options)
+        yield _filled(Intake(now, storage), path, station, options, called or str(path))
 
 
 def read_samples(station: Station, *paths: str | Path) -> Batch:
@@ -45,17 +61,13 @@ def read_samples(station: Station, *paths: str | Path) -> Batch:
     return merge(batches)
 
 
-def about(path: Path, error: InputError) -> InputError:
-    return InputError(f"{path}{',' if str(error).startswith(('line ', 'sheet ')) else ':'} {error}")
-
-
 def grids(
-    path: Path, names: Names, options: ReadOptions, understood: dict[str, str], storage: PartStorage
+    path: Path, names: Names, options: ReadOptions, understood: dict[str, Words], storage: PartStorage
 ) -> Iterator[Grid]:
     blocks = storage.keep_all(read_blocks(path))  # read once: it may be a pipe, or change meanwhile
     head = opening(blocks)
     if workbook.is_workbook(head):
-        understood["format"] = "workbook"
+        understood["format"] = Message("workbook")
         yield from workbook.sheets(b"".join(blocks), options.sheet)
     elif pixml.is_xml(head):
         understood["format"] = "Delft-FEWS PI-XML"
@@ -65,18 +77,18 @@ def grids(
         encoding = text.encoding.removesuffix("-sig")
         best = max(trial_splits(text, options.separator), key=lambda grid: evidence(grid, names), default=None)
         if best is None or best.separator is None:
-            raise InputError("has no columns; it needs a time and at least one value on each line")
-        understood |= {"format": "text", "encoding": encoding, "separator": best.separator}
+            raise InputError(Message("has no columns; it needs a time and at least one value on each line"))
+        understood |= {"format": Message("text"), "encoding": encoding, "separator": _SEPARATORS[best.separator]}
         grid = split(text, best.separator, storage)
         del blocks, text
         yield grid
 
 
-def _filled(intake: Intake, path: Path, station: Station, options: ReadOptions | None) -> Intake:
+def _filled(intake: Intake, path: Path, station: Station, options: ReadOptions | None, called: str) -> Intake:
     try:
         _read(path, station, _with_saved(options or ReadOptions(), station, path), intake)
     except InputError as error:
-        raise about(path, error) from None
+        raise about(called, error) from None
     return intake
 
 
@@ -86,31 +98,51 @@ def _with_saved(options: ReadOptions, station: Station, path: Path) -> ReadOptio
 
 
 def _read(path: Path, station: Station, options: ReadOptions, intake: Intake) -> None:
-    strangers: list[str] = []
-    for grid in grids(path, station.by_name, options, intake.understood, intake.storage):
+    read_grids(grids(path, station.by_name, options, intake.understood, intake.storage), station, options, intake)
+
+
+def read_grids(tables: Iterable[Grid], station: Station, options: ReadOptions, intake: Intake) -> None:
+    """Add the samples of one source's tables to `intake`. Raise `InputError` if none or too few can be used."""
+    strangers: list[Words] = []
+    for grid in tables:
         if not (layout := find_layout(grid, station.by_name, options)):
             strangers += [cell for row in header_rows(grid)[:1] or grid.head[:1] for cell in row if cell]
             if grid.sheet and len(grid):
-                intake.warn(f"sheet '{grid.sheet}' names none of the station's tags and was left out")
+                intake.warn(
+                    Message("sheet '{sheet}' names none of the station's tags and was left out", sheet=grid.sheet)
+                )
             continue
-        shape = "wide" if layout.channels[0].tags is None else "long"
-        header = "no header" if layout.header is None else f"header on {grid.place(layout.header)}"
-        intake.understood["layout"] = f"{layout.profile.name}, {shape}, {header}"
+        intake.understood["layout"] = _described(layout, grid)
         Table(grid, layout, station, options, intake).read()
-    intake.rejections.pop("a repeated header", None)
+    intake.rejections.pop(REPEATED_HEADER, None)
     intake.unrecognised = list(dict.fromkeys(intake.unrecognised))
     if intake.rejected > intake.accepted + intake.repeated:
-        raise InputError(f"most of its samples cannot be used: {intake.why_rejected()}")
+        raise InputError(Message("most of its samples cannot be used: {why}", why=intake.why_rejected()))
     if not intake.accepted:
         raise InputError(_no_match(station, strangers + intake.unrecognised))
 
 
-def _no_match(station: Station, found: list[str]) -> str:
-    tags = ", ".join(signal.tag for signal in station.signals[:4]) + (", ..." if len(station.signals) > 4 else "")
-    message = f"has no values for any tag of station {station.id} ({tags})"
+def _described(layout: Layout, grid: Grid) -> Message:
+    header = Message("no header")
+    if layout.header is not None:
+        header = Message("header on {place}", place=grid.place(layout.header))
+    if layout.channels[0].tags is None:
+        return Message("{profile}, wide, {header}", profile=layout.profile.name, header=header)
+    return Message("{profile}, long, {header}", profile=layout.profile.name, header=header)
+
+
+def _no_match(station: Station, found: list[Words]) -> Message:
+    tags = [signal.tag for signal in station.signals[:4]] + ["..."] * (len(station.signals) > 4)
+    problem = Message("has no values for any tag of station {station} ({tags})", station=station.id, tags=tags)
     if found:
-        message += f"; it names {', '.join(name[:40] for name in found[:6])}{', ...' if len(found) > 6 else ''}"
-    for name in found[:200]:
+        names = [name[:40] if isinstance(name, str) else name for name in found[:6]] + ["..."] * (len(found) > 6)
+        problem = Message("{problem}; it names {names}", problem=problem, names=names)
+    for name in map(str, found[:200]):
         if near := get_close_matches(name_key(name[:200]), list(station.by_name), n=1, cutoff=0.9):
-            return f"{message}. If '{name}' is {station.by_name[near[0]].tag}, add it to that signal's `aliases`"
-    return f"{message}. Check the station, or add the file's names to the signals' `aliases`"
+            return Message(
+                "{problem}. If '{name}' is {tag}, add it to that signal's `aliases`",
+                problem=problem,
+                name=name,
+                tag=station.by_name[near[0]].tag,
+            )
+    return Message("{problem}. Check the station, or add the file's names to the signals' `aliases`", problem=problem)

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import IO
 
 from dutypoint.domain.errors import UnavailableError
+from dutypoint.domain.messages import Message
 from dutypoint.ingest.parts import Kept, PartStorage, T
 
 IN_MEMORY = 8_000_000  # bytes; a day's export needs no disk
@@ -24,7 +25,10 @@ class _DiskStorage(PartStorage):
             self._file.flush()
         except OSError as error:  # no fault of the file, which a watched folder must therefore not set aside
             raise UnavailableError(
-                f"cannot write a temporary file: {error.strerror}; make room, or set TMPDIR to another folder"
+                Message(
+                    "cannot write a temporary file: {error}; make room, or set TMPDIR to another folder",
+                    error=error.strerror,
+                )
             ) from None
 
         def fetch() -> T:

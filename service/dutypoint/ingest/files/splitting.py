@@ -10,10 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
 from dutypoint.ingest.files import limits
 from dutypoint.ingest.files.decoding import Text, count
-from dutypoint.ingest.files.grid import HEAD_ROWS, SEPARATORS, Block, Columns, Grid, Rows
+from dutypoint.ingest.files.errors import PlaceError
+from dutypoint.ingest.files.grid import HEAD_ROWS, SEPARATORS, Block, Columns, Grid, Rows, on_line
 from dutypoint.ingest.parts import PartStorage
 
 QUOTED_CELLS = 200_000  # in a block; until it is full they are Python's objects
@@ -36,9 +37,9 @@ def trial_splits(text: Text, separator: str | None) -> Iterator[Grid]:
 
 
 def split(text: Text, separator: str, storage: PartStorage) -> Grid:
-    limits.check(text.line_ends, limits.MAX_ROWS, "rows")
+    limits.check(text.line_ends, limits.MAX_ROWS, Message("rows"))
     if text.length > limits.MAX_CELLS:
-        limits.check(sum(piece.count(SEPARATORS[separator]) for piece in text), limits.MAX_CELLS, "cells")
+        limits.check(sum(piece.count(SEPARATORS[separator]) for piece in text), limits.MAX_CELLS, Message("cells"))
     blocks = _quoted(text, separator, strict=True) if text.quoted else _plain(text, separator)
     return Grid(blocks, storage, separator, cut_off=text.cut_off)
 
@@ -105,5 +106,7 @@ def _quoted(pieces: Iterable[str], separator: str, strict: bool) -> Iterator[Blo
                 rows, starts, cells = [], [], 0
     except csv.Error:
         if strict:
-            raise InputError(f"line {end + 1}: a quote is not closed on this line; close or remove it") from None
+            raise PlaceError.at(
+                on_line(end + 1), Message("a quote is not closed on this line; close or remove it")
+            ) from None
     yield Rows.of(rows, starts)

@@ -7,13 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
 from dutypoint.domain.samples import Series
 from dutypoint.ingest.files import profiles
+from dutypoint.ingest.files.errors import about
 from dutypoint.ingest.files.grid import Grid
 from dutypoint.ingest.files.layout import find_layout, header_rows, is_long_header, own_name
 from dutypoint.ingest.files.names import split_unit
 from dutypoint.ingest.files.numbers import is_number
-from dutypoint.ingest.files.reader import about, grids
+from dutypoint.ingest.files.reader import grids
 from dutypoint.ingest.files.table import Table
 from dutypoint.ingest.files.times import kind_of
 from dutypoint.ingest.intake import Intake
@@ -51,7 +53,7 @@ def survey(path: Path, timezone: str, options: ReadOptions, now: datetime) -> li
                     if c.name
                 }
         if not any(np.isfinite(series.value).any() for series in intake.batch.values()):
-            raise InputError("has no table with a header row, times and numbers")
+            raise InputError(Message("has no table with a header row, times and numbers"))
     except InputError as error:
         raise about(path, error) from None
     return [

@@ -15,14 +15,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
 from dutypoint.domain.samples import Quality
 from dutypoint.ingest.files.body import Body, Mask
 from dutypoint.ingest.files.distinct import coded, leading
+from dutypoint.ingest.files.errors import PlaceError
 from dutypoint.ingest.files.grid import Cells, Grid, filled, matches
 from dutypoint.ingest.files.layout import Channel, Clock, Layout
 from dutypoint.ingest.files.names import lookup, unit_doubt
-from dutypoint.ingest.files.numbers import decimal_marks, settle_decimal, to_numbers
+from dutypoint.ingest.files.numbers import MARKS, decimal_marks, settle_decimal, to_numbers
 from dutypoint.ingest.files.quality import to_quality
 from dutypoint.ingest.files.times import Ints
 from dutypoint.ingest.files.timing import Timing, timing
@@ -60,10 +61,10 @@ class Table:
                 self._take(signal, channel, mapped(np.logical_and, usable, mine), cells, micros, quality)
 
     def _usable(
-        self, cells: Parts[Cells], quality: Parts[Codes], known: Parts[Mask], faults: Parts[dict[str, Mask]]
+        self, cells: Parts[Cells], quality: Parts[Codes], known: Parts[Mask], faults: Parts[dict[Message, Mask]]
     ) -> Parts[Mask]:
         """The rows that hold a sample. One with a fault is rejected, for the first that it has."""
-        usable, tallies = [], defaultdict[str, Tally](Tally)
+        usable, tallies = [], defaultdict[Message, Tally](Tally)
         for (offset, part), grades, ours, found in zip(numbered(cells), quality, known, faults, strict=True):
             present = (filled(part) | (grades != Quality.GOOD.value)) & ours
             for reason, fault in found.items():
@@ -83,8 +84,8 @@ class Table:
         micros: Parts[Ints],
         quality: Parts[Codes],
     ) -> None:
-        def where(row: int) -> str:
-            return f"{self.body.place(row)}, {signal.tag}"
+        def where(row: int) -> Message:
+            return Message("{place}, {tag}", place=self.body.place(row), tag=signal.tag)
 
         def rows() -> Iterator[Codes]:
             return (np.arange(at, at + len(part), dtype=np.int32)[part] for at, part in numbered(mine))
@@ -103,14 +104,27 @@ class Table:
                 graded = np.where(no_value, np.int16(Quality.BAD), grades) if no_value.any() else grades
                 yield Arrivals(time, numbers.value, graded, origin).without(numbers.garbled)
             if 2 * garbled.count > count:
-                raise InputError(
-                    f"{where(garbled.first)}: '{example}' is not a number with a decimal {mark}; export plain numbers"
+                raise PlaceError.at(
+                    where(garbled.first),
+                    Message(
+                        "'{cell}' is not a number with a decimal {mark}; export plain numbers",
+                        cell=example,
+                        mark=MARKS[mark],
+                    ),
                 )
-            self.intake.reject_tally("not a number", garbled, lambda row: f"{where(row)}: '{example}'")
+            self.intake.reject_tally(
+                Message("not a number"),
+                garbled,
+                lambda row: Message("{place}: '{cell}'", place=where(row), cell=example),
+            )
             if not any_value:
-                first = item(cells, 0)
+                first = item(cells, 0).as_py()
                 self.intake.warn(
-                    f"{signal.tag} has no numbers, only cells like '{first}'; they are bad-quality samples"
+                    Message(
+                        "{tag} has no numbers, only cells like '{cell}'; they are bad-quality samples",
+                        tag=signal.tag,
+                        cell=first,
+                    )
                 )
 
         if not any(part.any() for part in mine):
@@ -120,7 +134,7 @@ class Table:
         mark = self.options.decimal or settle_decimal(
             cells, self.proven, self.body.grid.separator, lambda index: where(int(item(rows(), index)))
         )
-        self.intake.understood.setdefault("decimal mark", mark)
+        self.intake.understood.setdefault("decimal mark", MARKS[mark])
         self.intake.add_parts(signal.tag, arrivals(), where)
 
     def _check_units(self, signal: Signal, channel: Channel, mine: Parts[Mask]) -> None:

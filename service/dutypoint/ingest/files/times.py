@@ -11,8 +11,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message, Words
 from dutypoint.domain.samples import MICROSECONDS
 from dutypoint.ingest.files.distinct import leading
+from dutypoint.ingest.files.errors import PlaceError
 from dutypoint.ingest.files.grid import Cells, filled, flags, matches
 from dutypoint.ingest.files.numbers import to_numbers
 from dutypoint.ingest.parts import Parts, PartStorage, item, mapped, numbered
@@ -38,6 +40,7 @@ _CLOCK = (
 _STAMP = rf"^{_DATE}(?:[t ,_]+{_CLOCK})?$"
 _COMPACT = r"^((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])(?:[t _]?([0-9]{2}):?([0-9]{2}):?([0-9]{2})?|$)"
 _ORDERS = ("dmy", "mdy", "ymd")
+_ORDER_NAMES = {"dmy": Message("day-month-year"), "mdy": Message("month-day-year"), "ymd": Message("year-month-day")}
 _NAMED_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 60, "mez": 60, "cest": 120, "mesz": 120}
 
 
@@ -78,27 +81,28 @@ def kind_of(cell: str) -> str | None:
 
 
 def to_times(
-    column: Parts[Cells], options: ReadOptions, where: Callable[[int], str], storage: PartStorage
-) -> tuple[Parts[Times], str]:
+    column: Parts[Cells], options: ReadOptions, where: Callable[[int], Words], storage: PartStorage
+) -> tuple[Parts[Times], Message]:
     """The times, and the form that they were written in."""
     if times := _iso(column, storage):
-        return times, "year-month-day"
+        return times, _ORDER_NAMES["ymd"]
     first = _tidy(leading(column, 50, distinct=True))
     kinds = [kind for cell in first.to_pylist() if (kind := kind_of(cell))]
     kind = max(kinds, key=kinds.count, default=None)
     if kind == "clock":
-        return storage.keep_all(_clock_only(column, options, where)), f"time of day, from {options.date}"
+        form = Message("time of day, from {day:date}", day=options.date)
+        return storage.keep_all(_clock_only(column, options, where)), form
     if kind == "number":
         return _counted(column, storage)
     return _spelled(column, bool(matches(first, _COMPACT).any()), options.date_order, where, storage)
 
 
-def from_numbers(numbers: Parts[Floats]) -> tuple[Parts[Times], str]:
+def from_numbers(numbers: Parts[Floats]) -> tuple[Parts[Times], Message]:
     """Excel days or an epoch count. Between 1990 and 2100 their sizes cannot be confused."""
     return _scaled(numbers, _usual_scale(numbers, lambda: np.concatenate(list(numbers))))
 
 
-def _counted(column: Parts[Cells], storage: PartStorage) -> tuple[Parts[Times], str]:
+def _counted(column: Parts[Cells], storage: PartStorage) -> tuple[Parts[Times], Message]:
     """As `from_numbers`, where a time that many rows share has one vote."""
 
     def values(distinct: Cells) -> Floats:
@@ -124,7 +128,7 @@ def _usual_scale(numbers: Parts[Floats], together: Callable[[], Floats]) -> int:
     return int(_scale(np.nanmedian(together(), keepdims=True))[0])
 
 
-def _scaled(numbers: Parts[Floats], scale: int) -> tuple[Parts[Times], str]:
+def _scaled(numbers: Parts[Floats], scale: int) -> tuple[Parts[Times], Message]:
     def times(part: Floats) -> Times:
         if scale:
             millis = part.clip(-1e20, 1e20) * 1000.0 ** (2 - scale)
@@ -133,7 +137,9 @@ def _scaled(numbers: Parts[Floats], scale: int) -> tuple[Parts[Times], str]:
         valid = np.abs(millis) < 1e13
         return Times(np.round(np.where(valid, millis, 0)).astype(np.int64) * 1000, valid, np.full(len(part), scale > 0))
 
-    return mapped(times, numbers), f"epoch {('s', 'ms', 'µs', 'ns')[scale - 1]}" if scale else "Excel serial days"
+    if not scale:
+        return mapped(times, numbers), Message("Excel serial days")
+    return mapped(times, numbers), Message("epoch {unit}", unit=("s", "ms", "µs", "ns")[scale - 1])
 
 
 def _iso(column: Parts[Cells], storage: PartStorage) -> Parts[Times] | None:
@@ -162,8 +168,8 @@ def _tidy(cells: Cells) -> Cells:
 
 
 def _spelled(
-    column: Parts[Cells], compact: bool, order: str | None, where: Callable[[int], str], storage: PartStorage
-) -> tuple[Parts[Times], str]:
+    column: Parts[Cells], compact: bool, order: str | None, where: Callable[[int], Words], storage: PartStorage
+) -> tuple[Parts[Times], Message]:
     """A four-digit year in front or a month's name settles a cell; the others share one order."""
 
     def written_out(cells: Cells) -> Cells:
@@ -173,7 +179,7 @@ def _spelled(
             cells = pc.replace_substring_regex(cells, r" ::$|:($|[z+-])", r"\1")
         return cells
 
-    def quote(row: int) -> tuple[str, str]:
+    def quote(row: int) -> tuple[str, Words]:
         return written_out(pa.array([item(column, row).as_py()]))[0].as_py(), where(row)
 
     encoded = (cells.dictionary_encode() for cells in column)
@@ -191,9 +197,8 @@ def _spelled(
 
     first = next((own for part in parts for own in part.order[part.valid]), None)
     if first is None:
-        return mapped(times, parts), "unreadable"
-    names = ({"d": "day", "m": "month", "y": "year"}[letter] for letter in _ORDERS[shared if first < 0 else first])
-    return mapped(times, parts), "-".join(names)
+        return mapped(times, parts), Message("unreadable")
+    return mapped(times, parts), _ORDER_NAMES[_ORDERS[shared if first < 0 else first]]
 
 
 def _spell(cells: Cells, index: NDArray[Any], order: str | None) -> _Spelled:
@@ -224,7 +229,7 @@ def _readings(date: Ints) -> dict[str, tuple[Ints, NDArray[np.bool_]]]:
     return dict(zip(_ORDERS, (_days(c, b, a), _days(c, a, b), _days(a, b, c)), strict=True))
 
 
-def _date_order(dates: Ints, quote: Callable[[int], tuple[str, str]]) -> str:
+def _date_order(dates: Ints, quote: Callable[[int], tuple[str, Words]]) -> str:
     """`quote` gives the first cell with the nth date, and its place."""
     readings = _readings(dates)
     short_year = (dates[2] < 100).all()
@@ -236,8 +241,14 @@ def _date_order(dates: Ints, quote: Callable[[int], tuple[str, str]]) -> str:
     if not orders:
         first, second = (quote(int((readable & ~fitting[order]).argmax())) for order in ("mdy", "dmy"))
         raise InputError(
-            f"dates are written in more than one order: '{first[0]}' ({first[1]}) and '{second[0]}' "
-            f"({second[1]}); a spreadsheet does this when it reopens a file, so export it again"
+            Message(
+                "dates are written in more than one order: '{first}' ({here}) and '{second}' "
+                "({there}); a spreadsheet does this when it reopens a file, so export it again",
+                first=first[0],
+                here=first[1],
+                second=second[0],
+                there=second[1],
+            )
         )
     days = {order: np.unique(readings[order][0][readable]) for order in orders}
     if "ymd" in orders and len(orders) > 1 and len(days["ymd"]) > 1:
@@ -249,9 +260,13 @@ def _date_order(dates: Ints, quote: Callable[[int], tuple[str, str]]) -> str:
     if all(np.array_equal(readings[order][0][readable], readings[orders[0]][0][readable]) for order in orders):
         return orders[0]
     cell, place = quote(int((readable & (readings[orders[0]][0] != readings[orders[-1]][0])).argmax()))
-    raise InputError(
-        f"{place}: '{cell}' can be read in more than one order, and no date in the file settles it; "
-        f"give {' or '.join(f'--date-order {order}' for order in orders)}"
+    raise PlaceError.at(
+        place,
+        Message(
+            "'{cell}' can be read in more than one order, and no date in the file settles it; give {flags: or }",
+            cell=cell,
+            flags=[f"--date-order {order}" for order in orders],
+        ),
     )
 
 
@@ -281,9 +296,11 @@ def _offset_minutes(zone: str) -> int:
     return _NAMED_ZONES.get(zone, 0)
 
 
-def _clock_only(column: Parts[Cells], options: ReadOptions, where: Callable[[int], str]) -> Iterator[Times]:
+def _clock_only(column: Parts[Cells], options: ReadOptions, where: Callable[[int], Words]) -> Iterator[Times]:
     if not options.date:
-        raise InputError(f"{where(0)}: the file has times but no dates; give its first day as --date YYYY-MM-DD")
+        raise PlaceError.at(
+            where(0), Message("the file has times but no dates; give its first day as --date YYYY-MM-DD")
+        )
     day, before = np.datetime64(options.date).astype(np.int64), 0
     for cells in column:
         parts = pc.extract_regex(pc.utf8_lower(cells), f"^{_CLOCK}$")

@@ -10,8 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
 from dutypoint.ingest.files.body import Body, Mask
+from dutypoint.ingest.files.errors import PlaceError
 from dutypoint.ingest.files.grid import Cells, filled, matches
 from dutypoint.ingest.files.layout import Clock
 from dutypoint.ingest.files.localtime import to_utc
@@ -22,7 +23,9 @@ from dutypoint.ingest.intake import Intake
 from dutypoint.ingest.parts import Parts, item, mapped, numbered
 from dutypoint.station import ReadOptions, Station
 
-Timing = tuple[Parts[Ints], Parts[dict[str, Mask]]]  # each row's time in UTC, and by reason the rows that have none
+Timing = tuple[Parts[Ints], Parts[dict[Message, Mask]]]  # each row's time in UTC, and by reason those that have none
+REPEATED_HEADER = Message("a repeated header")
+_UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z])( ?[+-] ?\d+)?")
 _MOST_HEADERS = 10_000  # rows without a time that are looked at
 
 
@@ -31,27 +34,28 @@ def timing(
 ) -> Timing:
     lazily, form = _clock_times(body, clock, options)
     times = body.storage.keep_all(lazily)
-    says_utc = re.search(r"(?i)(?<![a-z])(utc|gmt)(?![a-z])( ?[+-] ?\d+)?", clock.title)
+    says_utc = next(filter(None, map(_UTC.search, clock.titles)), None)
     zone = options.timezone or (_named_zone(says_utc[2]) if says_utc else station.timezone)
     instants, guessed = to_utc(times, zone, owners, body.place, body.storage)
     if guessed:
-        intake.warn("the hour that autumn repeats occurs only once for some tags; check those samples")
-    local = "" if all(part.absolute[part.valid].all() for part in times) else f", in {zone}"
-    intake.understood.setdefault("time", f"{clock.title}: {form}{local}")
+        intake.warn(Message("the hour that autumn repeats occurs only once for some tags; check those samples"))
+    if not all(part.absolute[part.valid].all() for part in times):
+        form = Message("{form}, in {zone}", form=form, zone=zone)
+    intake.understood.setdefault("time", Message("{columns}: {form}", columns=clock.name, form=form))
     micros, faults = [], []
     for part, placed, repeats in zip(times, instants, _repeated_headers(body, times, station), strict=True):
         untimed = {
-            "a repeated header": repeats,
-            "no time that can be read": ~part.valid & ~repeats,
-            f"a time that {zone} skips in spring": placed.skipped,
-            "in the hour that autumn repeats, with the rows out of order": placed.undecided,
+            REPEATED_HEADER: repeats,
+            Message("no time that can be read"): ~part.valid & ~repeats,
+            Message("a time that {zone} skips in spring", zone=zone): placed.skipped,
+            Message("in the hour that autumn repeats, with the rows out of order"): placed.undecided,
         }
         micros.append(body.storage.keep(placed.micros))
         faults.append(body.storage.keep(untimed))
     return Parts(micros), Parts(faults)
 
 
-def _clock_times(body: Body, clock: Clock, options: ReadOptions) -> tuple[Parts[Times], str]:
+def _clock_times(body: Body, clock: Clock, options: ReadOptions) -> tuple[Parts[Times], Message]:
     def numbers(column: int, divisor: float = 1) -> Parts[Floats]:
         return body.storage.keep_all(
             to_numbers(cells, "point", "comma").value / divisor for cells in body.column(column)
@@ -96,7 +100,7 @@ def _repeated_headers(body: Body, times: Parts[Times], station: Station) -> Iter
             repeats[index], left = tuple(row) in above, left - 1
             if wide and not repeats[index] and any(lookup(cell, station.by_name) for cell in row):
                 place = body.place(offset + index)
-                raise InputError(f"{place}: a second, different header starts here; split the file there")
+                raise PlaceError.at(place, Message("a second, different header starts here; split the file there"))
         yield repeats
 
 

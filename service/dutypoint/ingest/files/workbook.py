@@ -8,11 +8,14 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
 from dutypoint.ingest.files import limits
 from dutypoint.ingest.files.grid import Grid
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_DAMAGED = "is no workbook that can be opened (damaged, unfinished or password-protected); save it again as XLSX or CSV"
+_DAMAGED = Message(
+    "is no workbook that can be opened (damaged, unfinished or password-protected); save it again as XLSX or CSV"
+)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -27,7 +30,7 @@ def sheets(data: bytes, only: str | None) -> Iterator[Grid]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         if only and only not in book.sheet_names:
-            raise InputError(f"has no sheet '{only}'; it has {', '.join(book.sheet_names)}")
+            raise InputError(Message("has no sheet '{sheet}'; it has {sheets}", sheet=only, sheets=book.sheet_names))
         tables = {
             name: book.get_sheet_by_name(name).to_python(False) for name in ([only] if only else book.sheet_names)
         }
@@ -57,14 +60,18 @@ def _check_size(data: bytes) -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             names = archive.namelist()
             if not any(name.startswith("xl/") or name == "content.xml" for name in names):
-                raise InputError("is a zip archive, not a workbook; unpack it and give the files in it")
-            limits.check(sum(entry.file_size for entry in archive.infolist()), limits.MAX_BYTES, "bytes once unpacked")
+                raise InputError(Message("is a zip archive, not a workbook; unpack it and give the files in it"))
+            limits.check(
+                sum(entry.file_size for entry in archive.infolist()), limits.MAX_BYTES, Message("bytes once unpacked")
+            )
             for name in names:
                 if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                     xml = archive.read(name)
                     rows = max(map(int, set(re.findall(rb' r="[A-Z]*(\d{4,12})"', xml))), default=1000)
                     columns = max(map(_column_number, set(re.findall(rb' r="([A-Z]{2,7})\d', xml))), default=26)
-                    limits.check(rows * columns, limits.MAX_SHEET_CELLS, "cells between a sheet's first and last")
+                    limits.check(
+                        rows * columns, limits.MAX_SHEET_CELLS, Message("cells between a sheet's first and last")
+                    )
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
         raise InputError(_DAMAGED) from None
 
