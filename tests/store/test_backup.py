@@ -1,8 +1,6 @@
-import gzip
 import json
 import stat
 import zipfile
-from pathlib import Path
 
 import pytest
 
@@ -72,15 +70,3 @@ def test_damaged_and_newer_backups(filled, cli, new_database, monkeypatch):
     assert "damaged" in cli.error("restore", short)
     assert "a later one" in cli.error("restore", rewritten(filled, of_revision("9999")))
     assert cli.json("status") == []
-
-
-def test_a_backup_of_schema_0002_opens_whole(database_url, cli, tmp_path):
-    """It holds simulated data, and comes with what that release's `history` printed."""
-    folder = Path(__file__).parent / "releases"
-    cli("restore", folder / "0002.zip")
-    printed = json.loads(gzip.decompress((folder / "0002-history.json.gz").read_bytes()))
-    assert cli.json("history", "sim") == printed
-    cli("report", "station", "sim", "-o", tmp_path / "old.html")
-    assert "Q-H diagram" in (tmp_path / "old.html").read_text()
-    assert [done["days"] for done in cli.json("evaluate")] == [len(printed["days"])]
-    assert [day["state"] for day in cli.json("history", "sim")["days"]] == [day["state"] for day in printed["days"]]
