@@ -5,17 +5,31 @@ import gc
 import sys
 
 
-class _WithoutPandas:
-    """Where pandas is installed, pyarrow spends most of a second loading it, only to see that a list is no Series."""
+class _ArrowWithoutPandas:
+    """An import hook that keeps pyarrow from loading pandas. Any other code can still import it.
 
-    @staticmethod
-    def find_spec(name: str, *_: object) -> None:
-        if name == "pandas":
-            raise ModuleNotFoundError("dutypoint's commands run without pandas", name=name)
+    On its first `array`, `scalar` or `to_numpy`, pyarrow spends 0.2 s or more on loading pandas, only to see that a
+    list is no Series. The file readers cannot do without those calls, and pyarrow has no setting for it. It looks
+    only once, however, so pandas is hidden during one such call. That waits until the readers import
+    `pyarrow.compute`, because most commands do not load pyarrow either.
+    """
+
+    _hiding = False
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas" and self._hiding:
+            raise ModuleNotFoundError("pandas is hidden from pyarrow", name=name)
+        if name == "pyarrow.compute":
+            self._hiding = True
+            try:
+                sys.modules["pyarrow"].array([0]).to_numpy()
+            finally:
+                self._hiding = False
 
 
 def tune_process() -> None:
-    sys.meta_path.insert(0, _WithoutPandas())
+    """Prepare a process that runs one command. A program that imports dutypoint keeps its own settings."""
+    sys.meta_path.insert(0, _ArrowWithoutPandas())
     # At the usual 700, a page on a large fleet spends a third of its time searching its own rows for garbage.
     gc.set_threshold(20_000)
     # Else Python takes the libraries apart object by object, in memory that it is about to give back.
