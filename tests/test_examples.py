@@ -1,12 +1,16 @@
 """Every command and Python example of the manual, run in the order of its pages on a simulated station."""
 
+import base64
+import json
 import re
 import shlex
 import shutil
 import subprocess
+import sys
 import time
 from datetime import UTC, datetime
 
+import numpy as np
 import openpyxl
 import pytest
 import yaml
@@ -107,11 +111,32 @@ def _as_the_user_would(words, printed, north, cli, folder):
         cli("station", "add", "north.yaml")
 
 
+@pytest.fixture(scope="module")
+def plotted(tmp_path_factory):
+    """The folder that the example script writes its simulated export and its plot to."""
+    folder = tmp_path_factory.mktemp("plotted")
+    subprocess.run(
+        [sys.executable, "-W", "error::UserWarning", ROOT / "examples/notebook/export_to_plot.py", folder], check=True
+    )
+    return folder
+
+
+def test_the_script_plots_the_simulated_clog(plotted):
+    """From the ninth day on, the simulated clog takes 17 % off the second pump's head."""
+    drawn = (plotted / "pumps.html").read_text().rpartition("Plotly.newPlot(")[2]
+    traces = json.JSONDecoder().raw_decode(drawn, drawn.index("["))[0]
+    heads = {trace["name"]: np.frombuffer(base64.b64decode(trace["y"]["bdata"])).tolist() for trace in traces}
+    assert heads == {"p1": pytest.approx([100] * 12, abs=1), "p2": pytest.approx([100] * 8 + [83] * 4, abs=1)}
+    assert "clog at p2" in drawn
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.stem)
-def test_the_python_runs(page, monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
+def test_the_python_runs(page, monkeypatch, capsys, request):
+    notebook = page.stem == "notebooks"  # its blocks are the cells of one, in the folder that the script fills
+    monkeypatch.chdir(request.getfixturevalue("plotted") if notebook else ROOT)
+    names = {}
     for block in blocks(page, "python"):
-        exec(block, {})
+        exec(block, names if notebook else {})
     assert capsys.readouterr().out.strip() not in ("", "None", "[]")
 
 
