@@ -1,18 +1,20 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# How many processes run the tests. For `auto`, tests/conftest.py counts the cores; 0 runs them in pytest's own.
+WORKERS ?= auto
 
 # Python then compiles only what it imports, which is far less than pip would.
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable
 
-.PHONY: demo test bench collect lint dashboards opcua-peer
+.PHONY: demo test bench collect lint dashboards docs opcua-peer
 
 demo: $(VENV)/.product
 	$(BIN)/dutypoint demo $(ARGS)
 
 test: $(VENV)/.tools
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(WORKERS) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 bench: $(VENV)/.tools
 	$(BIN)/pip install --quiet --disable-pip-version-check pecos==1.0.0
@@ -30,6 +32,11 @@ lint: $(VENV)/.tools
 
 dashboards: $(VENV)/.tools
 	$(BIN)/python -m dashboards.generate
+
+# The manual's generated tables and figures.
+docs: $(VENV)/.tools
+	$(BIN)/python -m docs.tables
+	$(BIN)/python -m docs.figures
 
 # The second OPC UA server of the tests. It needs Node.js 18 or later.
 opcua-peer:

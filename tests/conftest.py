@@ -1,7 +1,6 @@
 import gc
 import os
 import uuid
-from pathlib import Path
 
 import pytest
 import sqlalchemy as sa
@@ -12,7 +11,8 @@ from dutypoint.domain.settings import Settings
 from dutypoint.store import open_database
 from dutypoint.store.embedded import EmbeddedServer
 from tests import simulated
-from tests.running import Cli, needs
+from tests.machine import cores, workers
+from tests.running import ROOT, Cli, needs
 
 hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -33,6 +33,12 @@ SLOWEST = [
     "test_demo",
     "test_instances",
 ]
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """What `-n auto` means, and so how many processes `make test` uses unless it is given `WORKERS`."""
+    return workers(cores())
 
 
 def pytest_collection_modifyitems(items):
@@ -56,8 +62,10 @@ def _own_environment(monkeypatch, tmp_path):
 
 @pytest.fixture(scope="session")
 def shared():
-    folder = Path(__file__).resolve().parents[2] / "shared"
-    needs((folder / "scenarios").is_dir(), "the measured and simulated data sets in ../shared")
+    """The folder of data sets. Nothing can install it, so without it a test skips, also in CI."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "scenarios").is_dir():
+        pytest.skip("needs the measured and simulated data sets in ../shared, which are not distributed")
     return folder
 
 

@@ -27,7 +27,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def needs(present, what):
-    """Skip for want of something; in CI, where everything is meant to be there, fail."""
+    """Skip for want of something; in CI, where `.ci/run` has installed it, fail."""
     if not present:
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"needs {what}")
 
