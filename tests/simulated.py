@@ -6,10 +6,12 @@ from datetime import UTC, datetime, timedelta
 
 import yaml
 
-from dutypoint.analysis.history import analyze
+from dutypoint.analysis import history
 from dutypoint.demo.fleet import showers
 from dutypoint.demo.plant import Design, Faults, Plant, PumpDesign
 from dutypoint.demo.scada import Scada
+from dutypoint.domain.messages import Message
+from dutypoint.domain.results import History
 from dutypoint.domain.samples import to_micros
 from dutypoint.station import parse_station
 
@@ -27,6 +29,25 @@ UNLIKE = Design(
     length=3000, diameter=0.4, static=13, area=30, duty=2, inflow=0.5,
 )  # fmt: skip
 STATIC_LIFT = Design((PumpDesign(0.05, 25, shut_off=1.35),) * 2, length=120, diameter=0.25, static=23, area=20)
+
+
+def texts(verdict):
+    """All that people read in a verdict."""
+    found = [verdict.reason, *verdict.reasons.values(), *(finding.message for finding in verdict.findings)]
+    for indicator in verdict.indicators:
+        found += [indicator.reason, indicator.note, *indicator.derived]
+    for fault in verdict.diagnosis.faults if verdict.diagnosis else ():
+        found += [*fault.evidence, fault.action]
+    return [text for text in found if text]
+
+
+def analyze(station, batch):
+    """The result as its JSON has it, in English. Before that, every text in it must be a message."""
+    result = history.analyze(station, batch)
+    said = [text for verdict in (*result.days, result.current) for text in texts(verdict)]
+    said += [warning for report in result.baselines for warning in report.warnings]
+    assert [text for text in said if not isinstance(text, Message)] == []
+    return History.model_validate_json(result.model_dump_json())
 
 
 def healthy(days):

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import typer
 
+from docs.tables import up_to_date
 from dutypoint.api.app import create_app
 from dutypoint.api.metrics import FAMILIES
 from dutypoint.cli.main import app
@@ -28,6 +29,12 @@ def test_the_reference_names_the_whole_public_surface():
     names = [f"{method.upper()} {path}" for path, methods in paths.items() for method in methods]
     names += [f"dutypoint_{name}" for name in FAMILIES] + list(commands(typer.main.get_command(app)))
     assert [name for name in names if f"`{name}" not in page("reference.md")] == []
+
+
+def test_the_tables_that_follow_from_the_catalogue_are_up_to_date():
+    for name in ("catalogue.md", "reference.md"):
+        assert page(name) == up_to_date(page(name)), "run `make docs`"
+    assert "| `capacity` |" in up_to_date(page("catalogue.md").replace("| `capacity` |", ""))
 
 
 def test_every_key_and_setting_is_described():

@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 import yaml
 
-from dutypoint.analysis.abilities import check_station
-from dutypoint.analysis.history import analyze
+from dutypoint.analysis.station_check import check_station
 from dutypoint.demo.booster import BoosterSet, Condition
 from dutypoint.domain.errors import InputError
 from dutypoint.engineering.sizing import vessel_volume_l
 from dutypoint.station import parse_station
-from tests.simulated import START, as_csv
+from tests.simulated import START, analyze, as_csv
 
 VESSEL = round(1.5 * vessel_volume_l(1.8, 3, 400))
 

@@ -4,9 +4,9 @@ from datetime import UTC, datetime
 
 import pytest
 
-from dutypoint.analysis.history import analyze
 from dutypoint.ingest.files import read_file
 from dutypoint.station import load_station
+from tests.simulated import analyze
 
 
 @pytest.fixture(scope="module", params=["csv", "xlsx"])

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import pytest
 
-from dutypoint.analysis.abilities import check_station
 from dutypoint.analysis.history import Analysis
+from dutypoint.analysis.indicators.rating import state_of
 from dutypoint.analysis.memory import Memory
-from dutypoint.analysis.states import state_of
+from dutypoint.analysis.signals.window import Extent
+from dutypoint.analysis.station_check import check_station
 from dutypoint.analysis.statistics import Estimate
-from dutypoint.analysis.window import Extent
 from dutypoint.demo.plant import Faults
 from dutypoint.domain.samples import Series
 from tests.analysis.test_sensors import without

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from dutypoint.analysis.history import analyze
 from dutypoint.domain.samples import Series, to_micros
 from dutypoint.station import parse_station
-from tests.simulated import START
+from tests.simulated import START, analyze
 
 STATION = """
 id: x

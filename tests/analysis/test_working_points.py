@@ -5,8 +5,8 @@ import pytest
 import yaml
 from epanet import toolkit
 
-from dutypoint.analysis.baseline import design_baseline
-from dutypoint.analysis.reference import Reference
+from dutypoint.analysis.baseline.design import design_baseline
+from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.station import parse_station
 
 
@@ -70,7 +70,7 @@ def test_working_points_agree_with_epanet_within_one_per_cent(seed, tmp_path):
         "signals": [{"tag": "side", "quantity": "side_inflow", "unit": "m3/h", "chainage_m": 900}],
     }
     station = parse_station(yaml.safe_dump(keys))
-    model = Reference(station, design_baseline(station)).model
+    model = Reference(station, design_baseline(station)).curves
     speeds, side = random.uniform(0.93, 1, count), random.uniform(0, 0.3 * flow)
 
     ours = 3600 * model.flows(speeds[:, None], 0.0, np.array([[side / 3600]]))[:, 0]

@@ -9,9 +9,9 @@ import sqlalchemy as sa
 
 from dutypoint.cli.startup import tune_process
 from dutypoint.store.embedded import EmbeddedServer
-from tests.benchmarks import commands, fleet, loading
+from tests.benchmarks import commands, fleet, library, loading
 
-PLAIN = (commands.help, commands.analyze, commands.pecos)
+PLAIN = (commands.help, commands.analyze, commands.pecos, library.library)
 ON_A_SERVER = (loading.rates, loading.latency, loading.memory, fleet.cycle, fleet.history, fleet.pages)
 
 

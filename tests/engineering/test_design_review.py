@@ -9,7 +9,7 @@ import pytest
 import yaml
 from pydantic import BaseModel
 
-from dutypoint.analysis.baseline import design_baseline
+from dutypoint.analysis.baseline.design import design_baseline
 from dutypoint.domain.errors import InputError
 from dutypoint.engineering.design_review import review_design
 from dutypoint.engineering.design_review.case import Case

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.interpolate import CubicHermiteSpline
 
 from dutypoint.hydraulics.friction import friction_factor, inertance, kinematic_viscosity, pipe_loss
 from dutypoint.hydraulics.main import Pipeline
@@ -11,6 +12,13 @@ from dutypoint.hydraulics.roots import falling_root
 
 FLOWS = np.linspace(0, 0.1, 6)
 PARABOLA = PumpCurve.through(FLOWS, 30 - 2000 * FLOWS**2, 10e3 + 1e5 * FLOWS, pipework=100)
+
+
+def test_a_pump_curve_is_the_hermite_spline_of_scipy():
+    heads = np.array([30, 29.5, 27, 23, 19.5, 12])
+    curve = PumpCurve.through(FLOWS, heads, None)
+    spline, within = CubicHermiteSpline(FLOWS, heads, np.gradient(heads, FLOWS, edge_order=2)), curve.flows <= FLOWS[-1]
+    assert curve.heads[within] == pytest.approx(spline(curve.flows[within]))
 
 
 @given(st.floats(4e3, 1e8), st.floats(0, 0.05))

@@ -7,13 +7,13 @@ from datetime import UTC, datetime, timedelta
 import pytest
 import yaml
 
-from dutypoint.analysis.history import analyze
 from dutypoint.domain.samples import Series, to_micros
 from dutypoint.ingest.files import read_file
 from dutypoint.station import load_station, parse_station
 from dutypoint.store import samples
 from tests.opcua.plant import OTHER, OURS, bound, small_station
 from tests.running import Proxy, eventually, serving
+from tests.simulated import analyze
 
 UNCERTAIN, BAD, GOOD_CLAMPED = 0x40000000, 0x808C0000, 0x00300000
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dutypoint.analysis.window import Extent
+from dutypoint.analysis.signals.window import Extent
 from dutypoint.demo.plant import Faults
 from dutypoint.domain.samples import Series, to_micros
 from dutypoint.ingest.files import read_file

@@ -13,6 +13,7 @@ import pytest
 from dutypoint.domain.settings import Settings
 from dutypoint.store import access, open_database, results, stations, tables
 from dutypoint.web.language import language
+from tests.simulated import texts
 
 FOLDER = Path(__file__).parent / "releases"
 SHOWN = json.loads(gzip.decompress((FOLDER / "0003-shown.json.gz").read_bytes()))  # by release 03cdc3b
@@ -47,16 +48,6 @@ def final_rows(database):
     query = day.select().join(station).where(day.c.date < station.c.final_before).order_by(*day.primary_key)
     with database.transaction() as connection:
         return connection.execute(query).all()
-
-
-def texts(verdict):
-    """All that people read in a verdict."""
-    found = [verdict.reason, *verdict.reasons.values(), *(finding.message for finding in verdict.findings)]
-    for indicator in verdict.indicators:
-        found += [indicator.reason, indicator.note, *indicator.derived]
-    for fault in verdict.diagnosis.faults if verdict.diagnosis else ():
-        found += [*fault.evidence, fault.action]
-    return [text for text in found if text]
 
 
 def test_the_fixture_has_final_days_worth_keeping():

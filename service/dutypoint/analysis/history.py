@@ -1,146 +1,123 @@
-"""Runs the analysis over a station's days. Files and the database both come through here."""
+"""Runs the analysis over a station's days. Files and the database both come through here.
 
-from collections import defaultdict
+All that a day takes from earlier days is in its `Memory`. The result is therefore the same whether the analysis runs
+through a whole file or picks up at one day.
+"""
+
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-import numpy as np
-
-from dutypoint.analysis.examination import Examination
-from dutypoint.analysis.kinds import KINDS, Kind
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.baseline.commissioning import commissioning_baseline
+from dutypoint.analysis.baseline.reference import Reference
+from dutypoint.analysis.condition.assessment import Condition
+from dutypoint.analysis.kind import Kind
+from dutypoint.analysis.kinds import KINDS
 from dutypoint.analysis.memory import Memory
-from dutypoint.analysis.observation import Observation
-from dutypoint.analysis.reference import Reference
-from dutypoint.analysis.statistics import median, spread, trend
-from dutypoint.analysis.tested import tested_baseline
-from dutypoint.analysis.window import Extent, Window, stamps_needed
-from dutypoint.domain.results import NO_DATA, History, Verdict, key_of
+from dutypoint.analysis.scatter import learn_scatter
+from dutypoint.analysis.signals.observation import Observation
+from dutypoint.analysis.signals.window import Extent, Window, stamps_needed
+from dutypoint.domain.results import NO_DATA, History, Verdict
 from dutypoint.domain.samples import Batch
-from dutypoint.domain.units import DAY, HOUR
+from dutypoint.domain.units import HOUR
 from dutypoint.station import Period, Station
 
-VERSION = 2
+VERSION = 3
 """Raise it when results, `Baseline` or `Memory` change: stored ones are then computed again from the samples."""
 
-_ENOUGH_POINTS = 5
-_DRIFT = 0.02  # of capacity, over a baseline period
-
 Fetch = Callable[[int, int], Batch]
-"""Gives at least the samples stamped between two times, in microseconds."""
+"""Gives at least the samples that are stamped between two times, in microseconds."""
 
 
-def analyze(station: Station, batch: Batch, each_day: Callable[[Verdict, Examination], None] | None = None) -> History:
+def analyze(station: Station, batch: Batch, each_day: Callable[[Verdict, Condition], None] | None = None) -> History:
+    """Return the verdict on each local day of some samples, and on their last hours.
+
+    `each_day` is called with each day's verdict and the condition behind it.
+    """
     if not (extent := Extent.of_batch(station, batch)):
         return History(station=station.id, current=NO_DATA, days=[])
     analysis = Analysis(station, extent, lambda start, end: batch)
     references = [analysis.fit(period) for period in periods(station)]
     days, memory = [], Memory()
-    for verdict, examination in analysis.days(references, extent.first_day, memory):
+    for verdict, condition in analysis.days(references, extent.first_day, memory):
         days.append(verdict)
-        memory = examination.memory
+        memory = condition.memory
         if each_day:
-            each_day(verdict, examination)
+            each_day(verdict, condition)
     reports = [reference.baseline.report for reference in references]
     return History(station=station.id, current=analysis.current(references, memory), days=days, baselines=reports)
 
 
 def periods(station: Station) -> Sequence[Period | None]:
-    """One for each baseline; None stands for the design."""
+    """Return the period of each of a station's baselines. None stands for the design."""
     return station.baseline or [None]
 
 
 @dataclass(frozen=True)
 class Analysis:
+    """The steps of `analyze`, for a caller that keeps references and memories between runs."""
+
     station: Station
     extent: Extent
     fetch: Fetch
-    _fitted: dict[Window, Observation] = field(default_factory=dict)  # a baseline's days, until they are judged
+    _observed: dict[Window, Observation] = field(default_factory=dict)  # a baseline's days, until they are judged
 
     @property
     def kind(self) -> Kind:
+        """How this station is analysed."""
         return KINDS[self.station.kind]
 
     def fit(self, period: Period | None) -> Reference:
+        """Return the reference that one of `periods` gives."""
+        station = self.station
         if period is None:
-            return Reference(self.station, self.kind.design(self.station))
+            return Reference(station, self.kind.design_baseline(station))
         if period.test:
-            return Reference(self.station, tested_baseline(self.station, period, period.test))
-        days = [self._observe(window) for _, window in self.extent.days(self.station, period.start, period.end)]
-        self._fitted.update((seen.window, seen) for seen in days)
-        reference = Reference(self.station, self.kind.fit(self.station, period, days))
+            return Reference(station, commissioning_baseline(station, period, period.test))
+        days = [self._observe(window) for _, window in self.extent.days(station, period.start, period.end)]
+        self._observed.update((day.window, day) for day in days)
+        reference = Reference(station, self.kind.period_baseline(station, period, days))
         if not reference.baseline.empty:
-            _learn_scatter(reference, days)
+            learn_scatter(self.kind, reference, days)
         return reference
 
-    def days(
-        self, references: Sequence[Reference], first: date, memory: Memory
-    ) -> Iterator[tuple[Verdict, Examination]]:
-        """From `first` to the last day. `memory` is that of the day before it; each examination has its day's."""
+    def days(self, references: Sequence[Reference], first: date, memory: Memory) -> Iterator[tuple[Verdict, Condition]]:
+        """Yield the verdict and condition of each day from `first` on. `memory` is that of the day before it."""
         for day, window in self.extent.days(self.station, first, self.extent.last_day):
             in_force = self.station.baseline_on(day)
-            if in_force != memory.baseline:
-                memory = Memory(baseline=in_force, seen=memory.seen)
-            verdict, examination = self.kind.judge(references[in_force], self._observe(window), memory, False)
-            verdict.date, memory = day, examination.memory
-            yield verdict, examination
+            if in_force != memory.baseline:  # losses against one baseline say nothing against the next
+                memory = Memory(baseline=in_force, worked=memory.worked)
+            verdict, condition = self.kind.judge(references[in_force], self._observe(window), memory)
+            verdict.date, memory = day, condition.memory
+            yield verdict, condition
 
     def current(self, references: Sequence[Reference], memory: Memory) -> Verdict:
-        """Over the last hours of data. `memory` is that of the last day."""
+        """Return the verdict on the last hours of data. `memory` is that of the last day."""
         reference, end = references[min(memory.baseline, len(references) - 1)], self.extent.end
         for hours in self.kind.current_hours:
-            seen = self._observe(Window(end - hours * HOUR, end))
-            # Looking further back is for pumps that seldom run. Past a broken signal it would give old news as new.
-            broken = set(seen.unusable) & set(memory.seen) or seen.coverage < 0.5
-            points = len(seen.metered) + (reference.baseline.uses_rough_points and len(seen.rough)) or len(
-                seen.draw_downs
-            )
-            if points >= _ENOUGH_POINTS or (
-                broken and (points >= 2 or not seen.frame.standing[seen.seconds > 0].all())
-            ):
+            observation = self._observe(Window(end - hours * HOUR, end))
+            if _says_enough(reference, observation, memory):
                 break
-        verdict = self.kind.judge(reference, seen, memory, True)[0]
+        verdict = self.kind.judge(reference, observation, memory, is_current=True)[0]
         verdict.date = self.extent.last_day
         return verdict
 
     def _observe(self, window: Window) -> Observation:
-        if seen := self._fitted.pop(window, None):
-            return seen
+        if observation := self._observed.pop(window, None):
+            return observation
         return self.kind.observe(self.station, self.fetch(*stamps_needed(self.station, window)), window)
 
 
-def _learn_scatter(reference: Reference, days: Sequence[Observation]) -> None:
-    """Judge the baseline's own days: how much healthy days differ is the floor under every uncertainty."""
-    figures: dict[str, list[float]] = defaultdict(list)
-    capacity = []
-    for seen in days:
-        if seen.coverage * seen.window.length < DAY / 4:
-            continue
-        verdict, examination = KINDS[reference.station.kind].judge(reference, seen, Memory(), False)
-        for key, value in _figures(verdict, examination):
-            figures[key].append(value)
-        if examination.capacity:
-            capacity.append((seen.window.start / DAY, examination.capacity.value))
-    baseline = reference.baseline
-    baseline.shape = median(np.array(shapes)) if len(shapes := figures.pop("shape", [])) >= 3 else 0.0
-    baseline.scatter = {key: spread(np.array(values)) for key, values in figures.items() if len(values) >= 3}
-    if len(capacity) >= 5:
-        day, share = np.array(capacity).T
-        change = trend(day, share)[0].scaled(day[-1] - day[0])
-        if abs(change.value) > max(_DRIFT, change.margin):
-            baseline.report.warnings.append(
-                f"Capacity {'rose' if change.value > 0 else 'fell'} by {abs(change.value):.0%} within the period, so "
-                "the station was not in one state. Choose a period in which it is steady."
-            )
+def _says_enough(reference: Reference, observation: Observation, memory: Memory) -> bool:
+    """Return whether a window will do for `current`.
 
-
-def _figures(verdict: Verdict, examination: Examination) -> Iterator[tuple[str, float]]:
-    for indicator in verdict.indicators:
-        if indicator.pi is not None:
-            yield key_of(indicator.name, indicator.pump), indicator.pi / 100
-    main, seen = examination.main, examination.seen
-    estimates = {"standstill": seen.standstill, "balance": seen.balance}
-    estimates |= {"main": main.change, "shape": main.shape()} if main else {}
-    for name, pump in examination.pumps.items():
-        estimates |= {f"strength {name}": pump.strength, f"power {name}": pump.power}
-    yield from ((key, estimate.value) for key, estimate in estimates.items() if estimate)
+    Looking further back is for pumps that seldom run. Past a broken signal it would give old news as new.
+    """
+    rough = len(observation.rough) if reference.baseline.uses_rough_points else 0
+    points = len(observation.metered) + rough or len(observation.draw_downs)
+    if points >= p.POINTS_FOR_CURRENT:
+        return True
+    broken = set(observation.instruments.ailments) & set(memory.worked) or observation.coverage < p.UNUSABLE_SHARE
+    stood_still = observation.quantities.standing[observation.seconds > 0].all()
+    return bool(broken) and (points >= p.LEAST_POINTS or not stood_still)

@@ -1,147 +1,161 @@
-"""Means that know how far they can be trusted.
-
-These run hundreds of times per day of data, on short arrays. Slices and methods stand in for `np.diff`, `np.mean` and
-the like, which there spend longer on their arguments than on the numbers.
-"""
+"""Means and medians that come with their uncertainty."""
 
 from dataclasses import dataclass
-from functools import lru_cache
-from math import hypot, sqrt
-from typing import Any
+from functools import cache, lru_cache
+from math import hypot, nan, sqrt
 
 import numpy as np
-from numpy.typing import NDArray
 
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Index, Mask, differences, group_starts
 from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics import Floats
-
-Mask = NDArray[np.bool_]
-Index = NDArray[np.integer[Any]]
-
-MAD_TO_SIGMA = 1.4826
-_STUDENT_95 = (12.7, 4.3, 3.18, 2.78, 2.57, 2.45, 2.36, 2.31, 2.26, 2.23)  # by degrees of freedom, from 1
-_ENOUGH_HOURS = 6
 
 
 @dataclass(frozen=True)
 class Estimate:
-    value: float
-    margin: float  # half the 95 % interval
+    """A figure with its uncertainty, which is half the width of its 95 % interval, in the figure's own unit."""
 
-    def widened(self, sigma: float) -> "Estimate":
-        return Estimate(self.value, hypot(self.margin, 2 * sigma))
+    value: float
+    uncertainty: float
+
+    def widened(self, standard_deviation: float) -> "Estimate":
+        """Return it with a further, independent error added in quadrature."""
+        return Estimate(self.value, hypot(self.uncertainty, 2 * standard_deviation))
 
     def scaled(self, factor: float, offset: float = 0.0) -> "Estimate":
-        return Estimate(self.value * factor + offset, self.margin * abs(factor))
+        """Return the estimate of value × factor + offset."""
+        return Estimate(self.value * factor + offset, self.uncertainty * abs(factor))
 
     def exceeds(self, size: float) -> bool:
-        """Whether it is over `size` and clearly over zero."""
-        return self.value > max(size, self.margin)
+        """Return whether it is over `size`, and over zero by more than its uncertainty."""
+        return self.value > max(size, self.uncertainty)
 
     def falls_under(self, size: float) -> bool:
-        return self.scaled(-1).exceeds(-size)
+        """Return whether it is under `size`, and under zero by more than its uncertainty."""
+        return self.value < min(size, -self.uncertainty)
+
+    def is_beyond(self, size: float) -> bool:
+        """Return whether it is further than `size` from zero, and further than its uncertainty."""
+        return abs(self.value) > max(size, self.uncertainty)
 
 
+@cache
 def student(freedom: int) -> float:
-    return _STUDENT_95[max(freedom, 1) - 1] if freedom <= len(_STUDENT_95) else 1.96 + 2.6 / freedom
+    """Return the factor from a standard error to an uncertainty: Student's t for a two-sided 95 % interval."""
+    from scipy.special import stdtrit  # slow to load, and the engineering tools never get here
+
+    return float(stdtrit(max(freedom, 1), (1 + p.CONFIDENCE) / 2))
 
 
 def median(values: Floats) -> float:
-    """Several times quicker than numpy's on the short arrays that we have."""
+    """Return the median of the values that are not NaN, or NaN if there are none.
+
+    It equals `np.nanmedian`, which is many times slower on short arrays (see `docs/performance.md`).
+
+    >>> median(np.array([1.0, np.nan, 2.0, 9.0]))
+    2.0
+    """
     ordered = values.copy()
-    ordered.sort()
-    return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
+    ordered.sort()  # NaN goes last
+    count = len(ordered)
+    if count and ordered[-1] != ordered[-1]:
+        count = int(ordered.searchsorted(nan))
+    return float(ordered[count // 2] + ordered[(count - 1) // 2]) / 2 if count else nan
 
 
 def spread(values: Floats) -> float:
-    """The standard deviation, unmoved by outliers."""
-    return MAD_TO_SIGMA * median(np.abs(values - median(values))) if len(values) else 0.0
+    """Return a standard deviation that outliers do not move: 1.4826 × the median absolute deviation.
+
+    NaN is left out, and no values have a spread of zero.
+    """
+    deviation = median(np.abs(values - median(values)))
+    return p.MAD_TO_SIGMA * deviation if deviation == deviation else 0.0
 
 
 def average(values: Floats, weights: Floats) -> float:
+    """Return the weighted mean, without an uncertainty. It is NaN if any value is."""
     return float(values.dot(weights) / weights.sum())
 
 
-def starts(keys: NDArray[Any]) -> Index:
-    """Where each run of equal keys begins."""
-    new = np.empty(len(keys), bool)
-    new[:1], new[1:] = True, keys[1:] != keys[:-1]
-    return new.nonzero()[0]
-
-
-def steps(values: NDArray[Any]) -> NDArray[Any]:
-    """From each value to the next."""
-    return np.asarray(values[1:] - values[:-1])
-
-
-def run_lengths(first: Index, total: int) -> Index:
-    """Of the runs that begin at `first`, in an array of `total` values."""
-    return steps(np.concatenate((first, (total,))))
-
-
 def hourly(values: Floats, weights: Floats, time: Floats) -> tuple[Floats, Floats, Floats]:
-    """Means, weights and times per clock hour."""
+    """Return, for each clock hour that has values, their weighted mean, their total weight and the hour's start."""
     hours = np.floor(time / HOUR)
-    first = starts(hours)
+    first = group_starts(hours)
     total = np.add.reduceat(weights, first)
     return np.add.reduceat(values * weights, first) / total, total, hours[first] * HOUR
 
 
-def mean(values: Floats, weights: Floats, time: Floats) -> Estimate:
-    """The weighted mean of two or more values in time order.
+def mean_estimate(values: Floats, weights: Floats, time: Floats) -> Estimate:
+    """Return the weighted mean of two or more values in time order, with its uncertainty.
 
-    Neighbouring points share their errors, so hours are the unit where there are enough. Noise is judged from one to
-    the next: a real change within the window is not noise.
+    Neighbouring points share their errors, so hourly means count as the independent values where there are enough.
+    Their noise is taken from successive differences, s² = Σ (x[i+1] − x[i])² / 2(n − 1), so that a real change within
+    the window does not pass for noise.
     """
     blocks, block_weights, _ = hourly(values, weights, time)
-    if len(blocks) < _ENOUGH_HOURS:
+    if len(blocks) < p.LEAST_INDEPENDENT_HOURS:
         blocks, block_weights = values, weights
-    noise = sqrt((steps(blocks) ** 2).sum() / (len(blocks) - 1) / 2)
+    noise = sqrt((differences(blocks) ** 2).sum() / (len(blocks) - 1) / 2)
     error = noise * sqrt(block_weights.dot(block_weights)) / block_weights.sum()
     return Estimate(average(values, weights), float(student(len(blocks) - 1) * error))
 
 
-def ratio(top: Floats, bottom: Floats, weights: Floats, time: Floats) -> Estimate | None:
-    """Σ top / Σ bottom. None unless the bottom is above zero."""
+def ratio_estimate(top: Floats, bottom: Floats, weights: Floats, time: Floats) -> Estimate | None:
+    """Return Σ top / Σ bottom, both weighted. It is None for under two values, or if the bottom is not above zero."""
     if len(top) < 2 or (scale := average(bottom, weights)) <= 0:
         return None
     value = average(top, weights) / scale
-    return Estimate(value, mean(top - value * bottom, weights, time).margin / scale)
+    return Estimate(value, mean_estimate(top - value * bottom, weights, time).uncertainty / scale)
 
 
-def middle(values: Floats) -> Estimate | None:
-    """The median of independent values, of which some may be far off."""
-    if len(values) < 3:
+def median_estimate(values: Floats) -> Estimate | None:
+    """Return the median of independent values of which some may be far off; None if too few are not NaN."""
+    values = values[~np.isnan(values)]
+    if len(values) < p.LEAST_FOR_A_MEDIAN:
         return None
-    return Estimate(median(values), student(len(values) - 1) * 1.25 * spread(values) / len(values) ** 0.5)
+    error = p.MEDIAN_ERROR_FACTOR * spread(values) / sqrt(len(values))
+    return Estimate(median(values), student(len(values) - 1) * error)
 
 
 def inliers(values: Floats, floor: float) -> Mask:
-    """All but lone outliers. Each value is held against its neighbours in time, so a lasting step stays."""
-    if len(values) < 3:
+    """Return which of some values in time order are no lone outliers. NaN is never one of them.
+
+    Each value is held against the median of its neighbours in time, so that a lasting step stays. Whatever is within
+    `floor` of that median, in the unit of the values, is kept however small the noise is.
+    """
+    if (known := np.isfinite(values)).all():
+        return _inliers(values, floor)
+    known[known] = _inliers(values[known], floor)
+    return known
+
+
+def trend(x: Floats, y: Floats) -> tuple[Estimate, float]:
+    """Return the least-squares slope of three or more points, and their standard deviation about that line."""
+    x, freedom = x - x.mean(), len(x) - 2
+    line, covariance = np.polyfit(x, y, 1, cov="unscaled")
+    scatter = sqrt(float(np.sum((y - np.polyval(line, x)) ** 2)) / freedom)
+    return Estimate(float(line[0]), student(freedom) * scatter * sqrt(covariance[0, 0])), scatter
+
+
+def _inliers(values: Floats, floor: float) -> Mask:
+    if len(values) < p.LEAST_FOR_A_MEDIAN:
         return np.ones(len(values), bool)
-    if len(values) >= 7:
+    if len(values) >= p.OUTLIER_NEIGHBOURS:
         around = values.take(_neighbours(len(values)))
         around.sort()
-        off = np.abs(values - around[:, 3])
+        off = np.abs(values - around[:, p.OUTLIER_NEIGHBOURS // 2])
         if off.max() <= floor:  # the usual case, which needs no estimate of the noise
             return off <= floor
-        noise = min(spread(steps(values)) / sqrt(2), 1.5 * spread(values))
-        kept = off <= max(5 * noise, floor)
+        noise = min(spread(differences(values)) / sqrt(2), p.OUTLIER_NOISE_CAP * spread(values))
+        kept = off <= max(p.OUTLIER_SIGMAS * noise, floor)
         if 2 * np.count_nonzero(kept) > len(values):  # a saw tooth has steady steps, and so seems all outliers
             return kept
-    return np.asarray(np.abs(values - median(values)) <= 5 * max(spread(values), floor))
+    return np.asarray(np.abs(values - median(values)) <= p.OUTLIER_SIGMAS * max(spread(values), floor))
 
 
 @lru_cache(maxsize=16)
 def _neighbours(count: int) -> Index:
-    """Seven places around each. The first and last are shifted inwards: an edge has no neighbours on one side."""
-    return np.minimum(np.maximum(np.arange(-3, count - 3), 0), count - 7)[:, None] + np.arange(7)
-
-
-def trend(x: Floats, y: Floats) -> tuple[Estimate, float]:
-    """The least-squares slope of three or more points, and their scatter about the line."""
-    dx, dy = x - x.mean(), y - y.mean()
-    slope = float(dx @ dy / (dx @ dx))
-    scatter = float(np.sqrt(np.sum((dy - slope * dx) ** 2) / (len(x) - 2)))
-    return Estimate(slope, student(len(x) - 2) * scatter / float(np.sqrt(dx @ dx))), scatter
+    """Return the places around each of `count` values. Near an edge they are shifted inwards."""
+    size = p.OUTLIER_NEIGHBOURS
+    return np.minimum(np.maximum(np.arange(count) - size // 2, 0), count - size)[:, None] + np.arange(size)

@@ -8,7 +8,7 @@ from typing import Any
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 
-from dutypoint.analysis.abilities import check_station
+from dutypoint.analysis.station_check import check_station
 from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.visit import PRIVATE, Visit, VisitDep, attachment
 from dutypoint.domain.errors import InputError
@@ -115,7 +115,7 @@ def station_page(
         shortcuts=[
             (days, end - timedelta(days - 1)) for days in _SHORTCUTS if start and end and (end - start).days >= days
         ],
-        abilities=None if dossier.extent else check_station(dossier.station),
+        capabilities=None if dossier.extent else check_station(dossier.station),
         clock=f"{datetime.now(dossier.station.zone):%Y-%m-%dT%H:%M}",
         kinds=dossier.station.traits.work,
         complaint=complaint,

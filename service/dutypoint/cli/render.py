@@ -6,6 +6,7 @@ from rich.text import Text
 
 from dutypoint.cli.console import moment, out, say, state, table
 from dutypoint.domain.formatting import number, spoken
+from dutypoint.domain.messages import Message, Words
 from dutypoint.domain.results import BaselineReport, Fault, History, Indicator, Link, Regions, Status, Verdict, key_of
 
 _ORDER = {"red": 0, "orange": 1, "unknown": 2, "green": 3}
@@ -199,12 +200,12 @@ def _episodes(days: Sequence[Verdict]) -> None:
 
 def _indicators(indicators: Sequence[Indicator]) -> None:
     rows = table("Indicator", "Pump", ">Value", ">Reference", "Unit", ">PI, %", "State")
-    notes: dict[str, dict[str, list[str]]] = {}
+    notes: dict[Words, dict[str, list[str]]] = {}
     for indicator in indicators:
         label = key_of(indicator.name, indicator.pump)
         remarks = [indicator.reason, indicator.note, *(f"Derived with {way}." for way in indicator.derived)]
         for remark in filter(None, remarks):
-            notes.setdefault(str(remark), {}).setdefault(indicator.name, []).append(label)
+            notes.setdefault(remark, {}).setdefault(indicator.name, []).append(label)
         if indicator.value is not None:
             pi = (
                 "-"
@@ -217,5 +218,6 @@ def _indicators(indicators: Sequence[Indicator]) -> None:
     if rows.row_count:
         out.print(rows)
     for remark, by_name in notes.items():
-        labels = [name if len(own) > 1 or remark.startswith("Pump") else own[0] for name, own in by_name.items()]
-        say(remark if remark.endswith("did not run.") else f"{', '.join(labels)}: {remark}", "dim")
+        names_its_pump = isinstance(remark, Message) and "pump" in remark.figures
+        labels = [name if len(own) > 1 or names_its_pump else own[0] for name, own in by_name.items()]
+        say(f"{', '.join(labels)}: {remark}", "dim")

@@ -83,7 +83,7 @@ def check(
     json: o.Json = False,
 ) -> None:
     """Say what a station's instruments can and cannot show. It names the one sensor that would add most."""
-    from dutypoint.analysis.abilities import check_station
+    from dutypoint.analysis.station_check import check_station
     from dutypoint.cli import console
     from dutypoint.station import read_station
 
@@ -103,17 +103,18 @@ def check(
     if sections := described.main.sections:
         console.say(f"Its main is {sum(section.length_m for section in sections):g} m long.")
     words = {"measured": "yes", "derived": "derived", "unavailable": "no"}
-    for title, abilities in (("Indicator", result.indicators), ("Can tell", result.diagnoses)):
-        if not abilities:
+    for title, capabilities in (("Indicator", result.indicators), ("Can tell", result.diagnoses)):
+        if not capabilities:
             continue
         rows = console.table(title, "", "*")
-        for ability in abilities:
-            rows.add_row(ability.name, words[ability.level], ability.detail)
+        for capability in capabilities:
+            rows.add_row(str(capability.name), words[capability.level], str(capability.detail or ""))
         console.say()
         console.out.print(rows)
     console.say()
     if best := result.best_addition:
-        console.say(f"The one sensor that would add most is {best.sensor}. It improves: {', '.join(best.improves)}.")
+        improves = ", ".join(map(str, best.improves))
+        console.say(f"The one sensor that would add most is {best.sensor}. It improves: {improves}.")
     else:
         console.say("No further sensor would add anything.")
     for warning in result.warnings:

@@ -1,12 +1,15 @@
 """Errors whose message is meant for the user. Anything else that is raised is a bug."""
 
-from dutypoint.domain.messages import Message
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # `--help` loads this module, and should not have to load pydantic for it
+    from dutypoint.domain.messages import Message
 
 
 class DutypointError(Exception):
     """Carries one message that names the cause and the way out. `str` gives it in English."""
 
-    def __init__(self, message: Message | str) -> None:
+    def __init__(self, message: "Message | str") -> None:
         super().__init__(message)
         self.message = message
 

@@ -4,6 +4,11 @@ from dutypoint.domain.messages import Message
 from dutypoint.domain.units import DAY, HOUR
 
 
+def significant(value: float | None, digits: int = 4) -> float | None:
+    """Return a value with so many significant digits, or None for None."""
+    return None if value is None else float(f"{value:.{digits}g}")
+
+
 def number(value: float | None, digits: int = 0) -> str:
     return "-" if value is None else f"{round(value, digits) + 0:,.{digits}f}"
 

@@ -7,10 +7,12 @@ The id of a message is its English template, as is usual with gettext, so that B
 A figure is a number, a date, the user's own text, another message, or a list of those. What follows the colon in a
 placeholder says how it is written:
 
-    {loss:.0%}     a number, by Python's format specification
-    {day:date}     a date, as 2025-03-31
-    {start:time}   a moment on its own clock, as 2025-03-31 14:05
-    {ways: and }   a list, with this between its items; a comma unless given
+    {loss:.0%}         a number, by Python's format specification
+    {day:date}         a date, as 2025-03-31
+    {start:time}       a moment on its own clock, as 2025-03-31 14:05
+    {name:indicator}   an indicator's name, which other languages give as its title
+    {unit:unit}        a unit, such as m3/h
+    {ways: and }       a list, with this between its items; a comma unless given
 
 `str` gives the English. Other languages are in `web/locale/`, and `web/language.py` renders them.
 """

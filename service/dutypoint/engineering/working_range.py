@@ -6,11 +6,11 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from dutypoint.analysis.model import Model, SystemCurve
 from dutypoint.domain.units import HOUR
 from dutypoint.engineering.pipework import pump_curve
 from dutypoint.engineering.working_points import Curve, PumpPoint, PumpSetCurve, WorkingPoint, WorkingRange
 from dutypoint.hydraulics import Floats
+from dutypoint.hydraulics.curves import StationCurves, SystemCurve
 from dutypoint.hydraulics.friction import area, kinematic_viscosity
 from dutypoint.hydraulics.main import Pipeline
 from dutypoint.hydraulics.roots import falling_root
@@ -65,17 +65,17 @@ def working_range(station: Station) -> WorkingRange:
     return _Solver(station).solve()
 
 
-def design_model(station: Station) -> Model:
+def design_curves(station: Station) -> StationCurves:
     """The duty pumps and the main as designed, for a station that is `lacking` nothing."""
     solver = _Solver(station)
-    return replace(solver.model(solver.designed), duty_pumps=station.duty_pumps)
+    return replace(solver.curves(solver.designed), duty_pumps=station.duty_pumps)
 
 
 class _Solver:
     def __init__(self, station: Station) -> None:
         design, main, well = station.design, station.main, station.wet_well
         self.station, self.pipeline = station, pipeline_of(station)
-        self.curves = tuple(pump_curve(station, pump) for pump in station.pumps)
+        self.pump_curves = tuple(pump_curve(station, pump) for pump in station.pumps)
         self.sides = np.array([[inflow.flow_m3h / HOUR] for inflow in design.side_inflows or []])
         start, outlet, roughness = cast(
             tuple[float, ...], (well.start_level_m, main.outlet_level_m, main.design_roughness_mm)
@@ -94,7 +94,7 @@ class _Solver:
         states = list(product(self._sets(), speeds))
         by_load = [self._points(states, load) for load in self.loads]
         points = [point for of_state in zip(*by_load, strict=True) for point in of_state]
-        most = max(point.flow_m3h for point in points) / HOUR or float(self.curves[0].flows[-1])
+        most = max(point.flow_m3h for point in points) / HOUR or float(self.pump_curves[0].flows[-1])
         flows = np.linspace(0, 1.15 * most, _DRAWN_POINTS)
         return WorkingRange(
             points=points,
@@ -104,12 +104,14 @@ class _Solver:
             heaviest_system=self._system_curve(flows, self.heaviest),
         )
 
-    def model(self, load: _Load) -> Model:
+    def curves(self, load: _Load) -> StationCurves:
         system = SystemCurve(outlet=load.outlet, roughness=load.roughness_mm / 1e3)
-        return Model(self.curves, system, self.pipeline, 1, load.level, np.ones((len(self.curves), 1)))
+        return StationCurves(
+            self.pump_curves, system, self.pipeline, 1, load.level, np.ones((len(self.pump_curves), 1))
+        )
 
     def _lift(self, flow: Floats, load: _Load) -> Floats:
-        return self.model(load).head(flow, self.sides if load.side else None) - load.level
+        return self.curves(load).head(flow, self.sides if load.side else None) - load.level
 
     def _sets(self) -> list[tuple[int, ...]]:
         """Each kind of pump alone, and the weakest and strongest sets: all sets of 32 pumps would be too many."""
@@ -126,18 +128,18 @@ class _Solver:
 
     def _extreme(self, count: int, load: _Load, sign: int) -> tuple[int, ...]:
         def ranked(lift: Floats) -> Floats:
-            return sign * np.array([curve.flow(lift, 1.0) for curve in self.curves])
+            return sign * np.array([curve.flow(lift, 1.0) for curve in self.pump_curves])
 
         def surplus(lift: Floats) -> Floats:
             return np.asarray(self._lift(sign * np.sort(ranked(lift), axis=0)[:count].sum(axis=0), load) - lift)
 
         lowest = self._lift(np.zeros(1), load)
-        lift = falling_root(surplus, lowest, np.maximum(lowest, max(curve.lifts[0] for curve in self.curves)))
+        lift = falling_root(surplus, lowest, np.maximum(lowest, max(curve.lifts[0] for curve in self.pump_curves)))
         return tuple(sorted(np.argsort(ranked(lift)[:, 0], kind="stable")[:count].tolist()))
 
     def _points(self, states: list[tuple[tuple[int, ...], float]], load: _Load) -> list[WorkingPoint]:
-        speeds = np.array([[pct / 100 * (i in pumps) for pumps, pct in states] for i in range(len(self.curves))])
-        flows = self.model(load).flows(speeds, load.level, self.sides if load.side else None)
+        speeds = np.array([[pct / 100 * (i in pumps) for pumps, pct in states] for i in range(len(self.pump_curves))])
+        flows = self.curves(load).flows(speeds, load.level, self.sides if load.side else None)
         totals, points = flows.sum(axis=0), []
         for (pumps, pct), own, total, lift in zip(states, flows.T, totals, self._lift(totals, load), strict=True):
             along = [velocity for velocity, _ in velocities(self.station, self.pipeline, total, load.side)]
@@ -163,16 +165,16 @@ class _Solver:
         sheet = pump.curve.flow_m3h if pump.curve else [0.0]
         rated = flow * HOUR / speed
         # A curve that ends at no head cannot be followed further, so a flow at its very end is no solution.
-        within = sheet[0] <= rated <= sheet[-1] and flow / speed < 0.9999 * self.curves[i].flows[-1]
-        head = float(self.curves[i].head(flow, speed))
+        within = sheet[0] <= rated <= sheet[-1] and flow / speed < 0.9999 * self.pump_curves[i].flows[-1]
+        head = float(self.pump_curves[i].head(flow, speed))
         return PumpPoint(
             pump=pump.id, flow_m3h=round(flow * HOUR, 2), head_m=round(head, 3), on_data_sheet=bool(within)
         )
 
     def _pump_curve(self, pumps: tuple[int, ...], pct: float) -> PumpSetCurve:
-        highest = max(self.curves[i].lifts[0] for i in pumps) * (pct / 100) ** 2
+        highest = max(self.pump_curves[i].lifts[0] for i in pumps) * (pct / 100) ** 2
         lifts = highest * (1 - np.linspace(0, 1, _DRAWN_POINTS) ** 2)
-        flows = np.sum([self.curves[i].flow(lifts, pct / 100) for i in pumps], axis=0)
+        flows = np.sum([self.pump_curves[i].flow(lifts, pct / 100) for i in pumps], axis=0)
         return PumpSetCurve(
             pumps=[self.station.pumps[i].id for i in pumps],
             speed_pct=pct,

@@ -96,7 +96,10 @@ def _slopes(x: Floats, y: Floats) -> Floats:
 
 
 def _smooth(grid: Floats, x: Floats, y: Floats) -> Floats:
-    """Cubic Hermite interpolation, which gives a parabola back exactly."""
+    """Return a cubic Hermite interpolation, which gives a parabola back exactly, and straight lines beyond its ends.
+
+    scipy has it too, but loading that would slow every command down; see `docs/performance.md`.
+    """
     slopes, inside = _slopes(x, y), np.clip(grid, x[0], x[-1])
     i = np.clip(np.searchsorted(x, inside) - 1, 0, len(x) - 2)
     width = x[i + 1] - x[i]

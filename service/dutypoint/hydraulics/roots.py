@@ -13,7 +13,8 @@ def falling_root(function: Callable[[Floats], Floats], low: Values, high: Values
     """Where a falling function crosses zero, for N problems; the nearer bound if it does not.
 
     `function` maps trial values of shape (17, N) to that shape. Each pass narrows the bracket sixteenfold, and the
-    last one interpolates. That takes far fewer calls than bisection, and calls are what small arrays cost.
+    last one interpolates. That takes far fewer calls than bisection or scipy's solvers, and calls are what small
+    arrays cost; see `docs/performance.md`.
     """
     for _ in range(passes):
         trial = low + (high - low) * _STEPS

@@ -73,7 +73,8 @@ class _FrameGrid(Grid):
     def place(self, row: int) -> Message:
         """Return the expression that gives this row of the frame."""
         position = row - self.header_rows
-        return Message("{place}", place="columns" if position < 0 else f"iloc[{position}]")
+        expression = "columns" if position < 0 else f"iloc[{position}]"
+        return Message("{place}", place=expression)
 
 
 def _index_levels(frame: pd.DataFrame) -> Iterator[tuple[Hashable, pd.Index]]:

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta
 
-from dutypoint.analysis.window import midnight
+from dutypoint.analysis.signals.window import midnight
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.samples import MICROSECONDS, to_micros
 from dutypoint.domain.settings import Settings

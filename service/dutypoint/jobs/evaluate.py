@@ -9,15 +9,15 @@ from functools import lru_cache
 
 from pydantic import BaseModel, ValidationError
 
+from dutypoint.analysis.baseline.reference import Baseline, Reference
 from dutypoint.analysis.history import VERSION, Analysis, periods
 from dutypoint.analysis.memory import Memory
-from dutypoint.analysis.plane import curves, working_points
-from dutypoint.analysis.reference import Baseline, Reference
-from dutypoint.analysis.window import Extent, first_day_touched
+from dutypoint.analysis.signals.window import Extent, first_day_touched
 from dutypoint.domain.day_summary import DaySummary
 from dutypoint.domain.errors import DutypointError, UnavailableError
 from dutypoint.domain.results import NO_DATA, State
 from dutypoint.domain.samples import Batch, from_micros, to_micros
+from dutypoint.reporting.working_points import curve_points, working_points
 from dutypoint.station import Station
 from dutypoint.store import Connection, Database, locks, progress, results, samples, stations
 
@@ -94,12 +94,12 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
     first = max(first, earliest)
     memory, count = memory_before(connection, station_id, first), 0
     results.drop_days(connection, station_id, first)
-    for verdict, examination in analysis.days(references, first, memory):
+    for verdict, condition in analysis.days(references, first, memory):
         if stopping():
             raise InterruptedError
-        memory, count = examination.memory, count + 1
+        memory, count = condition.memory, count + 1
         summary = DaySummary.of(verdict, station.energy_price_per_kwh, station.currency)
-        results.add_day(connection, station_id, verdict, summary, working_points(examination), memory.model_dump_json())
+        results.add_day(connection, station_id, verdict, summary, working_points(condition), memory.stored())
     current, last_sample = analysis.current(references, memory), from_micros(max(last for _, last in spans.values()))
     results.save_evaluation(connection, station_id, VERSION, current, last_sample)
     return Evaluated(station=station_id, days=count, state=current.state)
@@ -125,11 +125,11 @@ def _references(
             else None
         )
         reference = kept if kept and (period is None or period.end < first) else analysis.fit(period)
-        if not kept or (reference is not kept and reference.baseline != kept.baseline):
+        if not kept or (reference is not kept and reference.baseline.stored() != kept.baseline.stored()):
             refitted, since = True, min(since, period.start if period and position else date.min)
         references.append(reference)
     if refitted:
-        fits = [(r.baseline.report, curves(r), r.baseline.model_dump_json()) for r in references]
+        fits = [(r.baseline.report, curve_points(r), r.baseline.stored()) for r in references]
         results.save_fits(connection, station.id, fits)
     return references, since
 

@@ -8,7 +8,7 @@ from typing import IO
 
 import numpy as np
 
-from dutypoint.analysis.window import midnight
+from dutypoint.analysis.signals.window import midnight
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import History
 from dutypoint.domain.samples import MICROSECONDS, Quality, from_micros

@@ -5,7 +5,7 @@ import threading
 from datetime import UTC, date, datetime, timedelta
 
 from dutypoint.analysis.history import VERSION
-from dutypoint.analysis.window import Window, local, midnight, stamps_needed
+from dutypoint.analysis.signals.window import Window, local, midnight, stamps_needed
 from dutypoint.station import Station
 from dutypoint.store import Connection, Database, locks, results, samples, stations, timescale
 

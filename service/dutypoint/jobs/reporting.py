@@ -5,9 +5,9 @@ from datetime import date, datetime, timedelta
 
 from pydantic import ValidationError
 
+from dutypoint.analysis.baseline.reference import Baseline, Reference
 from dutypoint.analysis.memory import Memory
-from dutypoint.analysis.reference import Baseline, Reference
-from dutypoint.analysis.window import Extent
+from dutypoint.analysis.signals.window import Extent
 from dutypoint.domain.day_summary import DaySummary
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.logbook import Logbook

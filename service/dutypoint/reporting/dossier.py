@@ -7,24 +7,24 @@ from functools import cached_property
 from statistics import median
 from typing import Any
 
-from dutypoint.analysis.examination import Examination
+from dutypoint.analysis.baseline.reference import Reference
+from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.history import analyze
 from dutypoint.analysis.memory import Memory
-from dutypoint.analysis.model import Model
-from dutypoint.analysis.plane import working_points
-from dutypoint.analysis.reference import Reference
-from dutypoint.analysis.window import Extent, local
+from dutypoint.analysis.signals.window import Extent, local
 from dutypoint.domain.catalogue import INDICATORS
 from dutypoint.domain.day_summary import DaySummary
 from dutypoint.domain.logbook import Logbook
 from dutypoint.domain.results import History, Status, Verdict
 from dutypoint.domain.samples import Batch
 from dutypoint.domain.units import DAY, HOUR
+from dutypoint.hydraulics.curves import StationCurves
 from dutypoint.reporting.fleet import PeriodSums
-from dutypoint.reporting.hydraulics import GradeLine, grade_line, present_model
+from dutypoint.reporting.hydraulics import GradeLine, grade_line, present_curves
 from dutypoint.reporting.pumps import PumpSummary, summarise_pump
 from dutypoint.reporting.signals import Signals, thinned_signals
 from dutypoint.reporting.standing import RECENT_DAYS, Standing
+from dutypoint.reporting.working_points import working_points
 from dutypoint.station import Station
 
 SIGNAL_DAYS = 3
@@ -76,12 +76,12 @@ class Dossier:
         return own or [entry.name for entry in charted if entry.name == "run_hours_per_volume"]
 
     @cached_property
-    def present(self) -> Model | None:
-        return present_model(self.reference, self.memory) if self.reference and self.memory else None
+    def present(self) -> StationCurves | None:
+        return present_curves(self.reference, self.memory) if self.reference and self.memory else None
 
     @property
     def present_as_of(self) -> datetime | None:
-        return local(self.station, self.memory.marks[-1].time - 1) if self.memory and self.memory.marks else None
+        return local(self.station, self.memory.trend[-1].time - 1) if self.memory and self.memory.trend else None
 
     def recent_flows(self, days: int) -> list[float]:
         """In m3/h."""
@@ -93,8 +93,8 @@ class Dossier:
         if not self.reference:
             return None
         flows = self.recent_flows(3)
-        margins = self.reference.baseline.margins
-        flow = (median(flows) / HOUR if flows else 0) or (margins.capacity if margins else 0)
+        limits = self.reference.baseline.limits
+        flow = (median(flows) / HOUR if flows else 0) or (limits.capacity if limits else 0)
         gas = any(fault.cause == "gas" for fault in self.standing.faults)
         return grade_line(self.reference, self.present, flow, gas) if flow > 0 else None
 
@@ -116,10 +116,10 @@ def baseline_days(reference: Reference, days: Sequence[DaySummary]) -> list[date
 def from_samples(station: Station, batch: Batch) -> Dossier:
     """Analyses them, as `analyze` does."""
     points: dict[date | None, list[Point]] = {}
-    latest: list[Examination] = []
+    latest: list[Condition] = []
 
-    def keep(verdict: Verdict, examination: Examination) -> None:
-        points[verdict.date], latest[:] = working_points(examination), [examination]
+    def keep(verdict: Verdict, condition: Condition) -> None:
+        points[verdict.date], latest[:] = working_points(condition), [condition]
 
     history = analyze(station, batch, keep)
     days = [DaySummary.of(day, station.energy_price_per_kwh, station.currency) for day in history.days]

@@ -64,7 +64,11 @@ def _optimise(interval: Interval, cost: float, extra: list[Cycle], daily_bill: f
         return max(1, round(sqrt(2 * cost / (pace * daily_bill))))
 
     # Cycles differ by more than the days within one suggest.
-    paces = [growth.value - growth.margin, growth.value + growth.margin, *(_line([cycle])[0].value for cycle in extra)]
+    paces = [
+        growth.value - growth.uncertainty,
+        growth.value + growth.uncertainty,
+        *(_line([cycle])[0].value for cycle in extra),
+    ]
     interval.days = days = days_at(growth.value)
     interval.range_days = days_at(max(paces)), days_at(max(min(paces), growth.value / 25))
     interval.cost_per_year = round(YEAR * (cost / days + daily_bill * (max(start, 0) + growth.value * days / 2)))

@@ -6,10 +6,11 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from dutypoint.analysis.arrays import Index, Mask, group_starts
 from dutypoint.analysis.history import Fetch
 from dutypoint.analysis.kinds import KINDS
-from dutypoint.analysis.statistics import Index, Mask, median, starts
-from dutypoint.analysis.window import Extent, Window, midnight, stamps_needed
+from dutypoint.analysis.signals.window import Extent, Window, midnight, stamps_needed
+from dutypoint.analysis.statistics import median
 from dutypoint.domain.samples import MICROSECONDS, NO_SAMPLES, Quality, Series
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Signal, Station
@@ -76,7 +77,7 @@ def thinned_signals(station: Station, extent: Extent, fetch: Fetch, first: date,
 
 def extremes(bucket: Floats, value: Floats) -> Index:
     """Where each bucket has its lowest and its highest value, in the order given."""
-    order, first = np.lexsort((value, bucket)), starts(bucket)
+    order, first = np.lexsort((value, bucket)), group_starts(bucket)
     return np.unique(order[np.concatenate((first, np.append(first[1:], len(bucket))[: len(first)] - 1))])
 
 
@@ -86,7 +87,7 @@ def _add(thinned: Thinned, part: Series, refused: Mask, bucket: Floats) -> None:
     for rows, mask in ((thinned.kept, ~refused), (thinned.rejected, refused)):
         some = part[mask]
         # A value that is held must also show where it ends, or the line would slope to the next.
-        ends = np.append(starts(bucket[mask])[1:], len(some))[: len(some)] - 1
+        ends = np.append(group_starts(bucket[mask])[1:], len(some))[: len(some)] - 1
         some = some[np.union1d(extremes(bucket[mask], some.value), ends)]
         rows += zip((some.time / MICROSECONDS).tolist(), some.value.tolist(), strict=True)
 

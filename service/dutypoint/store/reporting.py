@@ -43,8 +43,8 @@ def points(connection: Connection, station_id: str, days: Collection[date]) -> l
 
 
 def _summaries(connection: Connection, *conditions: sa.ColumnElement[bool]) -> Summaries:
-    older = sa.case((day.c.brief.is_(None), day.c.result))
-    query = sa.select(day.c.station_id, sa.cast(day.c.brief, sa.Text), older).where(*conditions)
+    older = sa.case((day.c.summary.is_(None), day.c.result))
+    query = sa.select(day.c.station_id, sa.cast(day.c.summary, sa.Text), older).where(*conditions)
     found = defaultdict(list)
     for station_id, summary, result in connection.execute(query.order_by(day.c.station_id, day.c.date)):
         found[station_id].append(

@@ -96,7 +96,7 @@ def add_day(
         "station_id": station_id,
         "date": verdict.date,
         "result": verdict,
-        "brief": summary,
+        "summary": summary,
         "points": points,
         "memory": memory,
     }

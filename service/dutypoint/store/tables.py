@@ -76,7 +76,7 @@ day = sa.Table(
     sa.Column("result", JSONB, nullable=False),
     sa.Column("points", JSONB, nullable=False),
     sa.Column("memory", sa.Text, nullable=False),  # JSON as text, which keeps the order of its keys
-    sa.Column("brief", JSONB),  # null for the days of an older release
+    sa.Column("summary", JSONB),  # null for the days of an older release
 )
 
 baseline = sa.Table(

@@ -13,6 +13,7 @@ from babel import Locale
 from babel.dates import format_date
 from babel.messages.pofile import read_po
 
+from dutypoint.domain.catalogue import INDICATORS
 from dutypoint.domain.messages import Message, as_moment, fill, parse
 
 LANGUAGES = {"en": "English", "nl": "Nederlands"}
@@ -57,6 +58,10 @@ class Language:
         if form in ("date", "time"):
             moment = as_moment(figure)
             return format_date(moment, "long", self.locale) + (f" {moment:%H:%M}" if form == "time" else "")
+        if form == "indicator" and figure in INDICATORS:
+            return self.say(INDICATORS[figure].title)
+        if form == "unit":
+            return self.unit(figure)
         if not isinstance(figure, Real):
             return self.say(figure) if isinstance(figure, Message) else str(figure)
         english = format(figure, form)

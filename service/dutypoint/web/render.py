@@ -10,7 +10,8 @@ from urllib.parse import quote, urlencode
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from dutypoint import __version__
-from dutypoint.analysis.instruments import Instruments
+from dutypoint.analysis.kinds import KINDS
+from dutypoint.analysis.signals.needs import MAIN_HEAD, POWER
 from dutypoint.jobs.export import Row
 from dutypoint.reporting.dossier import Dossier
 from dutypoint.reporting.fleet import Group, RegionReport, by_region
@@ -33,11 +34,13 @@ def url(path: str, **query: object) -> str:
 
 def station_context(dossier: Dossier, lang: Language, download: Callable[[str], str]) -> dict[str, Any]:
     """For the page and the report alike."""
+    instruments = KINDS[dossier.station.kind].instruments(dossier.station)
     return {
         "dossier": dossier,
         "station": dossier.station,
         "row": dossier.standing,
-        "lacks": Instruments(dossier.station).lacks,
+        "no_head": instruments.why_not(MAIN_HEAD),
+        "no_power": instruments.why_not(POWER),
         "download": download,
         "trends": [*limits.value_trends(dossier, lang), *trends.station_trends(dossier, lang)],
         "q_h": [chart for draw in (curves.q_h_diagram, curves.at_full_speed) if (chart := draw(dossier, lang))],

@@ -1,39 +1,33 @@
 """The verdict on one window of a booster."""
 
+from collections.abc import Mapping, Sequence
+
 from dutypoint.analysis.booster.diagnosis import diagnose_booster
-from dutypoint.analysis.booster.indicators import definitions
-from dutypoint.analysis.examination import Examination, examine
-from dutypoint.analysis.memory import Memory
-from dutypoint.analysis.observation import Observation
-from dutypoint.analysis.reference import Reference
-from dutypoint.analysis.states import LEAST_COVERAGE
-from dutypoint.analysis.totals import totals_of
-from dutypoint.analysis.verdict import add_forecast, add_totals, heed_contradiction, rated
+from dutypoint.analysis.condition.assessment import Condition
+from dutypoint.analysis.condition.totals import Totals
+from dutypoint.analysis.diagnosis.symptoms import Explain
+from dutypoint.analysis.indicators.rule import IndicatorRule
+from dutypoint.analysis.verdict import open_verdict, set_state
+from dutypoint.domain.messages import Message, sentences
 from dutypoint.domain.results import Verdict
 
 
-def judge_booster(
-    reference: Reference, seen: Observation, before: Memory, is_current: bool = False
-) -> tuple[Verdict, Examination]:
-    """It is green only if it is seen to keep up the pressure, which is what a booster is for."""
-    examination = examine(reference, seen, before)
-    totals = totals_of(examination)
-    verdict = rated(examination, totals, definitions(reference.station), is_current)
-    states = {indicator.state for indicator in verdict.indicators if indicator.name != "run_hours"}
-    pressure = next(indicator for indicator in verdict.indicators if indicator.name == "time_under_pressure")
-    if states & {"orange", "red"}:
-        verdict.state = "red" if "red" in states else "orange"
-    elif not seen.coverage:
-        verdict.reason = "There is no usable data."
-    elif pressure.state != "green":
-        verdict.reason = f"The pressure cannot be judged. {pressure.reason}"
-    elif seen.coverage < LEAST_COVERAGE:
-        verdict.reason = f"Only {seen.coverage:.0%} of the time has data."
-    else:
-        verdict.state = "green"
-    heed_contradiction(verdict, reference.baseline)
-    verdict.diagnosis = diagnose_booster(examination, verdict.indicators)
-    add_totals(verdict, examination, totals)
-    verdict.reasons |= dict.fromkeys(("high_level_hours", "overflow_hours"), "A booster has no wet well.")
-    add_forecast(verdict, examination, before if is_current else examination.memory)
-    return verdict, examination
+def booster_verdict(
+    condition: Condition,
+    totals: Totals,
+    rules: Mapping[str, IndicatorRule],
+    causes: Sequence[Explain],
+    is_current: bool,
+) -> Verdict:
+    """Return the indicators, state, diagnosis and findings of a window.
+
+    A booster is green only if it is seen to keep up the pressure, which is what it is for.
+    """
+    verdict = open_verdict(condition, totals, rules, is_current)
+    pressure = verdict.indicator("time_under_pressure")
+    assert pressure  # every booster has it
+    unseen = sentences([Message("The pressure cannot be judged."), pressure.reason])
+    set_state(verdict, condition, why_not_green=None if pressure.state == "green" else unseen)
+    verdict.diagnosis = diagnose_booster(condition, causes, verdict)
+    verdict.reasons |= dict.fromkeys(("high_level_hours", "overflow_hours"), Message("A booster has no wet well."))
+    return verdict

@@ -1,47 +1,49 @@
 """What the station can deliver, from today's pump and system curves."""
 
-from dutypoint.analysis.indicators.reading import Context, Reading, lenient
-from dutypoint.analysis.instruments import FROM_CURVES
-from dutypoint.analysis.reference import CAPACITY_LEFT
-from dutypoint.analysis.statistics import Estimate
+from dutypoint.analysis.condition.assessment import Condition
+from dutypoint.analysis.indicators.rule import Comparison, IndicatorRule, Inputs
+from dutypoint.analysis.signals import needs
+from dutypoint.domain.messages import Message
 from dutypoint.domain.units import HOUR
 
 
-def capacity(context: Context, _: str | None) -> Reading:
-    examination, station = context.examination, context.station
-    margins, share = examination.reference.baseline.margins, examination.capacity
-    if not margins or not share:
-        return Reading(reason=context.why_not())
-    usual, (orange, red) = margins.capacity * HOUR, margins.left
-    reading = Reading(share.value * usual, usual, share, (orange, red), examination.evidence.points, context.basis())
-    reading.derived = _derived(context)
-    if station.required_capacity_m3h:
-        reading.floor = station.required_capacity_m3h / usual
-    return reading
+def compare(inputs: Inputs, _: str | None) -> Comparison:
+    """Return the flow in m3/h of the weakest set of duty pumps, at full speed and start level, without side inflow.
+
+    The PI is actual / reference. The station need not have run so that day: `Condition.capacity` carries the losses
+    that were seen over to full flow.
+    """
+    condition, required = inputs.condition, inputs.station.required_capacity_m3h
+    limits, share = condition.reference.baseline.limits, condition.capacity
+    if not limits or not share:
+        return Comparison(reason=inputs.why_not())
+    usual = limits.capacity * HOUR
+    return Comparison(
+        value=share.value * usual,
+        reference=usual,
+        pi=share,
+        thresholds=limits.left,
+        basis=inputs.basis(),
+        points=condition.points,
+        derived=assumed_curves(condition),
+        required=required and required / usual,
+        required_note=Message("The station must give {flow:g} m3/h.", flow=required) if required else None,
+    )
 
 
-def design_speed(context: Context, _: str | None) -> Reading:
-    examination, flow = context.examination, (context.station.design_flow_m3h or 0) / HOUR
-    model, today, share = examination.reference.model, examination.today, examination.capacity
-    if not model or not today or not share or not context.at_limits:
-        return Reading(reason=context.why_not())
-    usual, needed = float(model.speed_for(flow)[0]), float(today.speed_for(flow)[0])
-    limits = lenient(usual / context.at_limits[0].speed_for(flow))
-    per_capacity = (1 - (limits[0] or 1)) / (1 - CAPACITY_LEFT[0])
-    pi = Estimate(usual / needed, share.margin * per_capacity)
-    reading = Reading(100 * needed, 100 * usual, pi, limits, examination.evidence.points, context.basis())
-    reading.derived = _derived(context)
-    if needed > 1:
-        reading.note = "This is over the rated speed: the station cannot give its design flow."
-    return reading
-
-
-def _derived(context: Context) -> list[str]:
-    examination, derived = context.examination, []
-    if not examination.evidence.has_head:
-        derived.append(FROM_CURVES)
-    if not all(pump.curve for pump in context.station.pumps):
-        derived.append("pump curves of a typical shape")
-    if idle := [pump.id for pump in context.station.pumps if pump.id not in examination.pumps]:
-        derived.append(f"the last known curve of pump {', '.join(idle)}")
+def assumed_curves(condition: Condition) -> list[Message]:
+    """Return what today's curves rest on that was not measured today."""
+    pumps, derived = condition.station.pumps, []
+    if not condition.trusted.has_head:
+        derived.append(needs.FROM_CURVES)
+    if not all(pump.curve for pump in pumps):
+        derived.append(Message("pump curves of a typical shape"))
+    idle = [pump.id for pump in pumps if pump.id not in condition.pumps]
+    if len(idle) == 1:
+        derived.append(Message("the last known curve of pump {pump}", pump=idle[0]))
+    elif idle:
+        derived.append(Message("the last known curve of pump {first}, {rest}", first=idle[0], rest=idle[1:]))
     return derived
+
+
+RULE = IndicatorRule(compare, needs=(needs.FLOW, needs.RUN_STATUS), clears=True)

@@ -49,7 +49,7 @@ def commission(station: Station, logs: Mapping[str, Batch], criteria: Criteria |
         baseline_refusals=[_sentence(c) for c in checks if c.kind == "test" and c.outcome == "fail"],
         baseline_cautions=[],
     )
-    result.notes = list(_notes(station, logged.cells.station, result))
+    result.notes = list(_notes(station, logged.grid.station, result))
     if not result.baseline_refusals:
         _offer_baseline(result)
     return result

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dutypoint.analysis.baseline import design_baseline
-from dutypoint.analysis.model import Model, SystemCurve
-from dutypoint.analysis.reference import Reference
+from dutypoint.analysis.baseline.design import design_baseline
+from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.domain.units import HOUR
 from dutypoint.engineering.commissioning.judging import compare, missing
 from dutypoint.engineering.commissioning.plateaus import alone
 from dutypoint.engineering.commissioning.pumps import NEAR_RATED
 from dutypoint.engineering.commissioning.result import Check, MainTest, Plateau, PumpTest
+from dutypoint.hydraulics.curves import StationCurves, SystemCurve
 from dutypoint.hydraulics.pump import PumpCurve
 from dutypoint.station import Station
 
@@ -23,15 +23,17 @@ def measured_capacity(station: Station, pumps: list[PumpTest], main: MainTest, s
     start = station.wet_well.start_level_m
     if start is None or not pumps or not all(test.curve and test.curve[0].head_m for test in pumps):
         return None
-    curves = tuple(
+    pump_curves = tuple(
         PumpCurve.through(
             [p.flow_m3h / HOUR for p in test.curve], [p.head_m or 0 for p in test.curve], None, pump.pipework
         )
         for pump, test in zip(station.pumps, pumps, strict=True)
     )
-    model = Model(curves, system, station.pipeline, station.duty_pumps, start, np.ones((len(curves), 1)))
-    total = model.capacity()
-    own = HOUR * model.flows_at(model.head(total) - start, [1.0] * len(curves))[:, 0]
+    curves = StationCurves(
+        pump_curves, system, station.pipeline, station.duty_pumps, start, np.ones((len(pump_curves), 1))
+    )
+    total = curves.capacity()
+    own = HOUR * curves.flows_at(curves.head(total) - start, [1.0] * len(pump_curves))[:, 0]
     covered = [
         (own[i], pumps[i].curve[0].flow_m3h, pumps[i].curve[-1].flow_m3h) for i in np.argsort(own)[: station.duty_pumps]
     ]
@@ -47,7 +49,7 @@ def against_design(
     station: Station, plateaus: list[Plateau], capacity: float | None, tolerance: float
 ) -> Iterator[Check]:
     design = design_baseline(station)
-    model = Reference(station, design).model
+    curves = Reference(station, design).curves
     pairs = []
     for p in plateaus:
         speed = np.array([[p.speed_pct.get(pump.id) or 0] for pump in station.pumps], float) / 100
@@ -55,13 +57,13 @@ def against_design(
         fast = p.speed_pct and all((pct or 0) >= 100 * NEAR_RATED for pct in p.speed_pct.values())
         described = all(pump.curve for pump in station.pumps if pump.id in p.speed_pct)
         unthrottled = p.pressure_bar is not None and not p.throttle  # only a gauge shows a throttle
-        if model and fast and described and p.flow_m3h and unthrottled and alone(p) and p.level_m is not None:
-            expected = model.flows(speed, p.level_m, outlet=np.array([p.outlet_level_m], float)).sum()
+        if curves and fast and described and p.flow_m3h and unthrottled and alone(p) and p.level_m is not None:
+            expected = curves.flows(speed, p.level_m, outlet=np.array([p.outlet_level_m], float)).sum()
             pairs.append((p.flow_m3h, HOUR * float(expected), f"Plateau {p.number}."))
     name = "Flow against the design"
     if pairs:
         yield compare("Station", name, pairs, "m3/h", tolerance, over="attention")
-    elif model and any(model.pumps):
+    elif curves and any(curves.pumps):
         yield missing(
             "Station", name, "a plateau near rated speed with all valves open, its pressure and its suction level"
         )

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from dutypoint.analysis.fitting import design_system
-from dutypoint.analysis.model import SystemCurve
+from dutypoint.analysis.baseline.design import design_system
 from dutypoint.domain.units import HOUR
 from dutypoint.engineering.commissioning.judging import compare, distinct, impossible, missing, off_curve, repeated
 from dutypoint.engineering.commissioning.plateaus import alone
 from dutypoint.engineering.commissioning.pumps import LEAST_HEAD
 from dutypoint.engineering.commissioning.result import Check, Criteria, LossPoint, MainTest, Plateau, ValveTest
 from dutypoint.hydraulics import GRAVITY, SPECIFIC_WEIGHT, Floats
+from dutypoint.hydraulics.curves import SystemCurve
 from dutypoint.hydraulics.friction import area
 from dutypoint.station import Station
 

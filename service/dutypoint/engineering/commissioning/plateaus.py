@@ -4,8 +4,7 @@ from math import ceil
 
 import numpy as np
 
-from dutypoint.analysis.frame import level_signal
-from dutypoint.analysis.window import local
+from dutypoint.analysis.signals.window import local
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.units import HOUR
 from dutypoint.engineering.commissioning.judging import distinct
@@ -31,17 +30,22 @@ def alone(plateau: Plateau) -> bool:
 
 
 def find_plateaus(station: Station, record: Record, criteria: Criteria) -> list[Plateau]:
-    cells, frame = record.cells, record.frame
-    gauge = cells.station.signal("discharge_pressure")
-    pressure = cells.get("discharge_pressure") - ((gauge and gauge.elevation_m) or 0.0)
-    idle = max(_NO_FLOW * float(np.nanquantile(np.append(frame.flow, 0), 0.98)), 1e-4)
-    on = frame.duty > 0
-    usable = np.isfinite(frame.flow) & (np.isfinite(pressure) | (gauge is None)) & (frame.flow > -3 * idle)
-    state = np.where(usable & (on.any(axis=0) | (frame.flow > 3 * idle)), 2.0 ** np.arange(len(on)) @ on, np.nan)
-    signals = [(frame.flow, 0.02), (pressure, 0.02), (frame.power, 0.03), *((speed, 0.01) for speed in frame.speed)]
+    grid, quantities = record.grid, record.quantities
+    gauge = grid.station.signal("discharge_pressure")
+    pressure = grid.get("discharge_pressure") - ((gauge and gauge.elevation_m) or 0.0)
+    idle = max(_NO_FLOW * float(np.nanquantile(np.append(quantities.flow, 0), 0.98)), 1e-4)
+    on = quantities.duty > 0
+    usable = np.isfinite(quantities.flow) & (np.isfinite(pressure) | (gauge is None)) & (quantities.flow > -3 * idle)
+    state = np.where(usable & (on.any(axis=0) | (quantities.flow > 3 * idle)), 2.0 ** np.arange(len(on)) @ on, np.nan)
+    signals = [
+        (quantities.flow, 0.02),
+        (pressure, 0.02),
+        (quantities.power, 0.03),
+        *((speed, 0.01) for speed in quantities.speed),
+    ]
     watched = [Watched(values, share) for values, share in signals if np.isfinite(values).any()]
-    found = stretches(watched, state, max(3, ceil(criteria.steady_s / cells.step)))
-    if not any(middle(frame.flow[stretch]) > idle for stretch in found):
+    found = stretches(watched, state, max(3, ceil(criteria.steady_s / grid.step)))
+    if not any(middle(quantities.flow[stretch]) > idle for stretch in found):
         clocks = "".join(
             f" {c.log} seems {c.ahead_s:+.0f} s ahead; see --shift." for c in record.clocks if c.agrees is False
         )
@@ -60,7 +64,7 @@ def find_plateaus(station: Station, record: Record, criteria: Criteria) -> list[
             for before, stretch in zip(plateaus[:i], found, strict=False)
             if _same_setting(before, plateau)
             and abs(before.flow_m3h - plateau.flow_m3h) <= _SAME_FLOW * max(before.flow_m3h, plateau.flow_m3h)
-            and _left(frame.flow, state, slice(stretch.stop - 1, found[i].start + 1), before, plateau, idle)
+            and _left(quantities.flow, state, slice(stretch.stop - 1, found[i].start + 1), before, plateau, idle)
         ]
         if earlier:
             plateau.repeats = min(earlier, key=lambda before: abs(before.flow_m3h - plateau.flow_m3h)).number
@@ -68,30 +72,32 @@ def find_plateaus(station: Station, record: Record, criteria: Criteria) -> list[
 
 
 def _plateau(station: Station, record: Record, number: int, stretch: slice, pressure: Floats, idle: float) -> Plateau:
-    cells, frame = record.cells, record.frame
+    grid, quantities = record.grid, record.quantities
     speeds = {
-        pump.id: known(100 * middle(cells.get("speed", pump.id)[stretch]), 2)
+        pump.id: known(100 * middle(grid.get("speed", pump.id)[stretch]), 2)
         if station.signal("speed", pump.id)
         else 100.0
-        for pump, duty in zip(station.pumps, frame.duty, strict=True)
+        for pump, duty in zip(station.pumps, quantities.duty, strict=True)
         if duty[stretch.start] > 0
     }
-    flow, outlet = middle(frame.flow[stretch]), known(middle(frame.outlet[stretch]))
-    upstream = cells.station.signal("pump_pressure", next(iter(speeds))) if len(speeds) == 1 else None
+    flow, outlet = middle(quantities.flow[stretch]), known(middle(quantities.outlet[stretch]))
+    upstream = grid.station.signal("pump_pressure", next(iter(speeds))) if len(speeds) == 1 else None
     placed = upstream and upstream.elevation_m is not None
     return Plateau(
         number=number,
-        start=local(station, round(cells.edges[stretch.start])),
-        end=local(station, round(cells.edges[stretch.stop])),
+        start=local(station, round(grid.edges[stretch.start])),
+        end=local(station, round(grid.edges[stretch.stop])),
         speed_pct=speeds,
         flow_m3h=round(flow * HOUR, 2) if flow > idle else 0,
         pressure_bar=known(middle(pressure[stretch]) * SPECIFIC_WEIGHT / 1e5, 4),
-        power_kw=known(middle(frame.power[stretch]) / 1e3) or None,
-        level_m=known(middle(frame.level[stretch])) if level_signal(cells.station) else None,
-        tap_head_m=known(middle(frame.head[stretch])),
+        power_kw=known(middle(quantities.power[stretch]) / 1e3) or None,
+        level_m=known(middle(quantities.level[stretch])) if grid.station.level_signal else None,
+        tap_head_m=known(middle(quantities.head[stretch])),
         outlet_level_m=station.main.outlet_level_m if outlet is None else outlet,
-        side_inflow_m3h=known(HOUR * middle(np.nansum(frame.side[:, stretch], axis=0)), 2) or 0,
-        valve_loss_m=known(middle((cells.values[upstream.tag] - frame.head)[stretch])) if upstream and placed else None,
+        side_inflow_m3h=known(HOUR * middle(np.nansum(quantities.side[:, stretch], axis=0)), 2) or 0,
+        valve_loss_m=known(middle((grid.values[upstream.tag] - quantities.head)[stretch]))
+        if upstream and placed
+        else None,
     )
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dutypoint.analysis.cells import Cells
-from dutypoint.analysis.frame import Frame
-from dutypoint.analysis.traces import Trace, make_trace
-from dutypoint.analysis.window import Window, local
+from dutypoint.analysis.signals.grid import SignalGrid
+from dutypoint.analysis.signals.quantities import Quantities
+from dutypoint.analysis.signals.step_signal import StepSignal, step_signal
+from dutypoint.analysis.signals.window import Window, local
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.samples import MICROSECONDS, NO_SAMPLES, Batch, Series, merge
 from dutypoint.domain.units import DAY, HOUR
@@ -28,27 +28,27 @@ _STEPPING = ("discharge_pressure", "pump_pressure", "speed", "power", "current",
 
 @dataclass(frozen=True)
 class Record:
-    cells: Cells  # its station has only the signals that were logged
-    frame: Frame
+    grid: SignalGrid  # its station has only the signals that were logged
+    quantities: Quantities
     clocks: list[Clock]
 
 
 def record(station: Station, logs: Mapping[str, Batch]) -> Record:
     batch = merge(logs.values())
-    traces = {}
+    by_tag = {}
     for signal in station.signals:
         if len(series := batch.get(signal.tag, NO_SAMPLES)):
             whole = Window(series.time[0] / MICROSECONDS, series.time[-1] / MICROSECONDS + 1)
-            trace, _ = make_trace(station, _as_logged(station, signal, series), series, whole)
-            if np.isfinite(trace.value).any():
-                traces[signal.tag] = trace
-    meters = [trace for trace in traces.values() if trace.signal.quantity == "flow"]
+            steps, _ = step_signal(station, _as_logged(station, signal, series), series, whole)
+            if np.isfinite(steps.value).any():
+                by_tag[signal.tag] = steps
+    meters = [steps for steps in by_tag.values() if steps.signal.quantity == "flow"]
     if not meters:
         raise InputError("a test needs flow, and the files have no usable values of a signal with `quantity: flow`")
     start, end = min(t.start[0] for t in meters), max(t.end[-1] for t in meters)
     if end - start > _LONGEST:
         raise InputError(f"the flow log spans {(end - start) / DAY:.0f} days; give the test alone, 14 days at most")
-    gauges = [trace for trace in traces.values() if trace.signal.quantity == "discharge_pressure"]
+    gauges = [steps for steps in by_tag.values() if steps.signal.quantity == "discharge_pressure"]
     if apart := next((t for t in gauges if t.start[0] >= end or t.end[-1] <= start), None):
         spans = [
             f"{t.signal.tag} from {local(station, t.start[0]):%F %R} to {local(station, t.end[-1]):%F %R}"
@@ -58,7 +58,7 @@ def record(station: Station, logs: Mapping[str, Batch]) -> Record:
             f"the logs have no time in common: {' and '.join(spans)}. "
             "Check `date` and `timezone` under `sources`, or correct a clock with --shift"
         )
-    slowest = max(meters + gauges, key=lambda trace: trace.interval)
+    slowest = max(meters + gauges, key=lambda steps: steps.interval)
     if slowest.interval > _COARSEST_STEP:
         raise InputError(
             f"{slowest.signal.tag} is logged every {slowest.interval:.0f} s, too seldom to show that it is steady; "
@@ -66,18 +66,18 @@ def record(station: Station, logs: Mapping[str, Batch]) -> Record:
         )
     step = max(_FINEST_STEP, slowest.interval)
     keys = {key: getattr(station, key) for key in Station.model_fields}
-    keys["signals"] = [trace.signal for trace in traces.values()]
+    keys["signals"] = [steps.signal for steps in by_tag.values()]
     logged = Station.model_construct(**keys)
-    cells = Cells(logged, {}, np.arange(start, end + 2 * step, step), snapshot=True)
-    for trace in traces.values():
-        cells.put(trace)
+    grid = SignalGrid(logged, np.arange(start, end + 2 * step, step), snapshot=True)
+    for steps in by_tag.values():
+        grid.put(steps)
     clocks = [
         _clock(name, meters, own, start, end)
         for name, log in logs.items()
         if not any(meter.signal.tag in log for meter in meters)
-        and (own := [t for tag, t in traces.items() if tag in log and t.signal.quantity in _STEPPING])
+        and (own := [t for tag, t in by_tag.items() if tag in log and t.signal.quantity in _STEPPING])
     ]
-    return Record(cells, Frame.of(cells, cells.duty()), clocks)
+    return Record(grid, Quantities.of(grid, grid.duty()), clocks)
 
 
 def _as_logged(station: Station, signal: Signal, series: Series) -> Signal:
@@ -90,11 +90,11 @@ def _as_logged(station: Station, signal: Signal, series: Series) -> Signal:
     return signal.model_copy(update={"logging": Logging()}) if faster else signal
 
 
-def _clock(name: str, meters: list[Trace], own: list[Trace], start: float, end: float) -> Clock:
+def _clock(name: str, meters: list[StepSignal], own: list[StepSignal], start: float, end: float) -> Clock:
     """The shift at which the steps in a log best coincide with those of the flow."""
-    step = max(_CLOCK_STEP, *(trace.interval / 2 for trace in meters + own))
+    step = max(_CLOCK_STEP, *(steps.interval / 2 for steps in meters + own))
     edges = np.arange(start - _CLOCK_REACH, end + _CLOCK_REACH, step)
-    flow, other = (np.max([_stepping(trace, edges) for trace in group], axis=0) for group in (meters, own))
+    flow, other = (np.max([_stepping(steps, edges) for steps in group], axis=0) for group in (meters, own))
     reach, size = round(_CLOCK_REACH / step), 1 << (2 * len(flow)).bit_length()
     lags = np.arange(-reach, reach + 1)
     shared = np.fft.irfft(np.fft.rfft(other, size) * np.fft.rfft(flow, size).conj(), size)[lags]
@@ -106,9 +106,9 @@ def _clock(name: str, meters: list[Trace], own: list[Trace], start: float, end: 
     return Clock(log=name, ahead_s=float(lags[(near if agrees else match).argmax()] * step), agrees=agrees)
 
 
-def _stepping(trace: Trace, edges: Floats) -> Floats:
+def _stepping(steps: StepSignal, edges: Floats) -> Floats:
     """From 0 to 1, how large a step the signal takes. It is capped, or one start would outweigh all small steps."""
-    values, half = trace.means(edges), max(2, round(_STEP_SECONDS / (edges[1] - edges[0])))
+    values, half = steps.means(edges), max(2, round(_STEP_SECONDS / (edges[1] - edges[0])))
     change = np.abs(np.convolve(values, np.repeat([1.0, -1.0], half) / half, "same"))
     if not np.isfinite(change).any():
         return np.zeros(len(values))

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dutypoint.analysis.statistics import Mask
+from dutypoint.analysis.arrays import Mask
 from dutypoint.hydraulics import Floats
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
-from dutypoint.analysis.legs import profile_covers
+from dutypoint.analysis.condition.legs import profile_covers
 from dutypoint.domain.units import HOUR
 from dutypoint.engineering.design_review.crests import Crest, crest_of
 from dutypoint.engineering.design_review.result import Outcome

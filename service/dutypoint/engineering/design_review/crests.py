@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dutypoint.analysis.legs import friction_ahead, pressure_head
+from dutypoint.analysis.condition.legs import friction_ahead, pressure_head
 from dutypoint.domain.units import HOUR
-from dutypoint.engineering.working_range import design_model
+from dutypoint.engineering.working_range import design_curves
 from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT
 from dutypoint.hydraulics.waves import vapour_pressure
 from dutypoint.station import Station
@@ -20,16 +20,16 @@ class Crest:
 
 def crest_of(station: Station) -> Crest | None:
     """As designed, for a station that has working points. None if no known point lies above the outlet."""
-    model = design_model(station)
-    high = [(p.chainage_m, p.elevation_m) for p in station.main.profile if p.elevation_m > model.system.outlet]
+    curves = design_curves(station)
+    high = [(p.chainage_m, p.elevation_m) for p in station.main.profile if p.elevation_m > curves.system.outlet]
     if not high:
         return None
     x, z = np.array(high).T
-    full = float(model.capacity()[0])
+    full = float(curves.capacity()[0])
     # Each high point in turn is the outlet, with only the friction before it.
-    broken = model.changed(extra_head=z - model.system.outlet, extra_friction=-friction_ahead(station, x)).capacity()
-    reach = model.start_level + sorted(curve.lifts[0] for curve in model.pumps if curve)[: station.duty_pumps][-1]
-    heads, fault = pressure_head(station, model, full, x, z), ""
+    broken = curves.changed(extra_head=z - curves.system.outlet, extra_friction=-friction_ahead(station, x)).capacity()
+    reach = curves.start_level + sorted(curve.lifts[0] for curve in curves.pumps if curve)[: station.duty_pumps][-1]
+    heads, fault = pressure_head(station, curves, full, x, z), ""
     if reach <= z.max():
         fault = (
             f"The main never fills: at no flow the pumps reach a level of {reach:.1f} m, and the crest at "

@@ -1,7 +1,8 @@
 """Checks of what is measured, and where."""
 
-from dutypoint.analysis.abilities import check_station
-from dutypoint.analysis.instruments import Instruments
+from dutypoint.analysis.signals import needs
+from dutypoint.analysis.signals.instruments import Instruments
+from dutypoint.analysis.station_check import check_station
 from dutypoint.engineering.design_review.case import Case, Judgement, grade
 
 _STRAIGHT = {"flow_meter": (10, 2), "pressure_tap": (2, 2)}  # diameters before and after (§6.2.1, §6.2.2)
@@ -14,15 +15,15 @@ def instruments(case: Case) -> Judgement:
     unpowered = not all(own.power_source(pump) in ("power", "energy") for pump in pumps or [""])
     wanted = [
         None if own.metered else "a flow signal",
-        own.lacks("level"),
-        own.lacks("pressure"),
-        own.lacks("states"),
+        own.lacks(needs.LEVEL),
+        own.lacks(needs.PRESSURE),
+        own.lacks(needs.RUN_STATUS),
         "a power signal for each pump" if unpowered else None,
         "a speed signal for each pump" if driven and not all(station.signal("speed", p) for p in pumps) else None,
     ]
-    lacks, advice = [lack for lack in wanted if lack], check_station(station)
-    available = sum(ability.level != "unavailable" for ability in advice.indicators)
-    blind = bool(own.lacks("flow") or own.lacks("states"))
+    lacks, advice = [str(lack) for lack in wanted if lack], check_station(station)
+    available = sum(indicator.level != "unavailable" for indicator in advice.indicators)
+    blind = bool(own.lacks(needs.FLOW) or own.lacks(needs.RUN_STATUS))
     finding = f"The signals lack {'; '.join(lacks)}." if lacks else "Flow, level, pressure and power are logged."
     finding += " Capacity cannot be monitored." * blind
     finding += f" The file allows {available} of {len(advice.indicators)} indicators."

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 from pydantic import BaseModel
 
-from dutypoint.analysis.legs import falling_legs
+from dutypoint.analysis.condition.legs import falling_legs
 from dutypoint.domain.errors import InputError
 from dutypoint.hydraulics.friction import area
 from dutypoint.station import Station

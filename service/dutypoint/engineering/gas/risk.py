@@ -7,15 +7,23 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import BaseModel, Field
 
-from dutypoint.analysis.gas_advice import remedies
-from dutypoint.analysis.legs import Leg, Regime, falling_legs, flushing_pumps, most_flow, pressure_head, profile_covers
-from dutypoint.analysis.model import Model
-from dutypoint.analysis.reference import Reference
-from dutypoint.analysis.steady import TYPICAL_ROUGHNESS
+from dutypoint.analysis.baseline.reference import Reference
+from dutypoint.analysis.condition.legs import (
+    Leg,
+    Regime,
+    falling_legs,
+    flushing_pumps,
+    most_flow,
+    pressure_head,
+    profile_covers,
+)
+from dutypoint.analysis.diagnosis.gas_advice import remedies
+from dutypoint.analysis.parameters import TYPICAL_ROUGHNESS
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.units import HOUR
-from dutypoint.engineering.gas.flows import Source, flows_of, model_of
+from dutypoint.engineering.gas.flows import Source, curves_of, flows_of
 from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT, gas
+from dutypoint.hydraulics.curves import StationCurves
 from dutypoint.hydraulics.friction import area
 from dutypoint.hydraulics.waves import vapour_pressure
 from dutypoint.station import Station
@@ -93,15 +101,15 @@ def gas_risk(station: Station, flows_m3h: Sequence[float] = (), reference: Refer
     lacking = {
         "main.profile": len(station.main.profile) < 2,
         "main.sections": not station.main.sections,
-        "main.outlet_level_m": station.main.outlet_level_m is None and not (reference and reference.model),
+        "main.outlet_level_m": station.main.outlet_level_m is None and not (reference and reference.curves),
     }
     if any(lacking.values()):
         raise InputError(
             f"the gas risk needs {' and '.join(key for key in lacking if lacking[key])} in the station file"
         )
     notes: list[str] = []
-    model = model_of(station, reference, notes)
-    source, flows = flows_of(station, model, [flow / HOUR for flow in flows_m3h if flow > 0], notes)
+    curves = curves_of(station, reference, notes)
+    source, flows = flows_of(station, curves, [flow / HOUR for flow in flows_m3h if flow > 0], notes)
     if station.side_inflows or station.design.side_inflows:
         notes.append("Side inflow cannot be counted on to carry gas. It helps the legs after it while it lasts.")
     well, profile = station.wet_well, np.array([(p.chainage_m, p.elevation_m) for p in station.main.profile])
@@ -116,23 +124,25 @@ def gas_risk(station: Station, flows_m3h: Sequence[float] = (), reference: Refer
         station=station.id,
         flows_from=source,
         storage_m3=storage and round(storage, 1),
-        legs=[_leg(station, model, leg, flows) for leg in falling_legs(station, float(model.friction(flows[0]))) or []],
-        vacuum=[*_vacuum(station, model, flows[0]), *_vacuum(station, model, 0.0)],
+        legs=[
+            _leg(station, curves, leg, flows) for leg in falling_legs(station, float(curves.friction(flows[0]))) or []
+        ],
+        vacuum=[*_vacuum(station, curves, flows[0]), *_vacuum(station, curves, 0.0)],
         grade_line=list(
-            zip(chainage.tolist(), pressure_head(station, model, flows[1], chainage, 0).round(3).tolist(), strict=True)
+            zip(chainage.tolist(), pressure_head(station, curves, flows[1], chainage, 0).round(3).tolist(), strict=True)
         ),
         missing=[] if profile_covers(station) else ["main.profile"],
         notes=notes,
     )
 
 
-def _leg(station: Station, model: Model, leg: Leg, flows: list[float]) -> LegRisk:
+def _leg(station: Station, curves: StationCurves, leg: Leg, flows: list[float]) -> LegRisk:
     low, usual, high = (
         AtFlow(
             flow_m3h=flow * HOUR,
             flow_number=round(gas.flow_number(flow, leg.diameter), 3),
-            regime=leg.regime(flow, float(model.friction(flow))),
-            largest_loss_m=round(leg.largest_loss(float(model.friction(flow))), 2),
+            regime=leg.regime(flow, float(curves.friction(flow))),
+            largest_loss_m=round(leg.largest_loss(float(curves.friction(flow))), 2),
         )
         for flow in flows
     )
@@ -146,17 +156,17 @@ def _leg(station: Station, model: Model, leg: Leg, flows: list[float]) -> LegRis
         usual=usual,
         high=high,
     )
-    if not leg.holds_gas(flows[0], float(model.friction(flows[0]))):
+    if not leg.holds_gas(flows[0], float(curves.friction(flows[0]))):
         return risk
-    risk.flushing = _flushing(station, model, leg, flows[2])
+    risk.flushing = _flushing(station, curves, leg, flows[2])
     risk.vent = Vent(
         chainage_m=leg.top[0],
         present=leg.has_vent(station),
-        pressure_head_m=round(float(pressure_head(station, model, flows[1], *leg.top)), 2),
+        pressure_head_m=round(float(pressure_head(station, curves, flows[1], *leg.top)), 2),
         tee_width_mm=round(1e3 * gas.VENT_WIDTH * leg.diameter),
         tee_height_mm=round(1e3 * gas.VENT_HEIGHT * leg.diameter),
     )
-    risk.remedies = remedies(station, model, leg) if any(model.pumps) else []
+    risk.remedies = [str(remedy) for remedy in remedies(station, curves, leg)] if any(curves.pumps) else []
     if (risk.flushing.pumps or 0) > station.duty_pumps:
         risk.cautions.append("That is more pumps than normally run together; check the power supply and the pressure.")
     if risk.flushing.pumps and (risk.flushing.most_flow_when_full_m3h or 0) < risk.flushing.flow_m3h:
@@ -168,11 +178,11 @@ def _leg(station: Station, model: Model, leg: Leg, flows: list[float]) -> LegRis
     return risk
 
 
-def _flushing(station: Station, model: Model, leg: Leg, high: float) -> Flushing:
+def _flushing(station: Station, curves: StationCurves, leg: Leg, high: float) -> Flushing:
     def gas_at(flow: float) -> float:
         roughness, viscosity = (
-            model.system.roughness or TYPICAL_ROUGHNESS,
-            model.pipeline.viscosity if model.pipeline else 0,
+            curves.system.roughness or TYPICAL_ROUGHNESS,
+            curves.pipeline.viscosity if curves.pipeline else 0,
         )
         return (
             leg.length
@@ -188,15 +198,15 @@ def _flushing(station: Station, model: Model, leg: Leg, high: float) -> Flushing
         seconds = gas.flushing_time(gas_at(flow), min(flow, leg.flushing_flow), leg.diameter)
         return round(seconds / HOUR, 2), round(seconds * flow)
 
-    needed, most = leg.flushing_flow, most_flow(model)
-    full = model.changed(extra_head=leg.largest_loss(float(model.friction(most))))
+    needed, most = leg.flushing_flow, most_flow(curves)
+    full = curves.changed(extra_head=leg.largest_loss(float(curves.friction(most))))
     (hours, water), (hours_at_most, water_at_most) = flush(needed), flush(most)
     return Flushing(
         flow_m3h=needed * HOUR,
         gas_m3=round(gas_at(needed), 2),
         hours=hours,
         water_m3=water,
-        pumps=flushing_pumps(model, leg),
+        pumps=flushing_pumps(curves, leg),
         most_flow_m3h=most * HOUR or None,
         most_flow_when_full_m3h=most_flow(full) * HOUR if most else None,
         hours_at_most_flow=hours_at_most,
@@ -205,12 +215,12 @@ def _flushing(station: Station, model: Model, leg: Leg, high: float) -> Flushing
     )
 
 
-def _vacuum(station: Station, model: Model, flow: float) -> list[Vacuum]:
+def _vacuum(station: Station, curves: StationCurves, flow: float) -> list[Vacuum]:
     x, z = np.array([(point.chainage_m, point.elevation_m) for point in station.main.profile]).T
     # Between the points of the profile too, to find where each stretch begins and ends.
     steps = np.linspace(0, len(x) - 1, 200 * (len(x) - 1) + 1)
     x, z = (np.interp(steps, np.arange(len(x)), values) for values in (x, z))
-    head, found = pressure_head(station, model, flow, x, z), []
+    head, found = pressure_head(station, curves, flow, x, z), []
     for under, run in groupby(range(len(x)), lambda i: head[i] < 0):
         if under and (lowest := float(head[(own := list(run))].min())) < -_SLIGHT:
             pressure = ATMOSPHERE + SPECIFIC_WEIGHT * lowest

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dutypoint.analysis.baseline import design_baseline
-from dutypoint.analysis.reference import Reference
+from dutypoint.analysis.baseline.design import design_baseline
+from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.units import HOUR
 from dutypoint.engineering.surge.results import SurgeOptions
@@ -80,15 +80,15 @@ def _well(station: Station, options: SurgeOptions) -> float | None:
 
 def _strongest(station: Station, well: float) -> tuple[list[Pump], float]:
     """The duty pumps that give most, and their flow at full speed."""
-    model = Reference(station, design_baseline(station)).model
-    if not model or not model.pumps or not all(model.pumps):
+    curves = Reference(station, design_baseline(station)).curves
+    if not curves or not curves.pumps or not all(curves.pumps):
         return [], 0.0
-    each, running = np.eye(len(model.pumps)), np.zeros((len(model.pumps), 1))
+    each, running = np.eye(len(curves.pumps)), np.zeros((len(curves.pumps), 1))
     for _ in range(min(station.duty_pumps, len(each))):
-        totals = model.flows(np.maximum(running, each), well).sum(axis=0)
+        totals = curves.flows(np.maximum(running, each), well).sum(axis=0)
         running[np.argmax(np.where(running[:, 0], -1, totals))] = 1
     pumps = [pump for pump, on in zip(station.pumps, running[:, 0], strict=True) if on]
-    return pumps, float(model.flows(running, well).sum())
+    return pumps, float(curves.flows(running, well).sum())
 
 
 def _momentum(pump: Pump) -> float:

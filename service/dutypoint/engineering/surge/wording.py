@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from dutypoint.analysis.legs import profile_covers
+from dutypoint.analysis.condition.legs import profile_covers
 from dutypoint.engineering.surge.duty import Duty, lacks_for_run_down
 from dutypoint.engineering.surge.results import Outcome, Surge, SurgeOptions
 from dutypoint.engineering.surge.trips import WORST_FIRST

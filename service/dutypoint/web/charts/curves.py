@@ -18,24 +18,24 @@ _TRICKLE = 0.1  # of the usual flow; the energy per m3 of less is without bound
 def q_h_diagram(dossier: Dossier, lang: Language) -> Chart | None:
     _, reference, present = lang._, dossier.reference, dossier.present
     points = [point for point in dossier.points if point["lift_m"] is not None]
-    if not reference or not (model := reference.model) or not (margins := reference.baseline.margins) or not points:
+    if not reference or not (curves := reference.curves) or not (limits := reference.baseline.limits) or not points:
         return None
-    top = 1.25 * max(margins.capacity, max(point["flow_m3h"] for point in points) / HOUR)
+    top = 1.25 * max(limits.capacity, max(point["flow_m3h"] for point in points) / HOUR)
     flows = np.linspace(0, top, 50)
     x, then, now = numbers(flows * HOUR), _then(dossier, lang), _("present")
     traces = _scatter(dossier, points, lambda point: (point["flow_m3h"], point["lift_m"]), "%{y:.2f} m", lang)
     has_main = dossier.station.traits.has_main
     needed = _("Main, %(when)s", when=then) if has_main else _("Needed at the lowest suction")
-    traces.append(line(needed, x, model.head(flows) - model.start_level, parts.INK, "dash"))
+    traces.append(line(needed, x, curves.head(flows) - curves.start_level, parts.INK, "dash"))
     if present and has_main:
-        traces.append(line(_("Main, %(when)s", when=now), x, present.head(flows) - model.start_level, parts.INK))
+        traces.append(line(_("Main, %(when)s", when=now), x, present.head(flows) - curves.start_level, parts.INK))
     traces += _pump_curves(dossier, lang)
-    highest = max(float(curve.lifts[0]) for curve in model.pumps if curve)
-    if model.duty_pumps > 1:
+    highest = max(float(curve.lifts[0]) for curve in curves.pumps if curve)
+    if curves.duty_pumps > 1:
         lifts = np.linspace(0, highest, 60)
-        for when, version, style in ((then, model, "dash"), (now, present, "solid")):
+        for when, version, style in ((then, curves, "dash"), (now, present, "solid")):
             if version:
-                name = _("%(count)s pumps, %(when)s", count=model.duty_pumps, when=when)
+                name = _("%(count)s pumps, %(when)s", count=curves.duty_pumps, when=when)
                 traces.append(line(name, numbers(version.weakest(lifts) * HOUR), lifts, parts.GREY, style))
     caption = _(
         "Pump curves are at full speed and the main's at start level. Points at part speed lie under the pumps'."
@@ -133,11 +133,11 @@ def _pump_curves(dossier: Dossier, lang: Language) -> Iterator[Json]:
 
     _, present, then = lang._, dossier.present, _then(dossier, lang)
     for i, (pump, curve) in enumerate(
-        zip(dossier.station.pumps, dossier.reference.curves if dossier.reference else (), strict=False)
+        zip(dossier.station.pumps, dossier.reference.pump_curves if dossier.reference else (), strict=False)
     ):
         if curve:
             yield drawn(curve, 1.0, _("Pump %(pump)s, %(when)s", pump=pump.id, when=then), i, "dash")
-            if present and dossier.memory and any(pump.id in mark.pump_losses for mark in dossier.memory.marks):
+            if present and dossier.memory and any(pump.id in mark.pump_losses for mark in dossier.memory.trend):
                 name = _("Pump %(pump)s, %(when)s", pump=pump.id, when=_("present"))
                 yield drawn(curve, float(present.strength[i, 0]), name, i, "solid")
 

@@ -1,0 +1,142 @@
+"""A baseline as it is stored, and the reference that it gives."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Annotated, Any, TypeVar, cast
+
+import numpy as np
+from pydantic import AliasChoices, BaseModel, Field
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.baseline.limits import CapacityLimits, capacity_limits
+from dutypoint.domain.messages import FOR_STORAGE, Words
+from dutypoint.domain.results import BaselineReport, Basis, key_of
+from dutypoint.domain.units import HOUR
+from dutypoint.hydraulics import Floats, Values
+from dutypoint.hydraulics.curves import StationCurves, SystemCurve
+from dutypoint.hydraulics.pump import PumpCurve
+from dutypoint.station import Station
+
+T = TypeVar("T")
+
+
+class PumpBaseline(BaseModel):
+    """The curves of a healthy pump, as tables at rated speed."""
+
+    basis: Basis
+    flows: list[float]  # m3/s
+    heads: list[float]  # m
+    powers: list[float] | None  # W
+    speeds: tuple[float, float, float] = (1, 1, 1)  # the lowest, mean and highest in the period, as shares of rated
+    power_per_speed: float = 0.0  # motor and drive lose efficiency at low speed, which affinity leaves out
+    daily_seconds: float | None = None  # its mean running time
+
+    @classmethod
+    def of(cls, curve: PumpCurve, basis: Basis) -> "PumpBaseline":
+        """Return the baseline that has this curve."""
+        powers = None if curve.powers is None else curve.powers.tolist()
+        return cls(basis=basis, flows=curve.flows.tolist(), heads=curve.heads.tolist(), powers=powers)
+
+    def curve(self, pipework: float) -> PumpCurve:
+        """Return its curve, with the loss factor in s2/m5 of the pump's pipework."""
+        powers = None if self.powers is None else np.array(self.powers)
+        return PumpCurve(np.array(self.flows), np.array(self.heads), powers, pipework)
+
+
+class Baseline(BaseModel, extra="allow"):
+    """All that was learnt of the healthy station. An alias is the name under which version 2 stored a field."""
+
+    report: BaselineReport  # what users are told of it
+    pumps: list[PumpBaseline | None]  # in the order of the station file
+    system: SystemCurve | None = None
+    start_level: float = 0.0  # m; capacity is taken at this level
+    limits: Annotated[CapacityLimits | None, Field(validation_alias=AliasChoices("limits", "margins"))] = None
+    empty: bool = False  # a period was named, but it has no working points
+    variable_speed: bool = False
+    uses_rough_points: bool = False
+    contradiction: Words | None = None  # why its readings cannot be true
+    draw_down_scale: float = 1.0  # brings flows from the well in line with the meter
+    factory_tolerance: float = 0.0  # how far off its factory curve a sound pump may be; a standard deviation
+    standstill: float | None = None  # these four are the usual values of those of an `Observation`
+    backflow: float = 0.0
+    balance: float | None = None
+    inertance: float | None = None
+    shape: float = 0.0  # the healthy station's `MainCondition.shape`, which is the bias of that method
+    scatter: dict[str, float] = {}  # by figure, its standard deviation between the days of the period
+
+    @property
+    def of_kind(self) -> dict[str, Any]:
+        """The figures that only this kind of station learns, under names of its own choosing."""
+        assert self.model_extra is not None
+        return self.model_extra
+
+    def stored(self) -> str:
+        """Return it as the JSON that is kept with the station."""
+        return self.model_dump_json(context=FOR_STORAGE)
+
+
+class Reference:
+    """What a healthy station would give in any conditions: a baseline, together with the station that it is of."""
+
+    def __init__(self, station: Station, baseline: Baseline) -> None:
+        self.station, self.baseline = station, baseline
+        self.pump_curves = tuple(
+            fitted.curve(pump.pipework) if fitted else None
+            for pump, fitted in zip(station.pumps, baseline.pumps, strict=True)
+        )
+        self._done: dict[Callable[..., Any], Any] = {}
+
+    @cached_property
+    def curves(self) -> StationCurves | None:
+        """The healthy pumps and main together; None if the main has no system curve."""
+        station, baseline = self.station, self.baseline
+        if not baseline.system:
+            return None
+        healthy = np.ones((len(self.pump_curves), 1))
+        return StationCurves(
+            self.pump_curves, baseline.system, station.pipeline, station.duty_pumps, baseline.start_level, healthy
+        )
+
+    @cached_property
+    def solo_flows(self) -> Floats:
+        """The flow in m3/s of each healthy pump alone, at full speed and start level; 0 if that is not known."""
+        return self.curves.solo_flows() if self.curves and self.pump_curves else np.zeros(len(self.pump_curves))
+
+    def once(self, work: Callable[["Reference"], T]) -> T:
+        """Return `work(self)`, which is worked out for the first window only."""
+        if work not in self._done:
+            self._done[work] = work(self)
+        return cast(T, self._done[work])
+
+    def scatter(self, figure: str, pump: str | None = None) -> float:
+        """Return the standard deviation of a figure between the baseline's days; 0 if that is not known.
+
+        The figure is the name of an indicator, or one that `analysis.scatter` lists. A pump that the baseline lacks is
+        taken to vary as much as the worst of the others.
+        """
+        known = self.baseline.scatter
+        if pump is None:
+            return known.get(figure, 0.0)
+        if (own := known.get(key_of(figure, pump))) is not None:
+            return own
+        return max(known.get(key_of(figure, other.id), 0.0) for other in self.station.pumps)
+
+    def tolerance(self, pump: int) -> float:
+        """Return the standard deviation of efficiency that a pump adds if its factory curve stands in; else 0."""
+        fitted = self.baseline.pumps[pump]
+        return self.baseline.factory_tolerance if fitted and fitted.basis == "factory_curve" else 0.0
+
+    def power(self, pump: int, flow: Floats, speed: Values) -> Floats:
+        """Return the power in W that the healthy pump draws at a flow and speed; NaN if that is not known."""
+        curve, fitted = self.pump_curves[pump], self.baseline.pumps[pump]
+        if not curve or not fitted:
+            return np.full(flow.shape, np.nan)
+        low, usual, high = fitted.speeds
+        return np.asarray(curve.power(flow, speed) * (1 + fitted.power_per_speed * (np.clip(speed, low, high) - usual)))
+
+
+def set_capacity(station: Station, baseline: Baseline, left: tuple[float, float] = p.CAPACITY_LEFT) -> None:
+    """Give a baseline whose curves are complete its capacity, and the limits at which `left` of that remains."""
+    if curves := Reference(station, baseline).curves:
+        baseline.limits = limits = capacity_limits(curves, left)
+        baseline.report.capacity_m3h = round(limits.capacity * HOUR, 1) if limits else None

@@ -1,0 +1,8 @@
+"""The time for which the discharge pressure is under the minimum, so that the highest taps get too little."""
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.booster.indicators.time_past_a_limit import time_past_a_limit
+from dutypoint.analysis.booster.needs import stated
+from dutypoint.analysis.signals.needs import PRESSURE
+
+RULE = time_past_a_limit("time_under_pressure", p.TIME_OFF_PRESSURE, PRESSURE, stated("min_pressure_kpa"))

@@ -1,0 +1,203 @@
+"""The condition of a station in one window: its instruments first, then the main, then the pumps."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.baseline.reference import Reference
+from dutypoint.analysis.condition.drift import Witnesses, follow_drift
+from dutypoint.analysis.condition.episode import follow_episode, share_at_standstill
+from dutypoint.analysis.condition.main import MainCondition, main_condition
+from dutypoint.analysis.condition.pumps import PumpCondition, apportion, last_strengths, pump_conditions
+from dutypoint.analysis.condition.signs import Weighing, weigh_signs
+from dutypoint.analysis.condition.trusted import TrustedPoints, lifts_of, trusted_points
+from dutypoint.analysis.memory import Memory, TrendDay
+from dutypoint.analysis.signals.checks import DRIFTED
+from dutypoint.analysis.signals.instruments import Instruments
+from dutypoint.analysis.signals.observation import Observation
+from dutypoint.analysis.signals.points import Points
+from dutypoint.analysis.statistics import Estimate
+from dutypoint.domain.units import DAY
+from dutypoint.hydraulics import Floats
+from dutypoint.hydraulics.curves import StationCurves
+from dutypoint.station import Station
+
+
+@dataclass(kw_only=True)
+class Condition:
+    """How a station differs from its reference in one window. Indicators and causes start from here."""
+
+    reference: Reference
+    observation: Observation
+    memory: Memory  # with this window in it
+    instruments: Instruments  # without those that ail or have drifted
+    trusted: TrustedPoints
+    standstill: Estimate | None  # m; the change in the head at standstill
+    main: MainCondition | None  # None if the window shows nothing of the main
+    main_loss: float  # the share of capacity that the main costs; negative if it gained
+    weighing: Weighing | None  # during an episode of loss in the main
+    constant_share: float  # of the main's extra head, which is taken to be the same at all flows
+    pumps: dict[str, PumpCondition]  # by id, those that ran steadily
+    curves: StationCurves | None  # as they are now; a part that this window does not show is as it was last seen
+
+    @property
+    def station(self) -> Station:
+        """The station file."""
+        return self.reference.station
+
+    @property
+    def points(self) -> Points:
+        """The working points that the window is judged on."""
+        return self.trusted.points
+
+    @cached_property
+    def lifts(self) -> Floats:
+        """The lift in m at each point: as measured, or else what today's main needs."""
+        return lifts_of(self.reference, self.trusted, self.curves)
+
+    @cached_property
+    def pump_flows(self) -> Floats:
+        """The flow in m3/s by pump and point."""
+        strength = last_strengths(self.reference, self.memory)
+        return apportion(self.reference, self.points, np.nan_to_num(self.lifts), strength, np.ones(len(strength), bool))
+
+    @cached_property
+    def pump_losses(self) -> dict[str, float]:
+        """By pump that ran, the share of its flow that it has lost: alone, at full speed, against the healthy main."""
+        if not self.curves or not self.pumps:
+            return {}
+        now, usual = self.curves.changed(extra_head=0.0, extra_friction=0.0).solo_flows(), self.reference.solo_flows
+        judged = {name: pump.index for name, pump in self.pumps.items() if pump.strength and usual[pump.index] > 0}
+        return {name: float(1 - now[index] / usual[index]) for name, index in judged.items()}
+
+    @cached_property
+    def capacity(self) -> Estimate | None:
+        """Today's capacity as a share of the reference; None unless a pump was judged.
+
+        Its uncertainty has that of the pumps and the main, and that of carrying their losses over to full flow.
+        """
+        limits, curves = self.reference.baseline.limits, self.curves
+        if not limits or not curves or not self.pump_losses:
+            return None
+        doubts = np.array([[self.memory.pump(pump.id).uncertainty] for pump in self.station.pumps])
+        harmed = np.array([1, 1, 0])  # three variants: as it is, with each pump at its best, and with a healthy main
+        variants = curves.strength + doubts * [0, 1, 0], harmed * curves.extra_head, harmed * curves.extra_friction
+        value, better, with_healthy_main = curves.changed(*variants).capacity() / limits.capacity
+        carried = p.PARALLEL_PUMP_LOSS_ERROR if curves.duty_pumps > 1 else p.PUMP_LOSS_ERROR
+        uncertainty = np.hypot(better - value, carried * abs(1 - with_healthy_main))
+        if main := self.main:
+            growth, constant = limits.friction / main.mean_friction, self.constant_share  # from today's flow to full
+            noise = main.change.uncertainty * (constant + (1 - constant) * growth)
+            # Whether the extra head grows on the way to full flow is a draw with a chance of 1 - `constant`.
+            shape = np.sqrt(constant * (1 - constant)) * abs(main.change.value * (growth - 1))
+            per_metre = (1 - limits.left[0]) / limits.head[0]
+            uncertainty = np.hypot(uncertainty, per_metre * np.hypot(noise, shape))
+        return Estimate(float(value), float(min(uncertainty, p.MOST_CAPACITY_UNCERTAINTY)))
+
+
+def assess(reference: Reference, observation: Observation, before: Memory) -> Condition:
+    """Return the condition in a window. `before` is the memory of the day before it, and is left as it is."""
+    memory, ailing = before.carried_on(), observation.instruments.ailments
+    witnesses = _witnesses(reference, observation, memory, ailing)
+    follow_drift(witnesses, memory)
+    if memory.drifting:
+        witnesses = _witnesses(reference, observation, memory, {*ailing, *memory.drifting})
+    main_loss, weighing, constant_share = _follow_main(witnesses, memory)
+    trusted, pumps = witnesses.trusted, witnesses.pumps
+    curves = reference.curves and reference.curves.changed(None, memory.extra_head, memory.extra_friction)
+    if not trusted.has_head:  # what the main does not account for is each pump's own
+        pumps = pump_conditions(reference, trusted.points, lifts_of(reference, trusted, curves), memory)
+    for name, pump in pumps.items():
+        if pump.strength and (trusted.has_head or curves):
+            memory.pump(name).strength, memory.pump(name).uncertainty = pump.strength.value, pump.strength.uncertainty
+    condition = Condition(
+        reference=reference,
+        observation=observation,
+        memory=memory,
+        instruments=observation.instruments.with_ailments(dict.fromkeys(memory.drifting, DRIFTED)),
+        trusted=trusted,
+        standstill=witnesses.standstill,
+        main=witnesses.main,
+        main_loss=main_loss,
+        weighing=weighing,
+        constant_share=constant_share,
+        pumps=pumps,
+        curves=curves and curves.changed(strength=last_strengths(reference, memory)[:, None]),
+    )
+    _remember_sudden_losses(condition)
+    _remember_trend(condition)
+    if observation.coverage:
+        working = {signal.tag for signal in reference.station.signals} - set(ailing)
+        memory.worked = sorted(working.union(memory.worked))
+    return condition
+
+
+def _witnesses(
+    reference: Reference, observation: Observation, memory: Memory, distrusted: Collection[str]
+) -> Witnesses:
+    """Return the main and the pumps as all signals show them but those with a `distrusted` tag."""
+    trusted, usual = trusted_points(reference, observation, distrusted), reference.baseline.standstill
+    gauge, standstill = reference.station.head_signal, None
+    if gauge and gauge.tag not in distrusted and observation.standstill and usual is not None:
+        standstill = observation.standstill.scaled(1, -usual).widened(reference.scatter("standstill"))
+    pumps = pump_conditions(reference, trusted.points, lifts_of(reference, trusted, reference.curves), memory)
+    main = main_condition(reference, trusted, memory) if reference.station.traits.has_main else None
+    return Witnesses(reference, observation, trusted, main, pumps, standstill)
+
+
+def _follow_main(witnesses: Witnesses, memory: Memory) -> tuple[float, Weighing | None, float]:
+    """Put the main into the memory. Return the `main_loss`, `weighing` and `constant_share` of the condition."""
+    reference, observation, main = witnesses.reference, witnesses.observation, witnesses.main
+    curves, limits = reference.curves, reference.baseline.limits
+    if not curves or not main:
+        return 0.0, None, 0.0
+
+    def loss_with(constant: float) -> float:
+        memory.extra_head = constant * main.change.value
+        memory.extra_friction = max((1 - constant) * main.share, p.LEAST_EXTRA_FRICTION)
+        harmed = curves.changed(None, memory.extra_head, memory.extra_friction)
+        return 1 - float(harmed.capacity()[0]) / limits.capacity if limits else 0.0
+
+    loss = loss_with(0.0)  # an episode is followed as if all were friction, so that its size does not hang on its cause
+    follow_episode(reference, observation, main, loss, witnesses.standstill, memory)
+    weighing = weigh_signs(reference, observation, main, memory.episode) if memory.episode else None
+    constant = weighing.constant_share if weighing else float(_static_head_moved(witnesses, main))
+    return loss_with(constant) if constant else loss, weighing, constant
+
+
+def _static_head_moved(witnesses: Witnesses, main: MainCondition) -> bool:
+    """Return whether the head moved alike at standstill and while pumping."""
+    standstill = witnesses.standstill
+    if not standstill or abs(standstill.value) < p.STANDSTILL_NOISE / 2 or not main.change.value:
+        return False
+    return abs(share_at_standstill(witnesses.reference, witnesses.observation, main) - 1) < p.ALIKE_AT_STANDSTILL
+
+
+def _remember_sudden_losses(condition: Condition) -> None:
+    """Note for each pump how much of its loss came within its last two days of running, for as long as it lasts."""
+    memory, now = condition.memory, condition.observation.window.end
+    recent = [day for day in memory.trend if now - day.time <= p.SUDDEN_LOSS_LOOKBACK]
+    for name, loss in condition.pump_losses.items():
+        earlier = [day.pump_losses[name] for day in recent if name in day.pump_losses]
+        rise, pump = loss - min(earlier[-2:], default=loss), memory.pump(name)
+        sudden = min(max(pump.sudden_loss, rise if rise >= p.SUDDEN_PUMP_LOSS else 0.0), loss)
+        pump.sudden_loss = sudden if sudden >= p.SUDDEN_PUMP_LOSS / 2 else 0.0
+
+
+def _remember_trend(condition: Condition) -> None:
+    memory, now = condition.memory, condition.observation.window.end
+    if not condition.capacity and not condition.main:
+        return
+    today = TrendDay(
+        time=now,
+        capacity=condition.capacity and round(condition.capacity.value, 4),
+        main_loss=condition.main and round(condition.main_loss, 4),
+        pump_losses={name: round(loss, 4) for name, loss in condition.pump_losses.items()},
+    )
+    memory.trend = [*(day for day in memory.trend if now - day.time < p.DAYS_REMEMBERED * DAY), today]
+    if len(memory.trend) > p.PUMP_DAYS_REMEMBERED:  # the memory is stored with every day, so it is kept small
+        old = -p.PUMP_DAYS_REMEMBERED - 1
+        memory.trend[old] = memory.trend[old].model_copy(update={"pump_losses": {}})

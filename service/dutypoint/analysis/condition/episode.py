@@ -1,0 +1,146 @@
+"""Follows a loss in the main from day to day, and notes the signs that tell its cause (§9.3.3)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import TINY, group_sizes, group_starts
+from dutypoint.analysis.baseline.limits import CapacityLimits
+from dutypoint.analysis.baseline.reference import Reference
+from dutypoint.analysis.condition.main import MainCondition
+from dutypoint.analysis.memory import Episode, Memory
+from dutypoint.analysis.signals.observation import Observation
+from dutypoint.analysis.statistics import Estimate, hourly, median
+from dutypoint.domain.units import DAY, HOUR, WEEK
+
+Hour = tuple[float, float, float]  # its start, the extra head in m, and that as a share of the reference's friction
+
+
+class Step(NamedTuple):
+    """A jump in the main's extra head."""
+
+    time: float
+    size: float  # as a share of the reference's friction
+    watched: bool  # there is data close to it on both sides, so it is known to have come within hours
+
+
+def follow_episode(
+    reference: Reference,
+    observation: Observation,
+    main: MainCondition,
+    loss: float,
+    standstill: Estimate | None,
+    memory: Memory,
+) -> None:
+    """Add a window to what is remembered of the main, which opens, continues or closes an episode of loss.
+
+    `loss` is the share of capacity that the main costs, and `standstill` the change in m of the head at standstill.
+    """
+    limits, window = reference.baseline.limits, observation.window
+    hours = _hours(main, memory.hours)
+    memory.hours = hours[-p.HOURS_REMEMBERED :]
+    if not limits:
+        return
+    steps = _steps(hours, limits, reference.scatter("main"))
+    fell = any(step.size < 0 and step.time >= window.start - p.STEP_HOURS * HOUR for step in steps)
+    memory.fell_suddenly = main.change.value < 0 and (memory.fell_suddenly or fell) and loss < -p.NOTICEABLE_LOSS / 2
+
+    if loss < p.EPISODE_CLOSES if memory.episode else (loss < p.NOTICEABLE_LOSS or not main.change.exceeds(0)):
+        memory.episode = None
+        return
+    if memory.episode and memory.episode.cleared:
+        memory.episode = Episode(start=window.start, seen_healthy=True)
+    week = [day.main_loss for day in memory.trend if day.main_loss is not None and window.end - day.time <= WEEK]
+    episode = memory.episode = memory.episode or Episode(start=window.start, seen_healthy=bool(week))
+    episode.fastest_week = max(episode.fastest_week, loss - min(week, default=loss))
+    for step in steps:
+        if step.time >= episode.start - DAY and step.size > max(episode.step, episode.unseen_step):
+            episode.step_time = step.time
+            episode.step, episode.unseen_step = (step.size, 0.0) if step.watched else (0.0, step.size)
+    if standstill and main.change.value > 0:
+        risen = standstill.exceeds(p.STANDSTILL_NOISE)
+        episode.standstill = share_at_standstill(reference, observation, main) if risen else 0.0
+    if not reference.baseline.uses_rough_points and not any(step.time >= window.start for step in steps):
+        _add_shape(episode, reference, main, min(1, window.length / DAY))
+    _note_recovery(episode, observation, main, hours, limits)
+
+
+def share_at_standstill(reference: Reference, observation: Observation, main: MainCondition) -> float:
+    """Return the share of the main's extra head that also shows with the pumps stopped.
+
+    It is the least-squares slope over the hours that have both, since the change may begin within the window.
+    """
+    usual = reference.baseline.standstill or 0
+    extra, _, times = hourly(main.extra, main.points.seconds, main.points.time)
+    rest = np.array([observation.standstill_hours.get(time, np.nan) for time in times.tolist()]) - usual
+    if not (both := np.isfinite(rest)).any():
+        return ((observation.standstill.value if observation.standstill else 0) - usual) / main.change.value
+    return float(rest[both] @ extra[both] / max(extra[both] @ extra[both], TINY))
+
+
+def _hours(main: MainCondition, remembered: list[Hour]) -> list[Hour]:
+    """Return the remembered hours together with those of this window, in time order."""
+    points = main.points
+    extra, _, times = hourly(main.extra, points.seconds, points.time)
+    shares = extra / np.maximum(hourly(main.friction, points.seconds, points.time)[0], p.LEAST_FRICTION)
+    new = zip(times.tolist(), extra.tolist(), shares.tolist(), strict=True)
+    return sorted({hour[0]: hour for hour in (*new, *remembered)}.values())
+
+
+def _steps(hours: list[Hour], limits: CapacityLimits, scatter: float) -> list[Step]:
+    """Return the jumps in the hourly extra head. `scatter` is that of the baseline's days, in m."""
+    time, head, share = np.array(hours).T
+    least, near, far = max(p.STEP_SIZE * limits.head[0], p.STEP_SCATTERS * scatter), p.STEP_HOURS, p.STEP_WIDE_HOURS
+    found = []
+    # The hour in which a step comes holds a mix, so the ones on each side of it are compared.
+    for j in np.flatnonzero(np.abs(head[2:] - head[:-2]) >= least / 2) + 1:
+        before, after = slice(max(j - near, 0), j), slice(j + 1, j + 1 + near)
+        jump, rise = head[j + 1] - head[j - 1], median(head[after]) - median(head[before])
+        size = median(share[after]) - median(share[before])
+        watched = time[j + 1] - time[j - 1] <= p.STEP_WATCHED_WITHIN
+        at_capacity = abs(size) * limits.friction
+        if at_capacity < (least if watched else least / p.STEP_SIZE) or abs(rise) < least / 2 or size * rise <= 0:
+            continue
+        # A ramp has gone further over a wider span; a step has not.
+        wider = median(head[j + 1 : j + 1 + far]) - median(head[max(j - far, 0) : j]) if j + far < len(head) else np.inf
+        if _within(jump / rise, p.STEP_JUMP_RANGE) or _within(wider / rise, p.STEP_WIDE_RANGE):
+            found.append(Step(float(time[j]), float(size), bool(watched)))
+    return found
+
+
+def _add_shape(episode: Episode, reference: Reference, main: MainCondition, days: float) -> None:
+    """Add a window's log-likelihood ratio of a constant extra head (slope 0) over extra friction (slope `share`)."""
+    if not (shape := main.shape()):
+        return
+    slope = shape.value - reference.baseline.shape
+    variance = (shape.uncertainty / 2) ** 2 + (p.SHAPE_ERROR if main.measured else p.BLIND_SHAPE_ERROR) ** 2
+    ratio = ((slope - main.share) ** 2 - slope**2) / (2 * variance)
+    added = days * np.clip(ratio, -p.MOST_SHAPE_WEIGHT_A_DAY, p.MOST_SHAPE_WEIGHT_A_DAY)
+    episode.shape = float(np.clip(episode.shape + added, -p.MOST_SHAPE_WEIGHT, p.MOST_SHAPE_WEIGHT))
+
+
+def _note_recovery(
+    episode: Episode, observation: Observation, main: MainCondition, hours: list[Hour], limits: CapacityLimits
+) -> None:
+    """Note whether the last hours are well under the episode's peak, and then move that peak."""
+    _, head, share = map(median, np.array(hours[-p.STEP_HOURS :]).T)
+    least = max(p.STEP_SIZE * limits.head[0] / 2, p.RECOVERY_UNCERTAINTIES * main.change.uncertainty)
+    fallen, nearly_gone = episode.peak_head - head > least, share <= p.NEARLY_GONE * episode.peak_share
+    partly_gone = not nearly_gone and share < p.PARTLY_GONE * episode.peak_share
+    if fallen and partly_gone and _longest_run(observation) >= p.FLUSHING_RUN:
+        episode.receded = True
+    episode.cleared = fallen and nearly_gone and episode.peak_head > limits.head[0]
+    episode.peak_head = max(episode.peak_head, main.change.value)
+    episode.peak_share = max(episode.peak_share, main.share)
+
+
+def _longest_run(observation: Observation) -> float:
+    """Return the longest time in s for which any pump ran without a stop."""
+    running = observation.quantities.running
+    first = group_starts(running)
+    return float(np.max(group_sizes(first, len(running)) * running[first])) * observation.quantities.step
+
+
+def _within(value: float, bounds: tuple[float, float]) -> bool:
+    return bounds[0] <= value <= bounds[1]

@@ -1,0 +1,127 @@
+"""Volume, energy and running time of a window, for the station and for each pump (6.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import TINY, Index, Mask, distinct_columns, group_sizes, group_starts
+from dutypoint.analysis.condition.assessment import Condition
+from dutypoint.analysis.signals.quantities import Quantities
+from dutypoint.analysis.statistics import average
+from dutypoint.hydraulics import Floats
+from dutypoint.hydraulics.curves import StationCurves
+
+
+@dataclass(frozen=True)
+class Sums:
+    """The totals of the station or of one pump, over the time for which each is known; None if that is no time."""
+
+    volume: float | None  # m3
+    energy: float | None  # J
+    running: float | None  # s
+    known: float  # s for which `running` is known
+    specific_energy: float | None  # J/m3, over the time for which both are known
+    running_per_volume: float | None  # s/m3, likewise
+
+
+@dataclass(frozen=True)
+class Totals:
+    """The totals of one window."""
+
+    station: Sums
+    pumps: dict[str, Sums]  # by id
+    flow: Floats  # m3/s by cell: metered, or else from the curves
+    volume_is_derived: bool  # a part worth naming comes from the curves
+
+
+def totals_of(condition: Condition) -> Totals:
+    """Return the totals of a window. Short gaps are bridged, and today's curves stand in for a missing flow."""
+    station, quantities, seconds = condition.station, condition.observation.quantities, condition.observation.seconds
+    meter, duty = station.signal("flow"), quantities.duty
+    drifted = meter is not None and meter.tag in condition.memory.drifting
+    metered = quantities.flow * np.nan if drifted else quantities.flow
+    pump_flow = quantities.pump_flow * np.nan if drifted else quantities.pump_flow
+
+    by_curves = _flows_by_curves(condition, np.isnan(pump_flow).any(axis=0) & (seconds > 0))
+    flow = np.where(np.isnan(metered) & bool(station.pumps), by_curves.sum(axis=0), metered)
+    volume, unmetered = float(np.nansum(flow * seconds)), float(np.nansum(flow * seconds * np.isnan(metered)))
+    flow = _bridged(flow, quantities.step)
+    share = by_curves / np.maximum(by_curves.sum(axis=0), TINY)
+    pump_flow = np.where(np.isnan(pump_flow), np.where(duty == 0, 0, flow * share), pump_flow)
+    pumps = {
+        pump.id: _sums(pump_flow[i], quantities.pump_power[i], duty[i], seconds) for i, pump in enumerate(station.pumps)
+    }
+    running = duty.sum(axis=0) if station.pumps else flow * np.nan
+    whole = _sums(flow, _bridged(quantities.power, quantities.step), running, seconds)
+    return Totals(whole, pumps, flow, volume_is_derived=unmetered > p.DERIVED_VOLUME_SHARE * volume > 0)
+
+
+def _sums(flow: Floats, power: Floats, duty: Floats, seconds: Floats) -> Sums:
+    def total(values: Floats) -> float | None:
+        known = np.isfinite(values)
+        return float(np.where(known, values * seconds, 0).sum()) if seconds[known].any() else None
+
+    def per_volume(values: Floats) -> float | None:
+        both = np.isfinite(values + flow)
+        volume = float(flow[both] @ seconds[both])
+        return float(values[both] @ seconds[both]) / volume if volume > 0 else None
+
+    known = float(seconds[np.isfinite(duty)].sum())
+    return Sums(total(flow), total(power), total(duty), known, per_volume(power), per_volume(duty))
+
+
+def _flows_by_curves(condition: Condition, wanted: Mask) -> Floats:
+    """Return by pump and cell the flow in m3/s that today's curves give; NaN where they cannot or it is not `wanted`.
+
+    Without usable curves, each pump is given the mean flow of its working points.
+    """
+    quantities, baseline = condition.observation.quantities, condition.reference.baseline
+    duty = quantities.duty
+    flows = np.where(duty == 0, 0.0, np.nan)
+    known = np.isfinite(quantities.speed).all(axis=0) & np.isfinite(quantities.level)
+    cells = np.flatnonzero(wanted & known & np.isfinite(quantities.side).all(axis=0) & quantities.running)
+    if not len(cells):
+        return flows
+    if condition.curves and baseline.limits and not baseline.empty:
+        without_curve = np.array([curve is None for curve in condition.curves.pumps])
+        if len(cells := cells[~(duty[without_curve][:, cells] > 0).any(axis=0)]):
+            flows[:, cells] = _solve_cells(condition.curves, quantities, cells) * duty[:, cells]
+        return flows
+    points = condition.points
+    for i in range(len(flows)):
+        if (own := points.on[i] & np.isfinite(points.pump_flow[i])).any():
+            flows[i, cells] = average(points.pump_flow[i, own], points.seconds[own]) * duty[i, cells]
+    return flows
+
+
+def _solve_cells(curves: StationCurves, quantities: Quantities, cells: Index) -> Floats:
+    """Return by pump and cell the flow in m3/s while it runs.
+
+    A day has thousands of cells but few states, so cells that agree in all that sets the flow are solved once.
+    """
+    duty = quantities.duty[:, cells]
+    in_turn = ((duty > 0).sum(axis=0) > 1) & (duty.sum(axis=0) <= p.IN_TURN_DUTY)  # each had the main to itself
+    speed, side = quantities.speed[:, cells], quantities.side[:, cells]
+    level, outlet = quantities.level[cells], curves.outlet(quantities.outlet[cells])
+    alike = ((speed, p.SAME_SPEED), (level, p.SAME_LEVEL), (outlet, p.SAME_LEVEL), (side, p.SAME_FLOW))
+    state = np.vstack([*(values * (1 / within) for values, within in alike), in_turn])
+    first, which = distinct_columns(np.round(state))
+    speed, others = speed[:, first], (level[first], side[:, first], outlet[first])
+    flows = curves.flows(speed, *others)
+    if in_turn.any():
+        alone = [curves.flows(speed * only[:, None], *others)[i] for i, only in enumerate(np.eye(len(speed)))]
+        flows = np.where(in_turn[first], alone, flows)
+    return flows[:, which]
+
+
+def _bridged(values: Floats, step: float) -> Floats:
+    """Return values by cell with each short gap between known ones filled by a straight line."""
+    missing = np.isnan(values)
+    if not missing.any() or missing.all():
+        return values
+    first = group_starts(missing)
+    lengths = group_sizes(first, len(values))
+    short = np.repeat(missing[first] & (lengths * step <= p.SHORT_GAP), lengths)
+    index = np.arange(len(values))
+    return np.where(short, np.interp(index, index[~missing], values[~missing], left=np.nan, right=np.nan), values)

@@ -1,0 +1,68 @@
+"""The signs that water goes the wrong way: out of the main, or back into the well."""
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.condition.assessment import Condition
+from dutypoint.analysis.condition.main import MainCondition
+from dutypoint.analysis.condition.remarks import pumps_may_feign_a_gain
+from dutypoint.analysis.diagnosis.symptoms import Gain
+from dutypoint.analysis.signals.needs import LEVEL
+from dutypoint.analysis.statistics import average
+from dutypoint.domain.messages import Message
+from dutypoint.domain.units import HOUR
+
+
+def unexplained_gain(condition: Condition) -> Gain | None:
+    """Return the signs of less resistance in the main, unless cleaning or a lower outlet may explain it.
+
+    They cannot if the main also drains at standstill, if it is smoother than any pipe, or if the gain came within hours
+    and nothing shows that the main holds its water.
+    """
+    main, memory = condition.main, condition.memory
+    if not main or not main.change.falls_under(-p.LEAST_LEAK_GAIN * main.mean_friction) or condition.constant_share:
+        return None
+    measured = Message(
+        "The main takes {flow:.0f} m3/h with {head:.2f} m less head than in the baseline, {share:.0%} of its friction.",
+        flow=main.mean_flow * HOUR,
+        head=-main.change.value,
+        share=-main.share,
+    )
+    if drop := drop_at_standstill(condition):
+        sign = Message("At standstill the head is down by {head:.2f} m: the main does not hold its water.", head=drop)
+        return Gain([measured, sign], drains=True, overrated_pump=None)
+    if condition.main_loss > -p.CLEAR_GAIN * (p.LEAK_HELD_UNTIL if memory.leaking else 1):
+        return None
+    if not main.measured and condition.instruments.lacks(LEVEL):
+        return None
+    if not memory.leaking and pumps_may_feign_a_gain(condition):
+        return None
+    clear = memory.leaking or main.change.falls_under(-2 * main.change.uncertainty)
+    if main.measured and _smoother_than_possible(condition, main):
+        sign = Message("That is less than a perfectly smooth pipe would need, so cleaning cannot explain it.")
+    elif memory.fell_suddenly and clear and not condition.standstill:
+        sign = Message("It came within hours. There is no pressure at standstill to confirm it by.")
+    else:
+        return None
+    return Gain([measured, sign], drains=False, overrated_pump=_overrated_pump(condition))
+
+
+def drop_at_standstill(condition: Condition) -> float | None:
+    """Return the m by which the head has clearly fallen with the pumps stopped, unless the outlet has; else None."""
+    rest = condition.standstill
+    return -rest.value if rest and rest.falls_under(-p.DRAINED_HEAD) and not condition.constant_share else None
+
+
+def _overrated_pump(condition: Condition) -> str | None:
+    """Backflow passes for inflow, so the well overrates every pump, and most the one whose own valve leaks."""
+    losses = condition.pump_losses
+    best = min(losses, key=lambda name: losses[name], default=None)
+    return best if best and condition.trusted.from_well and losses[best] < -p.WEAK_BY_BACKFLOW else None
+
+
+def _smoother_than_possible(condition: Condition, main: MainCondition) -> bool:
+    """Return whether the loss is under that of a smooth pipe. That counts only if the baseline fitted the drawings."""
+    curves = condition.reference.curves
+    if not curves or not curves.pipeline or curves.system.scale < 1 - p.UNEXPLAINED_FRICTION:
+        return False
+    smooth = average(curves.pipeline.loss(main.points.flow, main.points.side, 0.0), main.points.seconds)
+    is_fitted = condition.reference.baseline.report.basis == "baseline"
+    return is_fitted and main.mean_friction + main.change.value + main.change.uncertainty < smooth

@@ -1,0 +1,141 @@
+"""From comparisons to the indicators of a result, each with its state (§9.2)."""
+
+from collections.abc import Mapping
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.indicators.rule import Comparison, IndicatorRule, Inputs, Thresholds
+from dutypoint.analysis.signals.needs import FLOW, FROM_WELL
+from dutypoint.analysis.statistics import Estimate
+from dutypoint.domain.catalogue import INDICATORS
+from dutypoint.domain.formatting import significant
+from dutypoint.domain.messages import Message
+from dutypoint.domain.results import Indicator, State, key_of
+from dutypoint.domain.units import HOUR
+from dutypoint.station import Station
+from dutypoint.station.models import Threshold
+
+_FACTORY_CURVE = Message("Against the factory curve: the baseline period has too little of this pump.")
+
+
+def rate_all(inputs: Inputs, rules: Mapping[str, IndicatorRule], caution: float) -> list[Indicator]:
+    """Return every indicator of the station and its pumps. Their states also go into the memory.
+
+    `rules` are by name, and for `caution` see `state_of`.
+    """
+    rated: dict[str, Indicator] = {}
+    states = inputs.condition.memory.states
+    for name, rule in rules.items():
+        for pump in owners(name, inputs.station):
+            key = key_of(name, pump)
+            lacking = inputs.condition.instruments.why_not(*rule.needs, pump=pump)
+            comparison = Comparison(reason=lacking) if lacking else rule.compare(inputs, pump)
+            rated[key] = indicator = _published(inputs, name, pump, rule, comparison)
+            if comparison.pi:
+                followed = rated[comparison.follows].state if comparison.follows else None
+                _rate(indicator, inputs, comparison, comparison.pi, states.get(key, "green"), caution, followed)
+            if indicator.state != "unknown":
+                states[key] = indicator.state
+    return list(rated.values())
+
+
+def owners(name: str, station: Station) -> list[str | None]:
+    """Return who has an indicator: None for the station, and then the ids of its pumps."""
+    scope = INDICATORS[name].scope
+    return [*([] if scope == "pump" else [None]), *(pump.id for pump in station.pumps if scope != "station")]
+
+
+def state_of(pi: Estimate, orange: float | None, red: float | None, before: State, caution: float) -> State:
+    """Return the state of a PI, from its thresholds and its state `before`. All are ratios.
+
+    A threshold must be passed to enter a state, and cleared by the hysteresis to leave it. A window that is judged anew
+    every few minutes gets `caution`, from 0 to 1, and must then go further to change the state. A PI that hovers on a
+    threshold is thus settled by a whole day, once. The state is unknown if the uncertainty reaches from an alarm to
+    100 %, or from green to red.
+    """
+    band = p.HYSTERESIS * max(1 - (orange or red or 1), 0)
+    further = caution * (band + pi.uncertainty / 2)
+
+    def under(threshold: float | None, was_under: bool) -> bool:
+        return threshold is not None and pi.value < (threshold + band + further if was_under else threshold - further)
+
+    is_red = under(red, before == "red")
+    if is_red or under(orange, before in ("orange", "red")):
+        if pi.value + pi.uncertainty >= 1:
+            return "unknown"
+        return "red" if is_red and pi.value + pi.uncertainty < (orange or 1) + band else "orange"
+    far = red if red is not None else 1 - p.FAR_PAST_ORANGE * (1 - (orange or 0))
+    return "unknown" if pi.value - pi.uncertainty < far else "green"
+
+
+def _published(inputs: Inputs, name: str, pump: str | None, rule: IndicatorRule, comparison: Comparison) -> Indicator:
+    """Return the indicator with its value and reference, but without a PI or a state."""
+    derived, points = [], comparison.points
+    if comparison.value is not None:
+        derived = rule.derived(inputs.condition.instruments, pump)
+        if inputs.condition.trusted.from_well and comparison.pi and FLOW in rule.needs:
+            derived = [FROM_WELL, *(way for way in derived if way is not FROM_WELL)]
+        derived += comparison.derived
+    return Indicator(
+        name=name,
+        pump=pump,
+        unit=INDICATORS[name].unit,
+        value=significant(comparison.value),
+        reference=significant(comparison.reference),
+        points=0 if points is None else len(points),
+        hours=0 if points is None else round(float(points.seconds.sum()) / HOUR, 2),
+        derived=derived,
+        note=comparison.note,
+        reason=comparison.reason,
+    )
+
+
+def _rate(
+    indicator: Indicator,
+    inputs: Inputs,
+    comparison: Comparison,
+    pi: Estimate,
+    before: State,
+    caution: float,
+    followed: State | None,
+) -> None:
+    """Give an indicator its PI, thresholds and state. No PI is surer than the baseline's own days were alike."""
+    if not comparison.exact:
+        scatter = inputs.condition.reference.scatter(indicator.name, indicator.pump)
+        pi = Estimate(pi.value, max(pi.uncertainty, 2 * scatter))
+    indicator.pi, indicator.uncertainty, indicator.basis = (
+        _percent(pi.value),
+        _percent(pi.uncertainty),
+        comparison.basis,
+    )
+    if comparison.basis == "factory_curve" and inputs.station.baseline:
+        indicator.note = _FACTORY_CURVE
+    own = inputs.station.thresholds.get(indicator.name)
+    orange, red = _overridden(comparison.thresholds, own) if own else comparison.thresholds
+    indicator.orange_below, indicator.red_below = _percent(orange), _percent(red)
+    if orange is None and red is None:
+        return
+    indicator.state = followed if followed and not own else state_of(pi, orange, red, before, caution)
+    if required := comparison.required:
+        indicator.red_below = _percent(max(red or 0, required))
+        further = caution * pi.uncertainty / 2
+        band = p.HYSTERESIS * (1 - p.CAPACITY_LEFT[0])
+        if pi.value < (required + band + further if before == "red" else required - further):
+            sure = before == "red" or pi.value + pi.uncertainty / 2 < required
+            indicator.state = "red" if sure or indicator.state == "red" else "orange"
+            indicator.note = comparison.required_note
+    indicator.reason = None
+    if indicator.state == "unknown":
+        indicator.reason = Message("The PI is too uncertain to judge by (±{points:g}).", points=indicator.uncertainty)
+
+
+def _overridden(defaults: Thresholds, own: Threshold) -> Thresholds:
+    """Return the thresholds with those of the station file in place. If one is set past the other, it sets both."""
+    orange = defaults[0] if own.orange is None else own.orange / 100
+    red = defaults[1] if own.red is None else own.red / 100
+    if orange is not None and red is not None and red > orange:
+        return (orange, orange) if own.red is None else (red, red)
+    return orange, red
+
+
+def _percent(ratio: float | None) -> float | None:
+    return None if ratio is None else round(100 * float(ratio), 1)

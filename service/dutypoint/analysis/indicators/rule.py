@@ -1,0 +1,137 @@
+"""What an indicator is given, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import TINY
+from dutypoint.analysis.condition.assessment import Condition
+from dutypoint.analysis.condition.totals import Sums, Totals
+from dutypoint.analysis.signals.instruments import Instruments, Need, needed
+from dutypoint.analysis.signals.needs import LEVEL, RUN_STATUS
+from dutypoint.analysis.signals.points import Points
+from dutypoint.analysis.statistics import Estimate
+from dutypoint.domain.messages import Message
+from dutypoint.domain.results import Basis
+from dutypoint.hydraulics import Floats
+from dutypoint.station import Station
+
+T = TypeVar("T")
+Thresholds = tuple[float | None, float | None]
+"""The PIs, as ratios, under which an indicator is orange and red. None is never."""
+
+
+@dataclass(kw_only=True)
+class Comparison:
+    """An indicator's value against its reference. Whatever cannot be had stays None, and `reason` then says why."""
+
+    value: float | None = None  # in the unit that the catalogue gives
+    reference: float | None = None  # likewise
+    pi: Estimate | None = None  # a ratio, turned so that worse is under 1
+    thresholds: Thresholds = (None, None)  # the defaults, which the station file may override
+    basis: Basis | None = None  # where the reference comes from
+    points: Points | None = None  # behind the PI
+    derived: list[Message] = field(default_factory=list)  # inputs that were worked out, besides those of its needs
+    note: Message | None = None
+    reason: Message | None = None
+    required: float | None = None  # a PI under which it is red, however close to the reference that is
+    required_note: Message | None = None  # what is said then
+    exact: bool = False  # it is counted against a limit, so the baseline's scatter casts no doubt on it
+    follows: str | None = None  # an earlier indicator that says the same on another scale, and whose state it takes
+
+
+@dataclass
+class Inputs:
+    """All that the indicators of one window are worked out from. A `pump` is an id, or None for the station."""
+
+    condition: Condition
+    totals: Totals
+    _done: dict[Callable[..., Any], Any] = field(default_factory=dict)
+
+    @property
+    def station(self) -> Station:
+        """The station file."""
+        return self.condition.station
+
+    def once(self, work: Callable[["Inputs"], T]) -> T:
+        """Return `work(self)`, which is worked out only once for the station and all its pumps."""
+        if work not in self._done:
+            self._done[work] = work(self)
+        return cast(T, self._done[work])
+
+    def sums(self, pump: str | None) -> Sums:
+        """Return the volume, energy and running time of a pump or of the station."""
+        return self.totals.pumps[pump] if pump else self.totals.station
+
+    def index(self, pump: str) -> int:
+        """Return a pump's row in the arrays that are by pump."""
+        return [other.id for other in self.station.pumps].index(pump)
+
+    def basis(self, pump: str | None = None) -> Basis | None:
+        """Return where the reference of a pump or of the station comes from; None if the pump has none."""
+        baseline = self.condition.reference.baseline
+        if pump is None:
+            return baseline.report.basis
+        fitted = baseline.pumps[self.index(pump)]
+        return fitted.basis if fitted else None
+
+    def tolerance(self, pump: str | None) -> float:
+        """Return the standard deviation that factory curves add where they stand in; for the station, by their flow."""
+        reference = self.condition.reference
+        if pump:
+            return reference.tolerance(self.index(pump))
+        flows = self.condition.pump_flows.sum(axis=1)
+        return float(sum(reference.tolerance(i) * flow for i, flow in enumerate(flows)) / max(flows.sum(), TINY))
+
+    def why_not(self, pump: str | None = None) -> Message:
+        """Return why a pump or the station has no PI, though the indicator's needs are met."""
+        condition, instruments, running = self.condition, self.condition.instruments, self.sums(pump).running
+        if running is None:
+            return instruments.why_not(RUN_STATUS, pump=pump) or needed(Message("to know when the pumps run"))
+        if not running:
+            return Message("Pump {pump} did not run.", pump=pump) if pump else Message("The pumps did not run.")
+        if instruments.ailments and (level := instruments.why_not(LEVEL)):
+            return level
+        too_few = len(condition.points) < p.LEAST_POINTS
+        if pump and (too_few or pump not in condition.pumps):
+            return Message(
+                "Pump {pump} gave too few steady points: runs were too short for the log, or signals had gaps.",
+                pump=pump,
+            )
+        if too_few:
+            return Message(
+                "The pumps gave too few steady points: runs were too short for the log, or signals had gaps."
+            )
+        if self.station.baseline:
+            return Message("There is no reference: the baseline period lacks the data for one, and so does the design.")
+        return Message(
+            "There is no reference: name a baseline period, or give pump curves and the main's design values."
+        )
+
+    @cached_property
+    def healthy_flows(self) -> Floats | None:
+        """By pump and point, the flow in m3/s of the reference at the same speeds, levels and side inflow."""
+        curves, points = self.condition.reference.curves, self.condition.points
+        if not curves or not len(points) or not any(curves.pumps):
+            return None
+        flows = curves.flows(points.speed, points.level, points.side, points.outlet)
+        without_curve = points.on[[curve is None for curve in curves.pumps]].any(axis=0)
+        return np.where(without_curve, np.nan, flows)
+
+
+@dataclass(frozen=True)
+class IndicatorRule:
+    """How one indicator is worked out."""
+
+    compare: Callable[[Inputs, str | None], Comparison]  # for a pump's id, or None for the station
+    needs: tuple[Need, ...]  # from `signals.needs`; `compare` is called only if all are met
+    clears: bool = False  # it judges capacity or energy, so it can make a sewage station green by itself
+    applies: Callable[[Station], bool] | None = None  # if only some stations of its kinds have it
+
+    def derived(self, instruments: Instruments, pump: str | None) -> list[Message]:
+        """Return how those of its needs are met that have no sensor of their own."""
+        return [way for need in self.needs if need.derivation and (way := need.derivation(instruments, pump))]

@@ -1,0 +1,50 @@
+"""Default thresholds that stand for the same loss of capacity as those of `capacity` itself (§9.2)."""
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.baseline.reference import Reference
+from dutypoint.analysis.condition.assessment import Condition
+from dutypoint.analysis.condition.main import MainCondition
+from dutypoint.analysis.condition.pumps import PumpCondition
+from dutypoint.analysis.statistics import average
+from dutypoint.hydraulics import Floats
+from dutypoint.hydraulics.curves import StationCurves
+from dutypoint.hydraulics.pump import PumpCurve
+
+
+def curves_at_limits(reference: Reference, constant_share: float) -> StationCurves | None:
+    """Return four variants of the reference: the main at orange and at red, and then all pumps at orange and at red.
+
+    The harm to the main is extra head for `constant_share`, and extra friction for the rest.
+    """
+    curves, limits = reference.curves, reference.baseline.limits
+    if not curves or not limits:
+        return None
+    head, friction = np.array([[*limits.head, 0, 0], [*limits.friction_share, 0, 0]])
+    strength = curves.strength * np.array([1, 1, *limits.all_pumps])
+    return curves.changed(strength, constant_share * head, (1 - constant_share) * friction)
+
+
+def lenient(pis: Floats) -> tuple[float, float]:
+    """Return thresholds from the PIs of those four variants, such that no harm alarms before its loss of capacity."""
+    main_orange, main_red, pumps_orange, pumps_red = pis.tolist()
+    return min(main_orange, pumps_orange), min(main_red, pumps_red)
+
+
+def extra_head_at_limits(condition: Condition, main: MainCondition) -> Floats:
+    """Return the extra head in m, at today's flows, that goes with orange and with red capacity."""
+    if not (harmed := curves_at_limits(condition.reference, condition.constant_share)):
+        return np.asarray(
+            main.mean_friction * (1 / np.square(p.CAPACITY_LEFT) - 1)
+        )  # as if the pumps gave a fixed head
+    return np.asarray(harmed.extra_head + harmed.extra_friction * main.mean_friction)[:2]
+
+
+def pump_head_thresholds(condition: Condition, pump: PumpCondition, curve: PumpCurve) -> tuple[float, float]:
+    """Return the shares of its head that a pump would give today if it alone took capacity to orange, and to red."""
+    limits, seconds = condition.reference.baseline.limits, pump.points.seconds
+    usual = max(average(curve.head(pump.flow, pump.speed), seconds), p.LEAST_PUMP_HEAD)
+    strengths = limits.pumps[pump.index] if limits else p.CAPACITY_LEFT
+    orange, red = (average(curve.head(pump.flow, pump.speed * strength), seconds) / usual for strength in strengths)
+    return orange, red

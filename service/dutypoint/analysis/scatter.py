@@ -1,0 +1,72 @@
+"""How much the days of a baseline period differ among themselves, which is the floor under every uncertainty."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.baseline.reference import Reference
+from dutypoint.analysis.condition.assessment import Condition
+from dutypoint.analysis.kind import Kind
+from dutypoint.analysis.memory import Memory
+from dutypoint.analysis.signals.observation import Observation
+from dutypoint.analysis.statistics import median, spread, trend
+from dutypoint.domain.messages import Message
+from dutypoint.domain.results import Verdict, key_of
+from dutypoint.domain.units import DAY
+
+
+def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation]) -> None:
+    """Judge a baseline's own days against it, and put the standard deviation of each daily figure in the baseline.
+
+    The baseline also learns the bias of `MainCondition.shape`, and warns if capacity changed within the period.
+    """
+    by_figure: dict[str, list[float]] = defaultdict(list)
+    capacities = []
+    for day in days:
+        if day.covered_seconds < p.LEAST_COVERAGE * DAY:
+            continue
+        verdict, condition = kind.judge(reference, day, Memory())
+        for figure, value in _daily_figures(verdict, condition):
+            by_figure[figure].append(value)
+        if condition.capacity:
+            capacities.append((day.window.start / DAY, condition.capacity.value))
+    known = {figure: np.array(values) for figure, values in by_figure.items() if len(values) >= p.LEAST_FOR_A_MEDIAN}
+    baseline = reference.baseline
+    baseline.shape = median(known.pop("shape")) if "shape" in known else 0.0
+    baseline.scatter = {figure: spread(values) for figure, values in known.items()}
+    if len(capacities) >= p.SHORT_PERIOD and (warning := _unsteady(capacities)):
+        baseline.report.warnings.append(warning)
+
+
+def _daily_figures(verdict: Verdict, condition: Condition) -> Iterator[tuple[str, float]]:
+    """Yield each PI as a ratio, and the estimates behind them, under the names that `Reference.scatter` takes."""
+    for indicator in verdict.indicators:
+        if indicator.pi is not None:
+            yield key_of(indicator.name, indicator.pump), indicator.pi / 100
+    estimates = {"standstill": condition.observation.standstill, "balance": condition.observation.balance}
+    if main := condition.main:
+        estimates |= {"main": main.change, "shape": main.shape()}
+    for name, pump in condition.pumps.items():
+        estimates |= {key_of("strength", name): pump.strength, key_of("power", name): pump.power}
+    yield from ((figure, estimate.value) for figure, estimate in estimates.items() if estimate)
+
+
+def _unsteady(capacities: list[tuple[float, float]]) -> Message | None:
+    """Return the warning that capacity clearly changed, from pairs of a day and its share of capacity."""
+    day, share = np.array(capacities).T
+    change = trend(day, share)[0].scaled(day[-1] - day[0])
+    if not change.is_beyond(p.UNSTEADY_BASELINE):
+        return None
+    if change.value > 0:
+        return Message(
+            "Capacity rose by {change:.0%} within the period, so the station was not in one state. "
+            "Choose a period in which it is steady.",
+            change=change.value,
+        )
+    return Message(
+        "Capacity fell by {change:.0%} within the period, so the station was not in one state. "
+        "Choose a period in which it is steady.",
+        change=-change.value,
+    )

@@ -1,0 +1,122 @@
+"""What `station check` says of a sewage station besides its indicators."""
+
+from collections.abc import Iterator
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.baseline.design import design_system
+from dutypoint.analysis.kind import POWER_SIGNALS, RUN_SIGNALS, Sensor
+from dutypoint.analysis.signals import needs
+from dutypoint.analysis.signals.instruments import Instruments, needed
+from dutypoint.domain.capabilities import Capability
+from dutypoint.domain.messages import Message, sentences
+from dutypoint.domain.units import HOUR, MINUTE
+from dutypoint.station import Station
+
+_CAPACITY, _METER_DRIFT = Message("a verdict on capacity"), Message("a drifting flow meter")
+SENSORS = (
+    RUN_SIGNALS,
+    Sensor("flow", "m3/h", Message("a flow meter on the main"), serves_itself=_METER_DRIFT),
+    Sensor("discharge_pressure", "bar", Message("a pressure sensor at the start of the main")),
+    POWER_SIGNALS,
+    Sensor("level", "m", Message("a level sensor in the wet well")),
+)
+
+
+def diagnoses(instruments: Instruments) -> list[Capability]:
+    """Return, for each thing that a diagnosis must tell, whether these instruments show it surely, roughly or not."""
+    if lacking := instruments.why_not(needs.FLOW) or instruments.why_not(needs.RUN_STATUS):
+        return [Capability(name=_CAPACITY, level="unavailable", detail=lacking)]
+    station = instruments.station
+    pressure, power, meter = instruments.has_pressure, not instruments.lacks(needs.POWER), instruments.metered
+    well = station.signal("level") is not None
+    logs = [station.logging_of(s) for s in station.signals if s.quantity in ("flow", "discharge_pressure")]
+    quick = all(log.mode == "on_change" or log.hold <= p.STARTUP_LOG for log in logs)
+    # A pressure sensor that is there already may lack nothing but its height.
+    height = instruments.lacks(needs.PRESSURE) if station.signal("discharge_pressure") else None
+    gauge = height or Message("a pressure sensor")
+
+    def with_height(wanted: Message) -> Message:
+        return Message("{wanted}, with {height}", wanted=wanted, height=height) if height else wanted
+
+    return [
+        _capability(
+            _CAPACITY,
+            sure=meter,
+            wanted=Message("a flow meter"),
+            roughly=Message("From the wet well, so not during long runs in rain."),
+        ),
+        _capability(
+            Message("pump or main"),
+            sure=pressure,
+            wanted=gauge,
+            roughly=Message("By comparing pumps, or by power.") if len(station.pumps) > 1 or power else None,
+        ),
+        _capability(
+            Message("gas or fouling"),
+            sure=pressure,
+            wanted=gauge,
+            roughly=Message("Mostly by how fast the loss grows."),
+        ),
+        _capability(
+            Message("gas by the flow rise after a start"),
+            sure=pressure and meter and quick,
+            wanted=with_height(
+                Message("flow and pressure logged every {seconds:.0f} s or on change", seconds=p.STARTUP_LOG)
+            ),
+            roughly=None,
+        ),
+        _capability(
+            Message("clog or check valve"),
+            sure=pressure and power,
+            wanted=with_height(Message("pressure and power")),
+            roughly=Message("By how fast the loss came."),
+        ),
+        _capability(Message("a leak"), sure=pressure, wanted=gauge, roughly=Message("Only a large and sudden one.")),
+        _capability(
+            _METER_DRIFT,
+            sure=meter and well and pressure,
+            wanted=with_height(Message("flow, level and pressure")),
+            roughly=Message("Against one other signal.") if meter and (well or pressure) else None,
+        ),
+        _capability(
+            Message("wasted energy"),
+            sure=instruments.power_source(None) in ("power", "energy"),
+            wanted=Message("a power signal"),
+            roughly=Message("From the current.") if power else None,
+        ),
+    ]
+
+
+def warnings(station: Station) -> Iterator[Message]:
+    """Yield a warning if the station has no reference, and one if its log is too slow for its runs."""
+    if not station.baseline and not (design_system(station) and all(pump.curve for pump in station.pumps)):
+        yield Message(
+            "There is no reference. Name a healthy period as `baseline`, or give every pump's curve with the main's "
+            "sections, outlet_level_m and design_roughness_mm."
+        )
+    slowest = max(station.logging_of(signal).interval or 0 for signal in station.signals)
+    if slowest >= p.SLOW_LOG and (run := _shortest_run(station)) is not None and run < 2 * slowest:
+        yield Message(
+            "A dry-weather run takes about {run:.0f} min, too short for a log every {interval:g} min to catch whole. "
+            "Log each minute, or at least log each pump's share of running time as `running`.",
+            run=run / MINUTE,
+            interval=slowest / MINUTE,
+        )
+
+
+def _capability(name: Message, sure: bool, wanted: Message, roughly: Message | None) -> Capability:
+    """`wanted` is what it takes to be sure, and `roughly` says how it is told without that, if it can be."""
+    if sure:
+        return Capability(name=name, level="measured")
+    if roughly:
+        detail = sentences([roughly, Message("Needs {what} to be sure.", what=wanted)])
+        return Capability(name=name, level="derived", detail=detail)
+    return Capability(name=name, level="unavailable", detail=needed(wanted))
+
+
+def _shortest_run(station: Station) -> float | None:
+    """Return the seconds in which the largest pump empties the well without inflow; None if the file does not say."""
+    well, flows = station.wet_well, [pump.curve.flow_m3h[-1] / HOUR for pump in station.pumps if pump.curve]
+    if not flows or not well.area_m2 or well.start_level_m is None or well.stop_level_m is None:
+        return None
+    return well.area_m2 * (well.start_level_m - well.stop_level_m) / (p.USUAL_FLOW_ON_A_CURVE * max(flows))

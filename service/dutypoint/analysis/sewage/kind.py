@@ -1,0 +1,56 @@
+"""Puts together the steps by which a sewage station is analysed."""
+
+from collections.abc import Iterator, Sequence
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.baseline.design import design_baseline
+from dutypoint.analysis.baseline.period import period_baseline
+from dutypoint.analysis.baseline.reference import Baseline
+from dutypoint.analysis.condition.assessment import Condition
+from dutypoint.analysis.condition.totals import Totals
+from dutypoint.analysis.kind import Kind
+from dutypoint.analysis.sewage import capabilities
+from dutypoint.analysis.sewage.verdict import sewage_verdict
+from dutypoint.analysis.signals.instruments import Instruments
+from dutypoint.analysis.signals.observation import Observation, observe
+from dutypoint.analysis.signals.steady import settling_time
+from dutypoint.analysis.signals.window import Window
+from dutypoint.domain.capabilities import Capability
+from dutypoint.domain.messages import Message
+from dutypoint.domain.results import Verdict
+from dutypoint.domain.samples import Batch
+from dutypoint.station import Period, Station
+
+
+class Sewage(Kind):
+    """`Kind` says what each step is for."""
+
+    name = "sewage"
+    current_hours = p.CURRENT_HOURS
+    sensors = capabilities.SENSORS
+    indicator_packages = ("dutypoint.analysis.indicators",)
+    cause_packages = ("dutypoint.analysis.diagnosis.causes",)
+
+    def instruments(self, station: Station) -> Instruments:
+        return Instruments(station)
+
+    def observe(self, station: Station, batch: Batch, window: Window) -> Observation:
+        return observe(station, batch, window)
+
+    def design_baseline(self, station: Station) -> Baseline:
+        return design_baseline(station)
+
+    def period_baseline(self, station: Station, period: Period, days: Sequence[Observation]) -> Baseline:
+        return period_baseline(station, period, days)
+
+    def verdict(self, condition: Condition, totals: Totals, is_current: bool) -> Verdict:
+        return sewage_verdict(condition, totals, self.indicators(condition.station), self.causes, is_current)
+
+    def settling_time(self, station: Station) -> float:
+        return settling_time(station)
+
+    def diagnoses(self, instruments: Instruments) -> list[Capability]:
+        return capabilities.diagnoses(instruments)
+
+    def warnings(self, station: Station) -> Iterator[Message]:
+        return capabilities.warnings(station)

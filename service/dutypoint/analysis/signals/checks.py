@@ -1,0 +1,161 @@
+"""The data checks that need no baseline, and the account of what they left out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Mask
+from dutypoint.analysis.signals.frozen import frozen_samples
+from dutypoint.analysis.signals.grid import SignalGrid
+from dutypoint.analysis.signals.spikes import spiked_cells, wild_samples
+from dutypoint.analysis.signals.steady import Steady
+from dutypoint.analysis.signals.step_signal import StepSignal, step_signal
+from dutypoint.analysis.signals.window import Window, local
+from dutypoint.domain.messages import Message
+from dutypoint.domain.results import Finding
+from dutypoint.domain.samples import NO_SAMPLES, Batch
+from dutypoint.domain.units import HOUR
+from dutypoint.hydraulics import Floats
+from dutypoint.station import Signal, Station
+
+# What can ail a signal. Each follows its tag in a sentence.
+OUT_OF_RANGE = Message("is out of range")
+FROZEN = Message("is frozen")
+NO_GOOD_VALUES = Message("gives no good values")
+DRIFTED = Message("has drifted")
+
+
+@dataclass(frozen=True)
+class Rejected:
+    """The stretches of one signal that were left out, in seconds since 1970."""
+
+    tag: str
+    start: Floats
+    end: Floats
+
+
+@dataclass
+class DataChecks:
+    """Takes what cannot be true out of a grid, and keeps the account."""
+
+    grid: SignalGrid
+    window: Window
+    findings: list[Finding] = field(default_factory=list)
+    rejected: list[Rejected] = field(default_factory=list)
+    _lost_to: dict[str, dict[Message, float]] = field(default_factory=dict)  # seconds, by tag and ailment
+
+    @classmethod
+    def begin(
+        cls, station: Station, batch: Batch, window: Window, finest: float, floors: Mapping[str, float]
+    ) -> "DataChecks":
+        """Return the checks on a new grid, from which all that is out of range has been taken.
+
+        That comes first, since the later steps go by the highest value of a signal. For `finest` and `floors`, see
+        `SignalGrid.of`.
+        """
+        made = [step_signal(station, signal, batch.get(signal.tag, NO_SAMPLES), window) for signal in station.signals]
+        grid = SignalGrid.of(station, [steps for steps, _ in made], window, finest, floors)
+        checks = cls(grid, window)
+        for steps, outside in made:
+            wild = wild_samples(grid, steps)
+            checks.reject_out_of_range(steps, outside if wild is None else outside | wild)
+        return checks
+
+    def reject_out_of_range(self, steps: StepSignal, outside: Mask) -> None:
+        """Leave out samples of a signal that cannot be true."""
+        if not outside.any():
+            return
+        self.grid.put(steps.without(outside))
+        if count := int((outside & (steps.start >= self.window.start)).sum()):
+            self._lose(steps, outside, OUT_OF_RANGE)
+            message = Message(
+                "{tag} has {count} value(s) that cannot be true; they were left out.", tag=steps.signal.tag, count=count
+            )
+            self._report("out_of_range", steps.signal, message)
+
+    def reject_frozen(self, settling_time: float, spared: tuple[str, ...] = ()) -> None:
+        """Leave out signals for as long as they hold one value while pumps switch, but not the `spared` quantities."""
+        pumping = np.max(self.grid.duty(), axis=0, initial=0)
+        for steps in list(self.grid.steps.values()):
+            if steps.signal.quantity in spared:
+                continue
+            if not (frozen := frozen_samples(self.grid, steps, pumping, settling_time)).any():
+                continue
+            self.grid.put(steps.without(frozen))
+            if seconds := self._lose(steps, frozen, FROZEN):
+                message = Message(
+                    "{tag} held one value for {hours:.1f} h while the pumps worked; it was left out.",
+                    tag=steps.signal.tag,
+                    hours=seconds / HOUR,
+                )
+                self._report("frozen", steps.signal, message, (steps.start[frozen][0], steps.end[frozen][-1]), seconds)
+
+    def mend_spikes(self, steady: Steady, duty: Floats) -> bool:
+        """Put the mean of its neighbours in the place of each spike. Return whether there were any."""
+        found, edges = False, self.grid.edges
+        for tag, values in self.grid.values.items():
+            signal = self.grid.steps[tag].signal
+            if not len(spiked := spiked_cells(signal, values, steady, duty)):
+                continue
+            values[spiked] = (values[spiked - 1] + values[spiked + 1]) / 2
+            found = True
+            self.rejected.append(Rejected(tag, edges[spiked], edges[spiked + 1]))
+            if count := int((edges[spiked] >= self.window.start).sum()):
+                message = Message("{tag} has {count} spike(s); they were left out.", tag=tag, count=count)
+                self._report("spike", signal, message)
+        return found
+
+    def report_gaps(self) -> dict[str, Message]:
+        """Report the gaps. Return by tag what ails each signal that was of no use for most of the window."""
+        seconds, live = self.grid.seconds_in(self.window), self.grid.live()
+        self._gap(None, ~live, seconds)
+        unusable = {}
+        for tag, values in self.grid.values.items():
+            signal, absent = self.grid.steps[tag].signal, live & np.isnan(values)
+            if signal.quantity == "pump_pressure" or not absent.any():  # that gauge is often fitted for a test only
+                continue
+            if not (losses := self._lost_to.get(tag, {})):
+                self._gap(signal, absent, seconds)
+            if (lost := seconds[absent].sum()) >= max(p.UNUSABLE_SHARE * seconds[live].sum(), 1):
+                worst = max(losses, key=lambda ailment: losses[ailment], default=NO_GOOD_VALUES)
+                unusable[tag] = worst if losses.get(worst, 0) > lost / 2 else NO_GOOD_VALUES
+        return unusable
+
+    def _gap(self, signal: Signal | None, absent: Mask, seconds: Floats) -> None:
+        cells = np.flatnonzero(absent & (seconds > 0))
+        if (total := float(seconds[cells].sum())) <= p.SHORT_GAP:
+            return
+        if signal:
+            message = Message("{tag} has no usable data for {hours:.1f} h.", tag=signal.tag, hours=total / HOUR)
+        else:
+            message = Message("The station has no usable data for {hours:.1f} h.", hours=total / HOUR)
+        span = float(self.grid.edges[cells[0]]), float(self.grid.edges[cells[-1] + 1])
+        self._report("gap", signal, message, span, total)
+
+    def _lose(self, steps: StepSignal, samples: Mask, ailment: Message) -> float:
+        """Put some samples down to an ailment, and return the seconds of the window that they covered."""
+        start, end = (times[samples].clip(self.window.start, self.window.end) for times in (steps.start, steps.end))
+        self.rejected.append(Rejected(steps.signal.tag, start, end))
+        if seconds := float((end - start).sum()):
+            losses = self._lost_to.setdefault(steps.signal.tag, {})
+            losses[ailment] = losses.get(ailment, 0) + seconds
+        return seconds
+
+    def _report(
+        self,
+        kind: str,
+        signal: Signal | None,
+        message: Message,
+        span: tuple[float, float] | None = None,
+        seconds: float = 0,
+    ) -> None:
+        finding = Finding(kind=kind, message=message)
+        if signal:
+            finding.signal, finding.pump = signal.tag, signal.pump
+        if span:
+            inside = max(span[0], self.window.start), min(span[1], self.window.end)
+            finding.start, finding.end = (local(self.grid.station, moment) for moment in inside)
+            finding.hours = round(seconds / HOUR, 2)
+        self.findings.append(finding)

@@ -1,0 +1,75 @@
+"""Signals that hold one value while the pumps start and stop."""
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Index, Mask, group_sizes
+from dutypoint.analysis.signals.grid import SLOW_QUANTITIES, SignalGrid
+from dutypoint.analysis.signals.running import run_signals
+from dutypoint.analysis.signals.step_signal import StepSignal
+from dutypoint.hydraulics import Floats
+from dutypoint.station import Signal
+
+_FOLLOW_THE_PUMPS = ("flow", "discharge_pressure", "level", "power")  # of the station's own signals
+
+
+def frozen_samples(grid: SignalGrid, steps: StepSignal, pumping: Floats, settling_time: float) -> Mask:
+    """Return the samples that repeat one value through switches that should have moved it.
+
+    `pumping` is by cell the share of time in which any pump ran. A signal that nothing else bears witness to is never
+    found frozen, and neither are signals that all freeze together.
+    """
+    frozen = np.zeros(len(steps.value), bool)
+    witness = _witness(grid, steps.signal, pumping)
+    if witness is None or len(good := np.isfinite(steps.value).nonzero()[0]) < 2:
+        return frozen
+    value, start, end = steps.value[good], steps.start[good], steps.end[good]
+    repeats = (value[1:] == value[:-1]) & (start[1:] - end[:-1] <= p.SHORT_GAP)
+    first = np.concatenate(((True,), ~repeats)).nonzero()[0]
+    count = group_sizes(first, len(good))
+    # A switch near either end of a flat stretch proves nothing. Nor does the time for which its last sample is held,
+    # as the link may have gone down.
+    slack = settling_time + grid.step
+    opens, closes = start[first] + slack, start[first + count - 1] - slack
+    if not (lasting := closes > opens).any():
+        return frozen
+    first, opens, closes = first[lasting], opens[lasting], closes[lasting]
+    known = np.isfinite(witness).nonzero()[0]
+    switches = grid.edges[known[1:][np.diff(witness[known] > 0)]]
+    crossed = switches.searchsorted(closes) - switches.searchsorted(opens)
+    if steps.signal.quantity == "flow":
+        no_flow = np.abs(value[first]) <= p.NO_FLOW_SHARE * max(np.abs(value).max(), p.SMALL_FLOW)
+        stuck = np.where(no_flow, _misses_flow(grid, steps.signal, witness, opens, closes, crossed), crossed > 0)
+    else:
+        coarse = steps.signal.quantity in ("level", "running")
+        stuck = crossed >= (p.FROZEN_SWITCHES_COARSE if coarse else p.FROZEN_SWITCHES)
+    if stuck.any():
+        lasting[lasting] = stuck
+        frozen[good] = lasting.repeat(count)
+    return frozen
+
+
+def _witness(grid: SignalGrid, signal: Signal, pumping: Floats) -> Floats | None:
+    """Return by cell the running share that tells, apart from this signal, when it should have moved."""
+    station = grid.station
+    if signal.pump is None:
+        return pumping if signal.quantity in _FOLLOW_THE_PUMPS and station.pumps else None
+    pump = next(pump for pump in station.pumps if pump.id == signal.pump)
+    others = [other for other in run_signals(station, pump) if other is not signal]
+    return grid.running_share(others[0]) if others and signal.quantity not in SLOW_QUANTITIES else None
+
+
+def _misses_flow(
+    grid: SignalGrid, meter: Signal, witness: Floats, opens: Floats, closes: Floats, crossed: Index
+) -> Mask:
+    """Return for each flat stretch whether water must have passed the meter in it.
+
+    No flow from a running pump may be the truth, and the worst news there is. So the well has to show that it fell.
+    Without a level, only the station's meter is doubted, once it has missed several runs.
+    """
+    level = grid.get("level")
+    alone = (witness == 1) & (meter.pump is None or grid.duty().sum(axis=0) == 1)
+    drawn = np.append(0, np.cumsum(np.where(alone[1:] & alone[:-1], np.nan_to_num(-np.diff(level)), 0)))
+    fell = np.interp(closes, grid.edges[:-1], drawn) - np.interp(opens, grid.edges[:-1], drawn)
+    missed_runs = np.isnan(level).all() & (crossed >= p.FROZEN_SWITCHES_COARSE) & (meter.pump is None)
+    return np.asarray(missed_runs | (fell > p.WELL_FELL))

@@ -1,0 +1,126 @@
+"""All signals of a station on one clock. One step of that clock is a cell."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Mask, differences
+from dutypoint.analysis.signals.running import run_signals, running_share, running_value, standstill_threshold
+from dutypoint.analysis.signals.step_signal import StepSignal
+from dutypoint.analysis.signals.window import Window
+from dutypoint.hydraulics import Floats
+from dutypoint.station import Signal, Station
+
+SLOW_QUANTITIES = ("level", "outlet_level", "temperature", "energy", "pump_pressure")  # these do not set the step
+
+
+@dataclass
+class SignalGrid:
+    """Each signal by its tag: as it was logged in `steps`, and as a mean for each cell in `values`."""
+
+    station: Station
+    edges: Floats  # of the cells, in seconds since 1970
+    snapshot: bool  # a cell holds one reading at its start, not a mean over it
+    noise_floors: Mapping[str, float] = field(default_factory=lambda: p.NOISE_FLOORS)  # by quantity
+    steps: dict[str, StepSignal] = field(default_factory=dict)
+    values: dict[str, Floats] = field(default_factory=dict)
+    _running_values: dict[str, float | None] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls, station: Station, signals: list[StepSignal], window: Window, finest: float, floors: Mapping[str, float]
+    ) -> "SignalGrid":
+        """Return a grid from the lookback to the window's end.
+
+        It keeps step with the slowest of the signals that follow the pumps, but its cells are at least `finest`
+        seconds long. `floors` are the noise floors.
+        """
+        logged = [steps for steps in signals if len(steps.start)]
+        quick = [steps for steps in logged if steps.signal.quantity not in SLOW_QUANTITIES]
+        lead = max(quick or logged, key=lambda steps: steps.interval, default=None)
+        step, phase, snapshot = finest, 0.0, False
+        if lead and lead.interval >= finest - 1:  # a second is allowed for a logger's jitter
+            step, phase = float(round(lead.interval)), float(lead.start[len(lead.start) // 2])
+            snapshot = lead.mode == "instant"
+        first, last = np.floor((window.start - p.LOOKBACK - phase) / step), np.ceil((window.end - phase) / step)
+        grid = cls(station, phase + step * np.arange(first, last + 1), snapshot, floors)
+        for steps in signals:
+            grid.put(steps)
+        return grid
+
+    def __len__(self) -> int:
+        return len(self.edges) - 1
+
+    @property
+    def step(self) -> float:
+        """The length of a cell in s."""
+        return float(self.edges[1] - self.edges[0])
+
+    def put(self, steps: StepSignal) -> None:
+        """Add a signal, or replace it."""
+        self.steps[steps.signal.tag] = steps
+        self.values[steps.signal.tag] = steps.means(self.edges)
+        self._running_values.pop(steps.signal.tag, None)
+
+    def get(self, quantity: str, pump: str | None = None) -> Floats:
+        """Return a quantity of a pump or of the station by cell. It is all NaN if there is no such signal."""
+        signal = self.station.signal(quantity, pump)
+        return self.values[signal.tag] if signal else np.full(len(self), np.nan)
+
+    def seconds_in(self, window: Window) -> Floats:
+        """Return for each cell how many of its seconds lie within a window."""
+        return differences(self.edges.clip(window.start, window.end))
+
+    def live(self) -> Mask:
+        """Return the cells in which any signal has a usable value."""
+        return np.asarray(np.any([np.isfinite(values) for values in self.values.values()], axis=0))
+
+    def heard(self) -> Mask:
+        """Return all cells but those just before an outage, in which a log on change only holds its last values."""
+        holds = [self.station.logging_of(s.signal).hold for s in self.steps.values() if s.mode == "on_change"]
+        if not holds or not len(stamps := np.sort(np.concatenate([steps.start for steps in self.steps.values()]))):
+            return np.ones(len(self), bool)
+        silence = np.diff(stamps, append=self.edges[-1])
+        latest = np.maximum(np.searchsorted(stamps, self.edges[1:]) - 1, 0)
+        return np.asarray(silence[latest] <= max(holds))
+
+    def running_value(self, signal: Signal) -> float | None:
+        """Return what a flow, power or current usually reaches while its pump runs; None if that was not seen."""
+        if signal.tag not in self._running_values:
+            self._running_values[signal.tag] = running_value(self.steps[signal.tag], self.noise_floors[signal.quantity])
+        return self._running_values[signal.tag]
+
+    def threshold(self, signal: Signal, values: Floats) -> float:
+        """Return the reading up to which a signal shows its pump stopped. `values` are its samples or its cells."""
+        floor = self.noise_floors[signal.quantity]
+        if signal.quantity == "speed":  # a stopped drive reports zero, and a running one may turn slowly
+            return floor
+        highest = float(np.fmax.reduce(values, initial=0))
+        if usual := self.running_value(signal):
+            highest = min(highest, p.WILD_RATIO * usual)
+        return standstill_threshold(highest, floor)
+
+    def running_share(self, signal: Signal) -> Floats:
+        """Return the share of each cell in which one signal shows its pump running; NaN if unknown."""
+        values = self.values[signal.tag]
+        if signal.quantity != "running":
+            return running_share(values, self.threshold(signal, values), self.snapshot)
+        floor = p.NOISE_FLOORS["running"]
+        share = np.where(values < floor, 0, np.where(values > 1 - floor, 1, values))
+        return np.round(share) if self.snapshot else share
+
+    def duty(self) -> Floats:
+        """Return by pump and cell the share of time running, by the surest signal that has a value; NaN if none has.
+
+        A pump that has no signals at all is taken to stand still.
+        """
+        duty = np.zeros((len(self.station.pumps), len(self)))
+        for row, pump in enumerate(self.station.pumps):
+            if signals := run_signals(self.station, pump):
+                duty[row] = self.running_share(signals[0])
+            for signal in signals[1:]:
+                if (unknown := np.isnan(duty[row])).any():
+                    duty[row, unknown] = self.running_share(signal)[unknown]
+        return duty

@@ -1,0 +1,141 @@
+"""Working points: means over a few minutes of steady pumping."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Index, Mask, group_sizes, group_starts, pump_sets
+from dutypoint.analysis.signals.quantities import Quantities
+from dutypoint.analysis.statistics import inliers
+from dutypoint.hydraulics import Floats
+
+_MEASURED = ("speed", "pump_flow", "pump_power", "flow", "power", "head", "level", "outlet", "side")
+
+
+@dataclass(frozen=True)
+class Points:
+    """Arrays by point, or by pump and point, in time order. From `speed` on, they are as in `Quantities`."""
+
+    time: Floats  # the middle of each, in seconds since 1970
+    seconds: Floats  # of pumping that each stands for
+    inertia: Floats  # m of head that was speeding the water column up
+    speed: Floats
+    pump_flow: Floats
+    pump_power: Floats
+    flow: Floats
+    power: Floats
+    head: Floats
+    level: Floats
+    outlet: Floats
+    side: Floats
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, index: Mask | Index | slice) -> "Points":
+        if isinstance(index, slice):
+            return Points(*[values[..., index] for values in vars(self).values()])
+        chosen = index.nonzero()[0] if index.dtype == bool else index
+        if index.dtype == bool and len(chosen) == len(self):
+            return self  # most masks leave out nothing
+        return Points(*[values.take(chosen, -1) for values in vars(self).values()])
+
+    @classmethod
+    def joined(cls, parts: Sequence["Points"]) -> "Points":
+        """Return the points of one or more parts together, in time order."""
+        whole = cls(*(np.concatenate([getattr(part, field.name) for part in parts], axis=-1) for field in fields(cls)))
+        return whole[np.argsort(whole.time, kind="stable")]
+
+    @classmethod
+    def of_cells(cls, quantities: Quantities, cells: Index, first: Index) -> "Points":
+        """Return the mean of each group of `cells` as a point. `first` says where in `cells` each group begins."""
+        count, step = group_sizes(first, len(cells)), quantities.step
+
+        def mean(values: Floats) -> Floats:
+            taken = values.take(cells, -1)
+            return np.add.reduceat(taken, first, axis=-1) / count if taken.size else taken[..., first]
+
+        measured = {name: mean(getattr(quantities, name)) for name in _MEASURED}
+        return cls(mean(quantities.edges[:-1]) + step / 2, count * step, np.zeros(len(first)), **measured)
+
+    @classmethod
+    def none(cls, quantities: Quantities) -> "Points":
+        """Return no points, with the station's number of pumps and side inflows."""
+        empty = np.zeros(0)
+        return cls(empty, empty, empty, **{name: getattr(quantities, name)[..., :0] for name in _MEASURED})
+
+    @property
+    def on(self) -> Mask:
+        """By pump and point, whether it runs."""
+        return self.speed > 0
+
+    def inliers(self, values: Floats, among: Mask, floor: float) -> Mask:
+        """Return those of `among` whose value is no outlier among the points that have the same pumps running."""
+        kept, running = among.copy(), pump_sets(self.on)
+        for pumps in set(running[among].tolist()):
+            same = among & (running == pumps)
+            kept[same] = inliers(values[same], floor)
+        return kept
+
+    def with_flow(self, flow: Floats) -> "Points":
+        """Return these points with a flow in m3/s that comes from elsewhere than the meters."""
+        alone = self.on.sum(axis=0) == 1
+        return replace(self, flow=flow, pump_flow=np.where(self.on, np.where(alone, flow, np.nan), 0))
+
+    def at_most(self, count: int) -> "Points":
+        """Return no more than `count` of them, evenly spread."""
+        return self[:: max(1, -(-len(self) // count))]
+
+    def at_least(self, count: int) -> "Points":
+        """Return as few as leave `count` or more, evenly spread; or all, if there are fewer."""
+        return self[:: max(1, len(self) // count)]
+
+
+def steady_points(quantities: Quantities, steady: Mask, inertance: float) -> Points:
+    """Return the working points of the `steady` cells that have a metered flow.
+
+    Each stretch of such cells is cut into equal pieces of at most `LONGEST_POINT`. Under level control the flow falls
+    all through a run, and the slowing column then hides part of the friction. That head, inertance × dQ/dt with the
+    main's `inertance` in s2/m2, is taken from the stretch's least-squares slope.
+    """
+    step = quantities.step
+    cells = np.flatnonzero(steady & np.isfinite(quantities.flow) & np.isfinite(quantities.speed).all(axis=0))
+    stretch = np.cumsum(np.diff(cells, prepend=-2) > 1)
+    begins = group_starts(stretch)
+    sizes = group_sizes(begins, len(cells))
+    pieces = np.ceil(sizes * step / max(p.LONGEST_POINT, step)).astype(int)
+    place = np.arange(len(cells)) - begins.repeat(sizes)  # of each cell within its stretch
+    piece = place * pieces.repeat(sizes) // sizes.repeat(sizes)
+    first = np.flatnonzero((place == 0) | (np.diff(piece, prepend=0) != 0))
+    points = Points.of_cells(quantities, cells, first)
+    if not len(points):
+        return points
+    off_centre = place - ((sizes - 1) / 2).repeat(sizes)
+    variance = np.add.reduceat(off_centre * off_centre, begins)
+    covariance = np.add.reduceat(off_centre * quantities.flow[cells], begins)
+    slope = np.divide(covariance, variance, out=np.zeros(len(begins)), where=variance > 0)
+    return replace(points, inertia=inertance * slope[stretch[first] - 1] / step)
+
+
+def rough_points(quantities: Quantities, taken: Mask, standstill_head: float, has_run_shares: bool) -> Points:
+    """Return points from the cells of a slow log in which one pump ran, but which are not known to be steady.
+
+    They serve stations whose runs are too short for their log. Cells that are `taken` are passed over. A reading is
+    used as it is. A mean is divided by the share of its interval in which the pump ran, which only a run status gives
+    well enough (`has_run_shares`); its head is likewise scaled from `standstill_head` in m.
+    """
+    if quantities.step < p.SLOW_LOG:
+        return Points.none(quantities)
+    duty, snapshot = quantities.duty.sum(axis=0), quantities.snapshot
+    usable = ~taken & ((quantities.duty > 0).sum(axis=0) == 1) & (duty >= p.LEAST_ROUGH_DUTY)
+    usable &= np.isfinite(quantities.flow) & np.isfinite(quantities.speed).all(axis=0) & (snapshot or has_run_shares)
+    cells = np.flatnonzero(usable & (np.isfinite(quantities.side) if snapshot else quantities.side == 0).all(axis=0))
+    points, share = Points.of_cells(quantities, cells, np.arange(len(cells))), duty[cells]
+    return replace(
+        points,
+        seconds=points.seconds * share,
+        head=np.where(share < 1, standstill_head + (points.head - standstill_head) / share, points.head),
+        **{name: getattr(points, name) / share for name in ("flow", "pump_flow", "power", "pump_power")},
+    )

@@ -1,0 +1,94 @@
+"""When the water in the main has settled, so that pump and system curves apply."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Mask, following, previous
+from dutypoint.analysis.signals.quantities import Quantities
+from dutypoint.hydraulics import Floats
+from dutypoint.hydraulics.friction import area
+from dutypoint.station import Station
+
+
+@dataclass(frozen=True)
+class Steady:
+    """The cells in which the flow has settled, with pumps running and with all of them stopped."""
+
+    pumping: Mask
+    standing: Mask
+
+
+def settling_time(station: Station) -> float:
+    """Return the seconds from a switch until the flow is steady, unless the station file gives them.
+
+    A rigid column reaches its flow Q as tanh(t/τ), with τ = inertance × Q / (shut-off head − static lift). Pressure
+    waves need a few round trips of 2L/c to die down. The result is the ramp of the drive plus the longer of the two.
+    """
+    if station.main.settling_time:
+        return station.main.settling_time
+    if not (pipeline := station.pipeline):
+        return p.SETTLING_OF_UNKNOWN_MAIN
+    flow = p.TYPICAL_VELOCITY * area(pipeline.reaches[0].diameter)  # these two are for want of a pump curve
+    driving_head = 2 * float(pipeline.loss(flow, None, p.TYPICAL_ROUGHNESS))
+    curves = [pump.factory_curve for pump in station.pumps if pump.factory_curve]
+    if curves and station.main.outlet_level_m is not None:
+        static, curve = station.main.outlet_level_m - station.usual_level, curves[0]
+        surplus = curve.lifts - static - pipeline.loss(curve.flows, None, p.TYPICAL_ROUGHNESS)
+        if surplus[0] > 0:
+            flow, driving_head = float(np.interp(0, -surplus, curve.flows)), float(surplus[0])
+    time_constant = pipeline.inertance * flow / driving_head
+    round_trip = 2 * sum(reach.length for reach in pipeline.reaches) / p.SLOW_WAVE_SPEED
+    return p.RAMP + max(p.SETTLING_TIME_CONSTANTS * time_constant, p.SETTLING_ROUND_TRIPS * round_trip, p.RAMP)
+
+
+def find_steady(quantities: Quantities, settling: float, heard: Mask) -> Steady:
+    """Return those of the `heard` cells that begin at least `settling` seconds after the last disturbance.
+
+    A disturbance is a start or a stop, a jump in speed or in side inflow, or a gap that may hide one of those.
+    """
+    step, edges, duty = quantities.step, quantities.edges, quantities.duty
+    on = duty > 0
+    switched, jumped = (on != previous(on)).any(axis=0), _jumps(quantities)
+    # The latest moment at which each cell's disturbance can have happened, if it has one.
+    moment = np.where(switched | jumped, edges[:-1], -np.inf)
+    if quantities.snapshot:
+        # A pump slows down before it shows as off, so the last reading of a run is suspect.
+        spoilt = (on & ~following(on)).any(axis=0) & (step <= settling)
+    else:
+        partly = on & (duty < 1)
+        mixed = partly.any(axis=0)
+        spoilt = mixed | following(jumped)
+        moment = np.where(mixed, edges[:-1] + step * _last_switch_within(duty, partly), moment)
+        # A switch that the cell before has placed already shows in this one too.
+        moment[switched & previous(mixed) & ~mixed & ~jumped] = -np.inf
+        settling = max(settling - p.DILUTED_TRANSIENT * step, 0)
+    known = np.isfinite(duty).all(axis=0) & np.isfinite(quantities.side).all(axis=0)
+    # A lone missing sample hides no switch if the same pumps run on both sides of it.
+    lone = ~known & previous(known) & following(known) & (previous(on) == following(on)).all(axis=0)
+    lone &= step <= p.QUICK_LOG
+    moment[lone | previous(lone)] = -np.inf
+    moment[~known & ~lone] = edges[1:][~known & ~lone]
+    moment[0] = edges[1]
+    calm = heard & known & ~spoilt & (edges[:-1] - np.maximum.accumulate(moment) >= settling)
+    return Steady(calm & quantities.running, calm & quantities.standing)
+
+
+def _last_switch_within(duty: Floats, partly: Mask) -> Floats:
+    """Return how far into each cell, from 0 to 1, the last of the pumps that ran `partly` started or stopped."""
+    was_on, will_be_on = previous(duty > 0), following(duty > 0)
+    started, stopped = partly & ~was_on & will_be_on, partly & was_on & ~will_be_on
+    into = np.where(started, 1 - duty, np.where(stopped, duty, 1.0))
+    return np.asarray(np.where(partly, into, 0).max(axis=0, initial=0))
+
+
+def _jumps(quantities: Quantities) -> Mask:
+    """Return the cells in which a side inflow, or on a quick log the speed of a running pump, differs from before."""
+    side, whole = quantities.side, quantities.duty == 1
+    highest = np.nanmax(side, axis=1, initial=p.SMALL_FLOW, keepdims=True)
+    jumped = (np.abs(side - previous(side)) > p.SIDE_INFLOW_JUMP * highest).any(axis=0)
+    if quantities.step <= p.QUICK_LOG:
+        speed = np.where(whole & previous(whole), quantities.speed, np.nan)
+        jumped |= (np.abs(speed - previous(speed)) > p.SPEED_JUMP).any(axis=0)
+    return np.asarray(jumped)

@@ -1,0 +1,97 @@
+"""One signal as a step function of time in SI units, however it was logged."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Mask, differences
+from dutypoint.analysis.signals.ranges import possible_range
+from dutypoint.analysis.signals.window import Window
+from dutypoint.analysis.statistics import median
+from dutypoint.domain.samples import MICROSECONDS, Quality, Series
+from dutypoint.domain.units import MINUTE
+from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
+from dutypoint.station import Signal, Station
+
+_LARGEST = float(np.finfo(np.float32).max)  # larger readings are cut off here, so that no sum of them overflows
+
+
+@dataclass(frozen=True)
+class StepSignal:
+    """Each sample holds its value from `start` to `end`, in seconds since 1970.
+
+    A pressure is a head in m over the station's datum, a speed is a share of rated speed, and an energy counter is the
+    power in W at which it advanced.
+    """
+
+    signal: Signal
+    mode: str  # of its log: instant, average or on_change
+    interval: float  # s between its samples; 0 for a log on change
+    start: Floats
+    end: Floats
+    value: Floats  # NaN where the sample cannot be used
+
+    def without(self, samples: Mask) -> "StepSignal":
+        """Return it with some samples made unusable."""
+        return replace(self, value=np.where(samples, np.nan, self.value))
+
+    def integrals(self, times: Floats) -> tuple[Floats, Floats]:
+        """Return, up to each time, the integral of the value and the seconds that have a value."""
+        if not len(self.start):
+            return np.zeros(len(times)), np.zeros(len(times))
+        good = np.isfinite(self.value)
+        span, value = np.where(good, self.end - self.start, 0), np.where(good, self.value, 0)
+        last = np.maximum(self.start.searchsorted(times, side="right") - 1, 0)
+        held = span[last]
+        unspent = held - np.minimum(np.maximum(times - self.start[last], 0), held)
+        return (value * span).cumsum()[last] - value[last] * unspent, span.cumsum()[last] - unspent
+
+    def means(self, edges: Floats) -> Floats:
+        """Return the time-weighted mean between each two edges; NaN where too little of that time has a value."""
+        total, seconds = map(differences, self.integrals(edges))
+        covered = seconds >= p.LEAST_CELL_COVERAGE * differences(edges)
+        return np.asarray(np.divide(total, seconds, out=np.full(len(total), np.nan), where=covered))
+
+
+def step_signal(station: Station, signal: Signal, series: Series, window: Window) -> tuple[StepSignal, Mask]:
+    """Return a signal from the lookback to the window's end, and which of its samples were out of range.
+
+    The range is the signal's own `valid_range`, or else `possible_range`. Samples outside it, and those whose quality
+    is not good, have no value.
+    """
+    log = station.logging_of(signal)
+    first, last = window.start - p.LOOKBACK - log.hold + log.lag, window.end + log.lag
+    part = series.between(round(first * MICROSECONDS), round(last * MICROSECONDS))
+    start = part.time / MICROSECONDS - log.lag
+    gaps = differences(np.concatenate((start, (np.inf,))))
+    if log.mode == "on_change":
+        interval, span = 0.0, np.minimum(gaps, log.hold)
+    else:
+        interval = log.interval or 0.0
+        if log.mode == "instant" and len(gaps) > 2:
+            interval = max(interval, median(gaps[:-1]))
+        span = np.where(gaps <= p.LATE_SAMPLE * interval, gaps, interval)
+
+    raw = np.where(part.quality == Quality.GOOD.value, part.value, np.nan)
+    value = _in_si(station, signal, raw.clip(-_LARGEST, _LARGEST))
+    if signal.quantity == "energy":
+        value = np.diff(value, append=np.nan) / gaps
+    low, high = signal.valid_range or possible_range(station, signal)
+    checked = raw if signal.valid_range else value
+    outside = (checked < low) | (checked > high)
+    if signal.quantity == "energy":  # a reset is within any range of the counter's own
+        outside |= value < 0
+    return StepSignal(signal, log.mode, interval, start, start + span, np.where(outside, np.nan, value)), outside
+
+
+def _in_si(station: Station, signal: Signal, raw: Floats) -> Floats:
+    unit = signal.si
+    value = raw * unit.factor + unit.offset
+    if unit.kind == "pressure":
+        value = value / SPECIFIC_WEIGHT
+    elif unit.kind in ("rotation", "frequency"):
+        pump = next(pump for pump in station.pumps if pump.id == signal.pump)
+        rated = (pump.rated_speed_rpm or 0) / MINUTE if unit.kind == "rotation" else pump.rated_frequency_hz or 0
+        value = value / rated
+    return value + (signal.elevation_m or 0.0)

@@ -1,0 +1,98 @@
+"""One sample of 9999 must not change its day. The truth is the same simulated log without that sample."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from dutypoint.analysis.signals.running import usual_high
+from dutypoint.domain.samples import Series
+from tests.analysis.test_sensors import ORIGIN
+from tests.simulated import TWIN, dry, from_day, simulate
+
+DAY = 7
+LOGS = {
+    "each minute": {},
+    "on change": {"mode": "on_change"},
+    "5-minute means": {"mode": "average", "interval": 300},
+    "15-minute readings": {"interval": 900},
+}
+
+
+@cache
+def clogged(quantity, log):
+    """Without pump curves, which would bound a power, and without a run status, so that this signal has to give it."""
+    simulation = simulate(
+        TWIN, from_day(6, clog={0: 0.2}), 8, ("level", "flow", "discharge_pressure", quantity), dry, **LOGS[log]
+    )
+    pumps = [{key: value for key, value in pump.items() if key != "curve"} for pump in simulation.keys["pumps"]]
+    simulation = replace(simulation, keys=simulation.keys | {"pumps": pumps})
+    return simulation, simulation.analyze().days[DAY]
+
+
+def with_9999(simulation, tag, moment):
+    """In one sample of the afternoon: while the pump runs, while it stands, or as it starts."""
+    series = simulation.batch[tag]
+    on = series.value > 0.5 * series.value.max()
+    fits = {"running": on, "standing": ~on, "starting": on & ~np.roll(on, 1)}[moment]
+    values = series.value.copy()
+    values[np.flatnonzero(fits & (series.time > ORIGIN + (DAY + 0.5) * 86_400e6))[0]] = 9999
+    return replace(simulation, batch=simulation.batch | {tag: Series.of(series.time, values)})
+
+
+@pytest.mark.parametrize("moment", ["running", "standing", "starting"])
+@pytest.mark.parametrize(
+    ("quantity", "tag", "log"),
+    [
+        *(("current", "P1.AMPS", log) for log in LOGS),
+        ("power", "P1.POWER", "each minute"),
+        ("power", "FT", "each minute"),
+    ],
+)
+def test_the_day_stays_as_it_was(quantity, tag, log, moment):
+    simulation, clean = clogged(quantity, log)
+    day = with_9999(simulation, tag, moment).analyze().days[DAY]
+    assert (day.state, day.diagnosis and day.diagnosis.cause) == (
+        clean.state,
+        clean.diagnosis and clean.diagnosis.cause,
+    )
+    # What the pump really did in that sample is lost. It draws under 15 kW and gives under 250 m3/h.
+    lost = 0.25 if log == "on change" else LOGS[log].get("interval", 60) / 3600  # h
+    hours = (verdict.indicator("run_hours", "p1").value for verdict in (day, clean))
+    assert next(hours) == pytest.approx(next(hours), abs=1.1 * lost)
+    assert day.energy_kwh == pytest.approx(clean.energy_kwh, abs=15 * lost)
+    assert day.volume_m3 == pytest.approx(clean.volume_m3, abs=250 * lost)
+    assert [finding.signal for finding in day.findings if finding.kind == "out_of_range"] == [tag]
+
+
+def test_the_clog_is_there_to_be_lost():
+    clean = clogged("current", "each minute")[1]
+    assert (clean.state, clean.diagnosis.cause, clean.diagnosis.location) == ("orange", "clog", "p1")
+
+
+def test_a_pump_that_stood_all_day_is_held_against_its_sister():
+    simulation = simulate(TWIN, from_day(6.5, tripped=frozenset({0})), 8, ("level", "flow", "current"), dry)
+    day = with_9999(simulation, "P1.AMPS", "standing").analyze().days[DAY]
+    assert day.indicator("run_hours", "p1").value == 0
+    assert day.energy_kwh == pytest.approx(simulation.analyze().days[DAY].energy_kwh, rel=0.01)
+
+
+def test_a_storm_hour_in_a_log_of_means_is_no_spike():
+    simulation = simulate(TWIN, days=1, quantities=("flow",), mode="average", interval=3600)
+    series = simulation.batch["FT"]
+    flows = np.where(np.arange(len(series)) == 12, 200.0, 4.0)
+    day = replace(simulation, batch={"FT": Series.of(series.time, flows)}).analyze().days[0]
+    assert day.volume_m3 == pytest.approx(flows.sum())
+
+
+@pytest.mark.parametrize(
+    ("values", "high"),
+    [
+        ([0, 0, 40, 40, 40, 0, 9999, 9999, 0, 0], 40),  # held
+        ([0, 40, 0, 40, 0, 9999, 0, 40, 0], 40),  # reached often
+        ([np.nan, 9999, np.nan], 0),
+    ],
+)
+def test_the_usual_high(values, high):
+    assert usual_high(np.array(values, float)) == high
