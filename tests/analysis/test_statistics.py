@@ -42,15 +42,16 @@ def test_nan_changes_nothing_for_the_other_values(values):
     assert not inliers(values, 0.1)[~known].any()
 
 
-def test_student_gives_the_printed_table():
-    assert [student(freedom) for freedom in (1, 2, 10, 120)] == pytest.approx([12.706, 4.303, 2.228, 1.980], abs=1e-3)
+def test_student_is_that_of_scipy():
+    freedoms = [*range(1, 200), 10_000]
+    assert list(map(student, freedoms)) == pytest.approx(stats.t.ppf(0.975, freedoms), rel=0.003)
 
 
 def test_a_trend_is_that_of_scipy():
     x = np.arange(20_000.0, 20_012)
     y = 1 - 0.004 * (x - x[0]) + np.random.default_rng(1).normal(0, 0.003, len(x))
     slope, line = trend(x, y)[0], stats.linregress(x, y)
-    assert (slope.value, slope.uncertainty) == pytest.approx((line.slope, stats.t.ppf(0.975, 10) * line.stderr))
+    assert (slope.value, slope.uncertainty / student(len(x) - 2)) == pytest.approx((line.slope, line.stderr))
 
 
 @given(st.lists(st.tuples(*[st.integers(-2, 2)] * 3), min_size=1, max_size=40))

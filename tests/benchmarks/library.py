@@ -19,6 +19,11 @@ def _per_call(work, ours, theirs, remark):
     return Result(work, *(1e6 * time / _CALLS for time in times), unit="µs", remark=remark)
 
 
+def _per_process(work, ours, theirs, remark):
+    times = best_of(7, *(lambda code=code: process(sys.executable, "-c", code) for code in (ours, theirs)))
+    return Result(work, *times, remark=remark)
+
+
 def library(folder):
     random, flows = np.random.default_rng(0), np.linspace(0, 0.1, 7)
     heads, static = 30 - 2000 * flows**2, random.uniform(5, 15, 100)
@@ -41,7 +46,15 @@ def library(folder):
         lambda: np.unique(states, axis=1, return_index=True, return_inverse=True),
         "np.unique",
     )
-    ours = "from dutypoint.hydraulics.pump import PumpCurve; PumpCurve.through([0, 1, 2], [9, 8, 5], None)"
-    theirs = "from scipy.interpolate import CubicHermiteSpline as C; C([0, 1, 2], [9, 8, 5], [0, -2, -4])(1)"
-    times = best_of(5, *(lambda code=code: process(sys.executable, "-c", code) for code in (ours, theirs)))
-    yield Result("A process that draws one pump curve", *times, remark="scipy.interpolate.CubicHermiteSpline")
+    yield _per_process(
+        "A process that draws one pump curve",
+        "from dutypoint.hydraulics.pump import PumpCurve; PumpCurve.through([0, 1, 2], [9, 8, 5], None)",
+        "from scipy.interpolate import CubicHermiteSpline as Spline; Spline([0, 1, 2], [9, 8, 5], [0, -2, -4])(1)",
+        "scipy.interpolate.CubicHermiteSpline",
+    )
+    yield _per_process(
+        "A process that takes one Student's t",
+        "from dutypoint.analysis.statistics import student; student(5)",
+        "from scipy.special import stdtrit; stdtrit(5, 0.975)",
+        "scipy.special.stdtrit",
+    )

@@ -93,8 +93,12 @@ more."""
 # Statistics (`statistics`)
 # ---------------------------------------------------------------------------------------------------------------------
 
-CONFIDENCE = 0.95
-"""[probability] Judgement: the customary level. An uncertainty is half the width of this interval."""
+STUDENT_T = (12.7, 4.3, 3.18, 2.78, 2.57, 2.45, 2.36, 2.31, 2.26, 2.23)
+"""[factor] Derived: the 97.5 % point of Student's t for 1 to 10 degrees of freedom, which gives the customary 95 %
+interval."""
+
+STUDENT_T_BEYOND = (1.96, 2.6)
+"""[factor] Derived: for n degrees of freedom beyond that table, 1.96 + 2.6 / n is within 0.3 % of it."""
 
 MAD_TO_SIGMA = 1.4826
 """[factor] Derived: for a normal distribution, the standard deviation is the median absolute deviation over

@@ -1,7 +1,7 @@
 """Means and medians that come with their uncertainty."""
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from math import hypot, nan, sqrt
 
 import numpy as np
@@ -40,12 +40,15 @@ class Estimate:
         return abs(self.value) > max(size, self.uncertainty)
 
 
-@cache
 def student(freedom: int) -> float:
-    """Return the factor from a standard error to an uncertainty: Student's t for a two-sided 95 % interval."""
-    from scipy.special import stdtrit  # slow to load, and the engineering tools never get here
+    """Return the factor from a standard error to an uncertainty: Student's t for a two-sided 95 % interval.
 
-    return float(stdtrit(max(freedom, 1), (1 + p.CONFIDENCE) / 2))
+    It is within 0.3 % of scipy's, whose loading takes a seventh of a short `analyze` (see `docs/performance.md`).
+    """
+    if freedom <= len(p.STUDENT_T):
+        return p.STUDENT_T[max(freedom, 1) - 1]
+    limit, tail = p.STUDENT_T_BEYOND
+    return limit + tail / freedom
 
 
 def median(values: Floats) -> float:
