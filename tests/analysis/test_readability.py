@@ -9,7 +9,7 @@ import pytest
 
 from dutypoint import analysis
 from dutypoint.analysis import parameters
-from dutypoint.analysis.kinds import KINDS
+from dutypoint.analysis.kinds import kind_named
 from dutypoint.analysis.lookup import module_for
 from dutypoint.domain.catalogue import CAUSES, INDICATORS
 from dutypoint.domain.kinds import STATION_KINDS
@@ -77,13 +77,18 @@ def test_all_that_is_public_has_a_docstring():
 
 def test_shared_code_does_not_know_of_boosters():
     knowing = [name for name, text in SOURCES.items() if "booster" in text.lower() and not name.startswith("booster/")]
-    assert knowing == ["__init__.py", "kinds.py", "parameters.py"]
+    assert knowing == ["__init__.py", "parameters.py"]
 
 
 def test_the_kinds_agree():
     named = {kind for entry in INDICATORS.values() for kind in entry.kinds}
     named |= {kind for entry in CAUSES.values() for kind in entry.advice}
-    assert set(KINDS) == set(STATION_KINDS) == named == set(Station.model_json_schema()["properties"]["kind"]["enum"])
+    assert (
+        {kind_named(name).name for name in named}
+        == set(STATION_KINDS)
+        == named
+        == set(Station.model_json_schema()["properties"]["kind"]["enum"])
+    )
 
 
 @pytest.mark.parametrize(("defines", "catalogue"), [("RULE = ", INDICATORS), ("def explain(", CAUSES)])
@@ -98,4 +103,4 @@ def test_the_weights_are_of_causes_that_are_weighed():
 
 def test_an_entry_without_its_module_says_where_that_belongs():
     with pytest.raises(LookupError, match=r"a file cavitation\.py in dutypoint/analysis/diagnosis/causes"):
-        module_for("cavitation", KINDS["sewage"].cause_packages)
+        module_for("cavitation", kind_named("sewage").cause_packages)

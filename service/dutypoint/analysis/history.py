@@ -13,7 +13,7 @@ from dutypoint.analysis.baseline.commissioning import commissioning_baseline
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.kind import Kind
-from dutypoint.analysis.kinds import KINDS
+from dutypoint.analysis.kinds import kind_named
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.scatter import learn_scatter
 from dutypoint.analysis.signals.observation import Observation
@@ -66,7 +66,7 @@ class Analysis:
     @property
     def kind(self) -> Kind:
         """How this station is analysed."""
-        return KINDS[self.station.kind]
+        return kind_named(self.station.kind)
 
     def fit(self, period: Period | None) -> Reference:
         """Return the reference that one of `periods` gives."""

@@ -41,7 +41,7 @@ POWER_SIGNALS = Sensor("power", "kW", Message("a power signal for each pump"), p
 
 
 class Kind(ABC):
-    """The steps that differ between kinds of station. `kinds.KINDS` has one of these for each."""
+    """The steps that differ between kinds of station. `kinds.kind_named` gives the one for a station."""
 
     name: ClassVar[str]  # as in the station file and the catalogue
     current_hours: ClassVar[tuple[int, ...]]  # `current` is over the shortest of these that has enough points

@@ -1,7 +1,13 @@
-"""The kinds of station that can be analysed. This is the only place where they are listed."""
+"""Finds how a station is analysed: by `KIND` in `kind.py` of the folder that has the name of its kind."""
 
-from dutypoint.analysis.booster.kind import Booster
+from functools import cache
+
 from dutypoint.analysis.kind import Kind
-from dutypoint.analysis.sewage.kind import Sewage
+from dutypoint.analysis.lookup import module_for
 
-KINDS: dict[str, Kind] = {kind.name: kind for kind in (Sewage(), Booster())}
+
+@cache
+def kind_named(name: str) -> Kind:
+    """Return the kind with a name from `domain/kinds.py`. It is loaded when a station first needs it."""
+    kind: Kind = module_for("kind", [f"dutypoint.analysis.{name}"]).KIND
+    return kind

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from dutypoint.analysis.baseline.report import NO_PUMPS
 from dutypoint.analysis.indicators.rating import owners
-from dutypoint.analysis.kinds import KINDS
+from dutypoint.analysis.kinds import kind_named
 from dutypoint.analysis.signals.running import run_signals
 from dutypoint.domain.capabilities import Capability, Level, StationCheck, Suggestion
 from dutypoint.domain.messages import Message, Words
@@ -15,7 +15,7 @@ _WORTH: dict[Level, int] = {"measured": 2, "derived": 1, "unavailable": 0}
 
 def check_station(station: Station) -> StationCheck:
     """Return what `dutypoint station check` prints. It takes every signal of the file to work."""
-    kind = KINDS[station.kind]
+    kind = kind_named(station.kind)
     return StationCheck(
         station=station.id,
         indicators=list(_indicators(station)),
@@ -28,7 +28,7 @@ def check_station(station: Station) -> StationCheck:
 
 def _indicators(station: Station) -> Iterator[Capability]:
     """An indicator of the station is taken as such, and one of pumps as the first pump that lacks something has it."""
-    kind = KINDS[station.kind]
+    kind = kind_named(station.kind)
     instruments = kind.instruments(station)
     for name, rule in kind.indicators(station).items():
         pumps = [None] if None in (having := owners(name, station)) or not having else having
@@ -42,7 +42,7 @@ def _indicators(station: Station) -> Iterator[Capability]:
 
 def _best_addition(station: Station) -> Suggestion | None:
     """Try each sensor in turn, and return the one that raises the capabilities most; None if none raises any."""
-    kind = KINDS[station.kind]
+    kind = kind_named(station.kind)
 
     def worth(of: Station) -> dict[Words, int]:
         capabilities = (*_indicators(of), *kind.diagnoses(kind.instruments(of)))

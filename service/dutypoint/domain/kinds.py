@@ -1,6 +1,6 @@
 """The kinds of station, and the facts about each that code outside the analysis goes by.
 
-How a kind is analysed plugs in at `analysis/kinds.py`.
+How a kind is analysed is in the folder of its name in `analysis/`.
 """
 
 from dataclasses import dataclass

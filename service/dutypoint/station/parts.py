@@ -32,4 +32,7 @@ Percent = Annotated[float, Field(ge=0, le=100)]
 
 
 class Part(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
+    # Most parts are only ever checked within a whole file, so building a validator for each would be time lost.
+    model_config = ConfigDict(
+        defer_build=True, extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True
+    )

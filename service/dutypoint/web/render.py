@@ -10,7 +10,7 @@ from urllib.parse import quote, urlencode
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from dutypoint import __version__
-from dutypoint.analysis.kinds import KINDS
+from dutypoint.analysis.kinds import kind_named
 from dutypoint.analysis.signals.needs import MAIN_HEAD, POWER
 from dutypoint.jobs.export import Row
 from dutypoint.reporting.dossier import Dossier
@@ -34,7 +34,7 @@ def url(path: str, **query: object) -> str:
 
 def station_context(dossier: Dossier, lang: Language, download: Callable[[str], str]) -> dict[str, Any]:
     """For the page and the report alike."""
-    instruments = KINDS[dossier.station.kind].instruments(dossier.station)
+    instruments = kind_named(dossier.station.kind).instruments(dossier.station)
     return {
         "dossier": dossier,
         "station": dossier.station,

@@ -61,3 +61,6 @@ class Booster(Kind):
 
     def settling_time(self, station: Station) -> float:
         return p.BOOSTER_SETTLING
+
+
+KIND = Booster()

@@ -84,8 +84,10 @@ class Inputs:
         reference = self.condition.reference
         if pump:
             return reference.tolerance(self.index(pump))
+        if not any(tolerances := [reference.tolerance(i) for i in range(len(self.station.pumps))]):
+            return 0.0
         flows = self.condition.pump_flows.sum(axis=1)
-        return float(sum(reference.tolerance(i) * flow for i, flow in enumerate(flows)) / max(flows.sum(), TINY))
+        return float(flows @ tolerances / max(flows.sum(), TINY))
 
     def why_not(self, pump: str | None = None) -> Message:
         """Return why a pump or the station has no PI, though the indicator's needs are met."""

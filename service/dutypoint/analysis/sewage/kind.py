@@ -54,3 +54,6 @@ class Sewage(Kind):
 
     def warnings(self, station: Station) -> Iterator[Message]:
         return capabilities.warnings(station)
+
+
+KIND = Sewage()

@@ -7,7 +7,13 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask, differences
-from dutypoint.analysis.signals.running import run_signals, running_share, running_value, standstill_threshold
+from dutypoint.analysis.signals.running import (
+    run_signals,
+    running_share,
+    running_value,
+    standstill_threshold,
+    status_share,
+)
 from dutypoint.analysis.signals.step_signal import StepSignal
 from dutypoint.analysis.signals.window import Window
 from dutypoint.hydraulics import Floats
@@ -26,7 +32,8 @@ class SignalGrid:
     noise_floors: Mapping[str, float] = field(default_factory=lambda: p.NOISE_FLOORS)  # by quantity
     steps: dict[str, StepSignal] = field(default_factory=dict)
     values: dict[str, Floats] = field(default_factory=dict)
-    _running_values: dict[str, float | None] = field(default_factory=dict)
+    _running_values: dict[str, float | None] = field(default_factory=dict)  # these two are kept until a `put`
+    _running_shares: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -63,6 +70,7 @@ class SignalGrid:
         self.steps[steps.signal.tag] = steps
         self.values[steps.signal.tag] = steps.means(self.edges)
         self._running_values.pop(steps.signal.tag, None)
+        self._running_shares.pop(steps.signal.tag, None)
 
     def get(self, quantity: str, pump: str | None = None) -> Floats:
         """Return a quantity of a pump or of the station by cell. It is all NaN if there is no such signal."""
@@ -104,12 +112,14 @@ class SignalGrid:
 
     def running_share(self, signal: Signal) -> Floats:
         """Return the share of each cell in which one signal shows its pump running; NaN if unknown."""
-        values = self.values[signal.tag]
-        if signal.quantity != "running":
-            return running_share(values, self.threshold(signal, values), self.snapshot)
-        floor = p.NOISE_FLOORS["running"]
-        share = np.where(values < floor, 0, np.where(values > 1 - floor, 1, values))
-        return np.round(share) if self.snapshot else share
+        if signal.tag not in self._running_shares:
+            values = self.values[signal.tag]
+            if signal.quantity == "running":
+                share = status_share(values, self.snapshot)
+            else:
+                share = running_share(values, self.threshold(signal, values), self.snapshot)
+            self._running_shares[signal.tag] = share
+        return self._running_shares[signal.tag]
 
     def duty(self) -> Floats:
         """Return by pump and cell the share of time running, by the surest signal that has a value; NaN if none has.

@@ -59,6 +59,13 @@ def catches_runs(steps: StepSignal) -> bool:
     return 0 < steps.interval <= p.QUICK_LOG
 
 
+def status_share(values: Floats, snapshot: bool) -> Floats:
+    """Return the share of each cell in which a run status shows its pump running; NaN if unknown."""
+    floor = p.NOISE_FLOORS["running"]
+    share = np.where(values < floor, 0, np.where(values > 1 - floor, 1, values))
+    return np.round(share) if snapshot else share
+
+
 def running_share(values: Floats, threshold: float, snapshot: bool) -> Floats:
     """Return the share of each cell in which a speed, power, current or flow shows its pump running; NaN if unknown.
 
