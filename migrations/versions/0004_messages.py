@@ -1,7 +1,9 @@
 """Days that are final get their English sentences as messages, so that they can still be shown in any language.
 
-All other results are computed again from their samples. `0004_templates.txt` has each sentence that version 2 of the
-results could hold, and is as frozen as this file. A text that fits none of them stays as it is, and shows in English.
+So do each station's `current` and the reports on its baselines, which the pages show until they are computed again, as
+all other days are. `0004_templates.txt` has each sentence that version 2 of the results could hold, and is as frozen as
+this file. A text that fits none of them stays as it is, and shows in English.
+
 This revision also gives the column of each day's summary its name.
 """
 
@@ -16,11 +18,12 @@ from typing import Any
 
 import sqlalchemy as sa
 from alembic import op
+from sqlalchemy.dialects.postgresql import JSONB
 
 revision = "0004"
 down_revision = "0003"
 
-_TEXT_FIELDS = ("reason", "reasons", "note", "message", "evidence", "action")
+_TEXT_FIELDS = ("reason", "reasons", "note", "message", "evidence", "action", "warnings")
 _USERS_OWN = ("tag", "pump", "pumps", "weak", "sound", "idle", "first", "rest", "key", "signals")
 _COUNTS = ("count", "points", "days")
 _BROKEN_SIGNAL = "{tag} {ailment}"  # nearly any text fits it, so it is tried only where it belongs
@@ -33,6 +36,18 @@ Pieces = list[tuple[str, str | None, str]]  # literal text, the placeholder afte
 def upgrade() -> None:
     op.alter_column("day", "brief", new_column_name="summary", schema="dutypoint")
     connection = op.get_bind()
+    for table, column, keys in (
+        ("evaluation", "current", ["station_id"]),
+        ("baseline", "report", ["station_id", "position"]),
+    ):
+        columns = sa.table(table, *map(sa.column, keys), sa.column(column, JSONB), schema="dutypoint")
+        for row in connection.execute(columns.select()).mappings().all():
+            same = (columns.c[key] == row[key] for key in keys)
+            connection.execute(columns.update().where(*same).values({column: _result(row[column])}))
+    _final_days(connection)
+
+
+def _final_days(connection: sa.Connection) -> None:
     read = sa.text(
         """SELECT date, result, memory FROM dutypoint.day WHERE station_id = :id AND date > :after AND date < :before
            ORDER BY date LIMIT :count"""

@@ -1,4 +1,4 @@
-"""One sample of 9999 must not change its day. The truth is the same simulated log without that sample."""
+"""Wild samples must not change their day, and real ones must stay. The truth is the simulated log without them."""
 
 from dataclasses import replace
 from functools import cache
@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from dutypoint.analysis.signals.running import usual_high
+from dutypoint.analysis.signals.ranges import error_codes
 from dutypoint.domain.samples import Series
 from tests.analysis.test_sensors import ORIGIN
 from tests.simulated import TWIN, dry, from_day, simulate
@@ -31,13 +31,13 @@ def clogged(quantity, log):
     return simulation, simulation.analyze().days[DAY]
 
 
-def with_9999(simulation, tag, moment):
-    """In one sample of the afternoon: while the pump runs, while it stands, or as it starts."""
+def with_9999(simulation, tag, moment, value=9999, which=slice(1)):
+    """In samples of the afternoon: while the pump runs, while it stands, or as it starts."""
     series = simulation.batch[tag]
     on = series.value > 0.5 * series.value.max()
     fits = {"running": on, "standing": ~on, "starting": on & ~np.roll(on, 1)}[moment]
     values = series.value.copy()
-    values[np.flatnonzero(fits & (series.time > ORIGIN + (DAY + 0.5) * 86_400e6))[0]] = 9999
+    values[np.flatnonzero(fits & (series.time > ORIGIN + (DAY + 0.5) * 86_400e6))[which]] = value
     return replace(simulation, batch=simulation.batch | {tag: Series.of(series.time, values)})
 
 
@@ -66,6 +66,31 @@ def test_the_day_stays_as_it_was(quantity, tag, log, moment):
     assert [finding.signal for finding in day.findings if finding.kind == "out_of_range"] == [tag]
 
 
+@pytest.mark.parametrize("log", ["each minute", "on change", "15-minute readings"])
+@pytest.mark.parametrize("which", [slice(3), slice(0, 10, 2)], ids=["three in a row", "five apart"])
+@pytest.mark.parametrize("value", [9999, 32767, 1234.5])
+def test_several_do_not_make_the_pump_look_stopped(log, which, value):
+    simulation, clean = clogged("current", log)
+    day = with_9999(simulation, "P1.AMPS", "running", value, which).analyze().days[DAY]
+    assert (day.state, day.diagnosis.cause, day.diagnosis.location) == (clean.state, "clog", "p1")
+    assert day.indicator("specific_energy").value == pytest.approx(clean.indicator("specific_energy").value, rel=0.25)
+
+
+@pytest.mark.parametrize(("standby", "small_flow"), [(0.6, 50), (0.0, 50), (3.0, 5)])
+def test_a_short_run_of_a_large_pump_is_no_spike(standby, small_flow):
+    """Pump 1 cycles, and pump 2 runs once for two minutes, with over 20 or over 100 times the flow."""
+    simulation = simulate(TWIN, days=0.01, quantities=("flow", "current"))
+    minutes = np.arange(1440)
+    small, large = minutes % 30 < 10, (minutes == 615) | (minutes == 616)
+    values = {"FT": small_flow * small + 1100 * large, "P1.AMPS": 6 * small, "P2.AMPS": np.where(large, 400, standby)}
+    noise = 1 + 0.01 * np.sin(minutes)
+    batch = {tag: Series.of(ORIGIN + 60_000_000 * minutes, value * noise) for tag, value in values.items()}
+    day = replace(simulation, batch=batch).analyze(pumps=[{"id": "p1"}, {"id": "p2"}]).days[0]
+    assert day.indicator("run_hours", "p2").value == pytest.approx(2 / 60, rel=0.01)
+    assert day.volume_m3 == pytest.approx((values["FT"] * noise).sum() / 60, abs=0.1)
+    assert [finding for finding in day.findings if finding.kind == "out_of_range"] == []
+
+
 def test_the_clog_is_there_to_be_lost():
     clean = clogged("current", "each minute")[1]
     assert (clean.state, clean.diagnosis.cause, clean.diagnosis.location) == ("orange", "clog", "p1")
@@ -86,13 +111,14 @@ def test_a_storm_hour_in_a_log_of_means_is_no_spike():
     assert day.volume_m3 == pytest.approx(flows.sum())
 
 
-@pytest.mark.parametrize(
-    ("values", "high"),
-    [
-        ([0, 0, 40, 40, 40, 0, 9999, 9999, 0, 0], 40),  # held
-        ([0, 40, 0, 40, 0, 9999, 0, 40, 0], 40),  # reached often
-        ([np.nan, 9999, np.nan], 0),
-    ],
-)
-def test_the_usual_high(values, high):
-    assert usual_high(np.array(values, float)) == high
+def test_a_figure_of_9999_is_a_code_only_far_over_the_rest():
+    assert error_codes(np.array([0, 40, 9999, -9999, np.nan, 32767])).tolist() == [
+        False,
+        False,
+        True,
+        True,
+        False,
+        True,
+    ]
+    assert not error_codes(np.array([0, 9950, 9999.0])).any()
+    assert error_codes(np.array([9999.0, 9999])) is None

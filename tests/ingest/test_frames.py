@@ -320,3 +320,9 @@ def test_options_that_are_saved_for_files_are_not_dropped_in_silence():
 def test_a_workbooks_numbers_are_as_safe_from_a_decimal_comma_as_a_frames(tmp_path):
     WIDE.to_excel(tmp_path / "export.xlsx", index_label="time")
     assert values(read_file(tmp_path / "export.xlsx", STATION, NOW, ReadOptions(decimal="comma"))) == FLOW
+
+
+def test_the_empty_rows_that_resampling_puts_in_the_skipped_hour_are_passed_over():
+    frame = flows_at("2025-03-30 01:58", "2025-03-30 01:59", "2025-03-30 03:00").resample("1min").mean()
+    intake = read(frame)
+    assert (times(intake), caveats(intake)) == (["03-30 00:58:00", "03-30 00:59:00", "03-30 01:00:00"], [])

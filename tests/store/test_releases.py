@@ -102,6 +102,13 @@ def test_the_final_days_of_release_03cdc3b_show_in_dutch_as_they_did(released):
     assert sorted(said) == sorted(SHOWN["dutch"].items())
 
 
+def test_the_last_verdict_of_release_03cdc3b_is_dutch_before_it_is_computed_again(released):
+    with released.transaction() as connection:
+        said = [text for overview in results.overviews(connection) for text in texts(overview.current)]
+    assert len(said) > 20
+    assert [text for text in said if language("nl").say(text) == str(text)] == []
+
+
 def test_a_backup_of_schema_0002_opens_whole(database_url, cli, tmp_path):
     """It holds simulated data, and comes with what that release's `history` printed."""
     cli("restore", FOLDER / "0002.zip")

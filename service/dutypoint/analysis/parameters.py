@@ -184,15 +184,23 @@ STANDSTILL_SHARE = 0.04
 """[share of the running value] Judgement: standby and zero errors grow with the size of a pump, and no pump delivers at
 so small a part of its load."""
 
-HELD_SAMPLES = 3
-"""[samples] Judgement: a spike lasts one or two samples, so a value that is held for this many is none."""
+FEWEST_USUAL_SAMPLES = 6
+"""[samples] Judgement: a value is usual, and no spike, if this many samples of a window reach it, and also the share
+`RARE_SAMPLES` of them."""
 
 RARE_SAMPLES = 0.01
-"""[share of the samples] Judgement: a value that more samples than this reach is no spike either, even if each stands
-alone, as runs do in a slow log."""
+"""[share of the samples] Judgement: a quarter of an hour of a day. A signal with more spikes than that is broken."""
 
 SURELY_RUNNING = 4
-"""[noise floors] Judgement: in a slow log, only a value over this is surely more than a large drive's standby."""
+"""[noise floors] Judgement: only a value over this is surely more than a large drive's standby."""
+
+STOPPED_UNDER = 0.2
+"""[share of the usual high] Judgement: a signal that never falls under this has not been seen to tell a run from a
+stop."""
+
+MOST_OVER_USUAL = 10
+"""[times the usual high] Judgement: where a limit is a share of a signal's highest value, that value counts up to this
+only. A spike that escapes the checks then cannot lift `STANDSTILL_SHARE` over a running pump."""
 
 MOST_SHARE_OF_A_RUN_END = 0.99
 """[share of the cell] Derived: anything under 1 marks the first and last mean of a run as not steady."""
@@ -250,13 +258,28 @@ LEVEL_ALLOWANCE = 10.0
 DEEPEST_WELL = 20.0
 """[m] Judgement: from the stop level to the overflow, where the file has none."""
 
-WILD_RATIO = 10
-"""[times the running value] Judgement: a motor's starting current is up to about 8 times its running current, and
-nothing true is more."""
+MOST_CURRENT_BY_CURVE = 20
+"""[times the current at the highest factory power] Judgement: a motor starts on up to about 8 times its running
+current, and the station file's voltage may be out by 2."""
+
+ERROR_CODES = (999, 9999, 9999.9, 99999, 999999, 32767, 32768, 65535)
+"""[the signal's own unit, with either sign] Judgement: the rows of nines that loggers write for an error, and the ends
+of the range of a 16-bit register."""
+
+CODE_OVER_THE_REST = 3
+"""[times the highest other reading] Judgement: a signal that truly reaches such a figure also has readings near it."""
+
+WILD_RATIO = 20
+"""[times the running value] Judgement: well over a motor's starting current, and under the 25 times from which a spike
+would lift `STANDSTILL_SHARE` over the running value."""
 
 WILD_RATIO_UNSURE = 100
-"""[times the running value] Judgement: the same in a slow log or a log on change, or against another pump, where the
-running value may be far too low."""
+"""[times the usual high] Judgement: the same where that may be far too low: for a mean, for a signal of several pumps,
+or for a pump that was not seen to both run and stop."""
+
+BEARS_OUT = 3
+"""[times its usual high] Judgement: another signal that is this high at the same moment shows that something real
+happened."""
 
 SPIKE_SHARE = 0.075
 """[share of the highest value while pumping] Judgement: a smaller spike does no harm to a point of several cells."""

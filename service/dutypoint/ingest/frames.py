@@ -62,6 +62,9 @@ class _FrameGrid(Grid):
             raise InputError("is empty; it needs times and at least one column of values")
         limits.check(len(frame), limits.MAX_ROWS, Message("rows"))
         limits.check(frame.size, limits.MAX_CELLS, Message("cells"))
+        if isinstance(frame.index, pd.DatetimeIndex) and (filled := frame.notna().any(axis=1).to_numpy()).any():
+            # A row without values says nothing, and `resample` makes such rows in the hour that the clock skips.
+            frame = frame.set_axis(frame.index.where(filled))
         labels, columns = zip(*_index_levels(frame), *frame.items(), strict=True)
         header = _header(labels, frame.columns.nlevels, names)
         cells = [_column(column, title, names) for column, title in zip(columns, header[0], strict=True)]

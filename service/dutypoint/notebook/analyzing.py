@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -74,6 +74,8 @@ def _read_options(options: dict[str, Any]) -> ReadOptions:
         raise TypeError(f"analyze() got an unexpected keyword argument '{unknown[0]}'; it takes {known}")
     if options.get("missing") is not None:  # one number or several
         options = options | {"missing": np.ravel(options["missing"]).tolist()}
+    if isinstance(zone := options.get("timezone"), tzinfo):
+        options = options | {"timezone": str(zone)}
     return ReadOptions.given(options)
 
 

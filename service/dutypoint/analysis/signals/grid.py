@@ -97,7 +97,9 @@ class SignalGrid:
     def running_value(self, signal: Signal) -> float | None:
         """Return what a flow, power or current usually reaches while its pump runs; None if that was not seen."""
         if signal.tag not in self._running_values:
-            self._running_values[signal.tag] = running_value(self.steps[signal.tag], self.noise_floors[signal.quantity])
+            self._running_values[signal.tag] = running_value(
+                self.steps[signal.tag].value, self.noise_floors[signal.quantity]
+            )
         return self._running_values[signal.tag]
 
     def threshold(self, signal: Signal, values: Floats) -> float:
@@ -107,7 +109,7 @@ class SignalGrid:
             return floor
         highest = float(np.fmax.reduce(values, initial=0))
         if usual := self.running_value(signal):
-            highest = min(highest, p.WILD_RATIO * usual)
+            highest = min(highest, p.MOST_OVER_USUAL * usual)
         return standstill_threshold(highest, floor)
 
     def running_share(self, signal: Signal) -> Floats:

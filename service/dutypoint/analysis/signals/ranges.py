@@ -3,13 +3,29 @@
 import numpy as np
 
 from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Mask
+from dutypoint.hydraulics import Floats
+from dutypoint.hydraulics.pump import three_phase_power
 from dutypoint.station import Signal, Station
+
+
+def error_codes(readings: Floats) -> Mask | None:
+    """Return which readings, in the signal's own unit, are a logger's code for an error; None if none are.
+
+    A figure such as 9999 can also be true, so it is taken for a code only if it is far over all other readings.
+    """
+    size = np.abs(readings)
+    if np.fmax.reduce(size, initial=0) not in p.ERROR_CODES:
+        return None
+    coded = np.isin(size, p.ERROR_CODES)
+    others = size[~coded & np.isfinite(size)]
+    return np.asarray(coded & (size > p.CODE_OVER_THE_REST * others.max())) if len(others) else None
 
 
 def possible_range(station: Station, signal: Signal) -> tuple[float, float]:
     """Return the lowest and highest value that a signal can truly have, in the units of a `StepSignal`.
 
-    Flow, head and power are bounded by the factory curves if every pump that bears on the signal has one.
+    Flow, head, power and current are bounded by the factory curves if every pump that bears on the signal has one.
     """
     curves = [pump.factory_curve for pump in station.pumps if signal.pump in (None, pump.id)]
     known = [curve for curve in curves if curve] if all(curves) else []
@@ -28,4 +44,8 @@ def possible_range(station: Station, signal: Signal) -> tuple[float, float]:
         case "power" | "energy" if known and all(curve.powers is not None for curve in known):
             rated = sum(float(curve.powers.max()) for curve in known if curve.powers is not None)
             return p.POSSIBLE_RANGES[signal.quantity][0], p.MOST_POWER_BY_CURVES * rated
+        case "current" if known and known[0].powers is not None:
+            pump = next(pump for pump in station.pumps if pump.id == signal.pump)
+            per_ampere = float(three_phase_power(np.ones(1), pump.voltage_v, pump.power_factor)[0])
+            return p.POSSIBLE_RANGES["current"][0], p.MOST_CURRENT_BY_CURVE * float(known[0].powers.max()) / per_ampere
     return p.POSSIBLE_RANGES.get(signal.quantity, (-np.inf, np.inf))

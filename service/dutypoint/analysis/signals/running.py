@@ -3,7 +3,6 @@
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.signals.step_signal import StepSignal
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Pump, Signal, Station
 
@@ -29,34 +28,25 @@ def standstill_threshold(running_value: float, noise_floor: float) -> float:
 
 
 def usual_high(values: Floats) -> float:
-    """Return the highest value that a signal holds for a few samples in a row, or that it reaches often.
+    """Return the highest value that a signal reaches more often than spikes do; 0 if it has too few values to tell.
 
-    Lone spikes do not move it, however high they are. It is 0 if there are too few values to tell.
-
-    >>> usual_high(np.array([0, 40, 41, 42, 0, 9999, 0.0]))
-    41.0
+    >>> usual_high(np.array([0, 40, 41, 42, 0, 9999, 41, 43, 40, 0.0]))
+    40.0
     """
     values = values[np.isfinite(values)]
-    if (count := len(values) - p.HELD_SAMPLES + 1) < 1:
-        return 0.0
-    held = np.minimum.reduce([values[shift : shift + count] for shift in range(p.HELD_SAMPLES)]).max()
-    rank = -max(p.HELD_SAMPLES, int(p.RARE_SAMPLES * len(values)))
-    return float(max(held, np.partition(values, rank)[rank]))
+    rank = max(p.FEWEST_USUAL_SAMPLES, int(p.RARE_SAMPLES * len(values)))
+    return float(np.partition(values, -rank)[-rank]) if len(values) >= rank else 0.0
 
 
-def running_value(steps: StepSignal, noise_floor: float) -> float | None:
-    """Return what a flow, power or current usually reaches while its pump runs; None if the pump was not seen to run.
+def running_value(values: Floats, noise_floor: float) -> float | None:
+    """Return what a flow, power or current usually reaches while its pump runs; None if the values do not show that.
 
-    In a slow log a whole run can be one sample, and the usual high may then be the motor's standby. It must therefore
-    be well over the noise floor there.
+    The usual high of a pump that hardly ran is its standby. So it counts only if it is well over the noise floor, and
+    if the signal also falls far under it, as it does at a stop.
     """
-    high = usual_high(steps.value)
-    return high if high > noise_floor * (1 if catches_runs(steps) else p.SURELY_RUNNING) else None
-
-
-def catches_runs(steps: StepSignal) -> bool:
-    """Return whether a signal is logged so often that a run has several samples."""
-    return 0 < steps.interval <= p.QUICK_LOG
+    high = usual_high(values)
+    stops = np.fmin.reduce(values, initial=np.inf) <= p.STOPPED_UNDER * high
+    return high if stops and high > p.SURELY_RUNNING * noise_floor else None
 
 
 def status_share(values: Floats, snapshot: bool) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Index, Mask
 from dutypoint.analysis.signals.grid import SignalGrid
-from dutypoint.analysis.signals.running import catches_runs, usual_high
+from dutypoint.analysis.signals.running import usual_high
 from dutypoint.analysis.signals.steady import Steady
 from dutypoint.analysis.signals.step_signal import StepSignal
 from dutypoint.analysis.statistics import spread
@@ -17,21 +17,37 @@ _SMOOTH = ("flow", "discharge_pressure", "power", "current", "level")  # these c
 
 
 def wild_samples(grid: SignalGrid, steps: StepSignal) -> Mask | None:
-    """Return the samples of a flow, power or current that are many times what it shows while its pump runs.
+    """Return the few samples of a flow, power or current that are far over all the rest, and that nothing bears out.
 
-    Such a value, like the 9999 that loggers write for an error, is found whatever the pumps did at that moment. A pump
-    that did not run is held against its sisters, unless it logs means, which can be any small part of a running value.
-    The result is None if there is nothing to go by, or if the station file gives the signal a range of its own.
+    They are found whatever the pumps did at that moment. A short run of a large pump is far over the rest too, but it
+    shows in another signal at the same time. The result is None if there are none, or if the station file gives the
+    signal a range of its own.
     """
-    signal = steps.signal
+    signal, size = steps.signal, np.abs(steps.value)
     if signal.quantity not in _FROM_ZERO or signal.valid_range:
         return None
-    if usual := grid.running_value(signal):
-        return np.abs(steps.value) > usual * (p.WILD_RATIO if catches_runs(steps) else p.WILD_RATIO_UNSURE)
-    sisters = [other for other in grid.station.signals if other.quantity == signal.quantity and other.pump]
-    if steps.mode != "average" and (usual := max((grid.running_value(other) or 0 for other in sisters), default=0)):
-        return np.abs(steps.value) > usual * p.WILD_RATIO_UNSURE
-    return None
+    usual = grid.running_value(signal)
+    if usual and signal.pump and steps.mode != "average" and signal.quantity != "energy":
+        limit = p.WILD_RATIO * usual
+    else:  # several pumps may be behind it, a mean may be any part of a run, or the pump ran always or never
+        sisters = [other for other in grid.station.signals if other.quantity == signal.quantity and other.pump]
+        usual = usual or max(usual_high(grid.steps[other.tag].value) for other in (signal, *sisters))
+        limit = p.WILD_RATIO_UNSURE * usual if usual > p.SURELY_RUNNING * grid.noise_floors[signal.quantity] else np.inf
+    if not (wild := size > limit).any():
+        return None
+    wild[wild] = ~_borne_out(grid, signal, steps.start[wild], steps.end[wild])
+    return wild
+
+
+def _borne_out(grid: SignalGrid, signal: Signal, start: Floats, end: Floats) -> Mask:
+    """Return for each stretch whether another signal is far over its own usual high halfway through it."""
+    borne_out, middle = np.zeros(len(start), bool), (start + end) / 2
+    for other in grid.steps.values():
+        floor = grid.noise_floors.get(other.signal.quantity)
+        if other.signal is not signal and floor is not None and len(other.start):
+            values = other.value[np.maximum(other.start.searchsorted(middle, side="right") - 1, 0)]
+            borne_out |= values > max(p.BEARS_OUT * usual_high(other.value), p.SURELY_RUNNING * floor)
+    return borne_out
 
 
 def spiked_cells(signal: Signal, values: Floats, steady: Steady, duty: Floats) -> Index:
@@ -50,7 +66,7 @@ def spiked_cells(signal: Signal, values: Floats, steady: Steady, duty: Floats) -
     elif (pumping := steady.pumping[inner]).any():
         size = np.abs(centre[pumping] - (signal.elevation_m or 0))
         # A gross spike must not raise the limit over the smaller ones.
-        limit = p.SPIKE_SHARE * min(size.max(), p.WILD_RATIO * usual_high(size) or np.inf)
+        limit = p.SPIKE_SHARE * min(size.max(), p.MOST_OVER_USUAL * usual_high(size) or np.inf)
         if height.max() > limit:
             limit = max(limit, p.SPIKE_SIGMAS * spread(up[pumping & (up != 0)]))
     else:

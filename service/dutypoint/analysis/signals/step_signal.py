@@ -6,7 +6,7 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask, differences
-from dutypoint.analysis.signals.ranges import possible_range
+from dutypoint.analysis.signals.ranges import error_codes, possible_range
 from dutypoint.analysis.signals.window import Window
 from dutypoint.analysis.statistics import median
 from dutypoint.domain.samples import MICROSECONDS, Quality, Series
@@ -57,8 +57,8 @@ class StepSignal:
 def step_signal(station: Station, signal: Signal, series: Series, window: Window) -> tuple[StepSignal, Mask]:
     """Return a signal from the lookback to the window's end, and which of its samples were out of range.
 
-    The range is the signal's own `valid_range`, or else `possible_range`. Samples outside it, and those whose quality
-    is not good, have no value.
+    The range is the signal's own `valid_range`, or else `possible_range` without the `error_codes`. Samples outside
+    it, and those whose quality is not good, have no value.
     """
     log = station.logging_of(signal)
     first, last = window.start - p.LOOKBACK - log.hold + log.lag, window.end + log.lag
@@ -74,12 +74,15 @@ def step_signal(station: Station, signal: Signal, series: Series, window: Window
         span = np.where(gaps <= p.LATE_SAMPLE * interval, gaps, interval)
 
     raw = np.where(part.quality == Quality.GOOD.value, part.value, np.nan)
-    value = _in_si(station, signal, raw.clip(-_LARGEST, _LARGEST))
+    coded = None if signal.valid_range else error_codes(raw)
+    value = _in_si(station, signal, (raw if coded is None else np.where(coded, np.nan, raw)).clip(-_LARGEST, _LARGEST))
     if signal.quantity == "energy":
         value = np.diff(value, append=np.nan) / gaps
     low, high = signal.valid_range or possible_range(station, signal)
     checked = raw if signal.valid_range else value
     outside = (checked < low) | (checked > high)
+    if coded is not None:
+        outside |= coded
     if signal.quantity == "energy":  # a reset is within any range of the counter's own
         outside |= value < 0
     return StepSignal(signal, log.mode, interval, start, start + span, np.where(outside, np.nan, value)), outside

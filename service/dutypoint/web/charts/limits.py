@@ -10,10 +10,8 @@ from dutypoint.web.terms import INDICATORS
 
 
 def value_trends(dossier: Dossier, lang: Language) -> list[Chart]:
-    """Those that had an alarm come first. A limit that was never passed gets no chart; the table shows it."""
-    alarmed = {i.name for day in dossier.history.days for i in day.indicators if i.state in ("orange", "red")}
-    names = [name for name, entry in catalogue.INDICATORS.items() if entry.chart == "value"]
-    names.sort(key=lambda name: name not in alarmed)
+    """The catalogue's last come first, as those are of the vessel. A limit that was never passed gets no chart."""
+    names = [name for name, entry in reversed(catalogue.INDICATORS.items()) if entry.chart == "value"]
     return [chart for name in names if (chart := _trend(dossier, name, lang))]
 
 
