@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from dutypoint.demo.booster import Condition
+from dutypoint.demo.booster import Circumstances
 from tests.analysis.test_boosters import first_day_over_ten_starts, judged, simulate
 
 HEALTHY, DAYS = 7, 24
@@ -22,7 +22,7 @@ def survey(seed, counts):
 
     def condition(days):
         precharge = 300 - pace * max(days - HEALTHY, 0)
-        return Condition(precharge=precharge, demand=demand, supply=supply * np.cos(1.7 * days + seed))
+        return Circumstances(precharge=precharge, demand=demand, supply=supply * np.cos(1.7 * days + seed))
 
     booster, keys, batch = simulate(condition, DAYS, 4, seed=seed, **options)
     too_often = first_day_over_ten_starts(booster)

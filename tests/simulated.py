@@ -47,7 +47,11 @@ def analyze(station, batch):
     said = [text for verdict in (*result.days, result.current) for text in texts(verdict)]
     said += [warning for report in result.baselines for warning in report.warnings]
     assert [text for text in said if not isinstance(text, Message)] == []
-    return History.model_validate_json(result.model_dump_json())
+    parsed = History.model_validate_json(printed := result.model_dump_json())
+    assert (
+        parsed.model_dump_json() == printed
+    )  # so that `history`, which reads results back, prints what `analyze` does
+    return parsed
 
 
 def healthy(days):

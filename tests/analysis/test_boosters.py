@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from dutypoint.analysis.station_check import check_station
-from dutypoint.demo.booster import BoosterSet, Condition
+from dutypoint.demo.booster import BoosterSet, Circumstances
 from dutypoint.domain.errors import InputError
 from dutypoint.engineering.sizing import vessel_volume_l
 from dutypoint.station import parse_station
@@ -41,7 +41,7 @@ def first_day_over_ten_starts(booster):
 
 
 def test_lost_precharge_is_named_before_a_pump_passes_ten_starts_an_hour():
-    booster, keys, batch = simulate(lambda days: Condition(precharge=300 - 12 * max(days - 3, 0)), 14, 3)
+    booster, keys, batch = simulate(lambda days: Circumstances(precharge=300 - 12 * max(days - 3, 0)), 14, 3)
     too_often = first_day_over_ten_starts(booster)
     for baseline in (keys["baseline"], []):
         days = judged(keys, batch, baseline=baseline).days
@@ -68,7 +68,7 @@ def test_lost_precharge_is_named_before_a_pump_passes_ten_starts_an_hour():
     ],
 )
 def test_a_healthy_one_stays_green_through_peaks_and_a_varying_supply(options):
-    _, keys, batch = simulate(lambda days: Condition(supply=20 * np.cos(1.7 * days)), 5, 2, **options)
+    _, keys, batch = simulate(lambda days: Circumstances(supply=20 * np.cos(1.7 * days)), 5, 2, **options)
     for result in (judged(keys, batch), judged(keys, batch, baseline=[])):
         assert [(day.state, day.diagnosis) for day in (*result.days, result.current)] == [("green", None)] * 6
     names = {indicator.name for indicator in result.current.indicators}
@@ -77,7 +77,7 @@ def test_a_healthy_one_stays_green_through_peaks_and_a_varying_supply(options):
 
 
 def test_the_figures_are_those_of_the_set():
-    booster, keys, batch = simulate(lambda days: Condition(), 1, polytropic=1.0, interval=2)
+    booster, keys, batch = simulate(lambda days: Circumstances(), 1, polytropic=1.0, interval=2)
     day = judged(keys, batch).days[0]
     boyle = 400 * VESSEL * (1 / 520 - 1 / 650)  # WB 4.3 B, step h
     assert boyle <= day.indicator("useful_volume").value <= 1.1 * boyle
@@ -89,7 +89,7 @@ def test_the_figures_are_those_of_the_set():
 
 
 def between(first, last, **trouble):
-    return lambda days: Condition(**trouble) if first <= 24 * (days % 1) < last else Condition()
+    return lambda days: Circumstances(**trouble) if first <= 24 * (days % 1) < last else Circumstances()
 
 
 @pytest.mark.parametrize(
@@ -114,7 +114,7 @@ def test_each_trouble_is_named(condition, options, indicator, state, cause):
 
 def test_a_worn_pump_is_named():
     _, keys, batch = simulate(
-        lambda days: Condition(wear={1: 0.15} if days > 2 else {}), 3, 2, control="variable_speed"
+        lambda days: Circumstances(wear={1: 0.15} if days > 2 else {}), 3, 2, control="variable_speed"
     )
     day = judged(keys, batch).days[2]
     assert (day.diagnosis.location, day.indicator("pump_curve", "p1").state) == ("p2", "green")
@@ -123,12 +123,12 @@ def test_a_worn_pump_is_named():
 @pytest.mark.parametrize("reading", [0.0, 480.0])
 def test_a_dead_or_frozen_gauge_is_neither_red_nor_green(reading):
     stuck = {"PT": lambda days, true: np.where(days > 1, reading, true)}
-    day = judged(*simulate(lambda days: Condition(), 2, tampered=stuck, interval=10)[1:]).days[1]
+    day = judged(*simulate(lambda days: Circumstances(), 2, tampered=stuck, interval=10)[1:]).days[1]
     assert (day.state, day.diagnosis.cause) == ("unknown", "sensor")
 
 
 def test_a_slow_log_counts_no_starts_and_says_why():
-    day = judged(*simulate(lambda days: Condition(), 1, interval=60)[1:]).days[0]
+    day = judged(*simulate(lambda days: Circumstances(), 1, interval=60)[1:]).days[0]
     assert day.state == "green"
     for indicator in (day.indicator("starts_per_hour", "p1"), day.indicator("useful_volume")):
         assert (indicator.value, "every 15 s" in indicator.reason) == (None, True)
@@ -146,18 +146,18 @@ def test_a_slow_log_counts_no_starts_and_says_why():
 )
 def test_a_wrong_station_file_is_refused(change, complaint):
     with pytest.raises(InputError, match=complaint):
-        judged(BoosterSet(START, Condition).station_file(id="b", timezone="UTC"), {}, **change)
+        judged(BoosterSet(START, Circumstances).station_file(id="b", timezone="UTC"), {}, **change)
 
 
 def test_the_advice_names_the_sensor_that_adds_most():
-    keys = BoosterSet(START, Condition).station_file(id="b", timezone="UTC")
+    keys = BoosterSet(START, Circumstances).station_file(id="b", timezone="UTC")
     keys["signals"] = [signal for signal in keys["signals"] if signal["tag"] != "PS"]
     assert check_station(parse_station(yaml.safe_dump(keys))).best_addition.quantity == "suction_pressure"
 
 
 @pytest.mark.parametrize("database_url", ["embedded"], indirect=True)
 def test_through_the_database_to_the_report(database_url, cli, tmp_path):
-    _, keys, batch = simulate(lambda days: Condition(precharge=300 if days < 2 else 220), 3, 2)
+    _, keys, batch = simulate(lambda days: Circumstances(precharge=300 if days < 2 else 220), 3, 2)
     (station := tmp_path / "b.yaml").write_text(yaml.safe_dump(keys))
     (data := tmp_path / "b.csv").write_text(as_csv(batch))
     cli("station", "add", station)

@@ -13,17 +13,15 @@ from dutypoint.analysis.signals.window import Extent
 from dutypoint.analysis.station_check import check_station
 from dutypoint.analysis.statistics import Estimate
 from dutypoint.demo.plant import Faults
+from dutypoint.domain.catalogue import INDICATORS
 from dutypoint.domain.samples import Series
 from tests.analysis.test_sensors import without
 from tests.simulated import FIXED, LEVEL_CONTROL, LEVEL_ONLY, NO_PRESSURE, TWIN, from_day, ramp, simulate
 
-NAMES = {
-    "capacity", "specific_energy", "system_curve", "roughness", "pump_curve", "efficiency", "run_hours",
-    "run_hours_per_volume", "speed_for_design_flow",
-}  # fmt: skip
+NAMES = {name for name, entry in INDICATORS.items() if "sewage" in entry.kinds}
 
 
-def test_all_nine_indicators_have_the_figures_of_the_simulated_station(clogging):
+def test_all_indicators_have_the_figures_of_the_simulated_station(clogging):
     flow = clogging.capacity(Faults())
     day = clogging.analyze(design_flow_m3h=3600 * TWIN.steady_flow([0.9, 0], Faults())).days[6]
     assert {indicator.name for indicator in day.indicators} == NAMES
@@ -95,7 +93,7 @@ def test_the_owners_limits(keys, healthy, clogged, clogging):
 
 
 @pytest.mark.parametrize(
-    ("pi", "margin", "before", "summary", "state"),
+    ("pi", "uncertainty", "before", "caution", "state"),
     [
         (0.951, 0.003, "green", False, "green"),
         (0.949, 0.003, "green", False, "orange"),
@@ -111,8 +109,8 @@ def test_the_owners_limits(keys, healthy, clogged, clogging):
         (0.99, 0.20, "green", False, "unknown"),
     ],
 )
-def test_states_have_hysteresis_and_respect_doubt(pi, margin, before, summary, state):
-    assert state_of(Estimate(pi, margin), 0.95, 0.85, before, summary) == state
+def test_states_have_hysteresis_and_respect_doubt(pi, uncertainty, before, caution, state):
+    assert state_of(Estimate(pi, uncertainty), 0.95, 0.85, before, caution) == state
 
 
 def test_current_does_not_flap_on_the_limit():

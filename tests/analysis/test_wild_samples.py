@@ -12,6 +12,7 @@ from tests.analysis.test_sensors import ORIGIN
 from tests.simulated import TWIN, dry, from_day, simulate
 
 DAY = 7
+MINUTES = np.arange(1440)
 LOGS = {
     "each minute": {},
     "on change": {"mode": "on_change"},
@@ -80,15 +81,35 @@ def test_several_do_not_make_the_pump_look_stopped(log, which, value):
 def test_a_short_run_of_a_large_pump_is_no_spike(standby, small_flow):
     """Pump 1 cycles, and pump 2 runs once for two minutes, with over 20 or over 100 times the flow."""
     simulation = simulate(TWIN, days=0.01, quantities=("flow", "current"))
-    minutes = np.arange(1440)
-    small, large = minutes % 30 < 10, (minutes == 615) | (minutes == 616)
+    small, large = MINUTES % 30 < 10, (MINUTES == 615) | (MINUTES == 616)
     values = {"FT": small_flow * small + 1100 * large, "P1.AMPS": 6 * small, "P2.AMPS": np.where(large, 400, standby)}
-    noise = 1 + 0.01 * np.sin(minutes)
-    batch = {tag: Series.of(ORIGIN + 60_000_000 * minutes, value * noise) for tag, value in values.items()}
+    noise = 1 + 0.01 * np.sin(MINUTES)
+    batch = {tag: Series.of(ORIGIN + 60_000_000 * MINUTES, value * noise) for tag, value in values.items()}
     day = replace(simulation, batch=batch).analyze(pumps=[{"id": "p1"}, {"id": "p2"}]).days[0]
     assert day.indicator("run_hours", "p2").value == pytest.approx(2 / 60, rel=0.01)
     assert day.volume_m3 == pytest.approx((values["FT"] * noise).sum() / 60, abs=0.1)
     assert [finding for finding in day.findings if finding.kind == "out_of_range"] == []
+
+
+def hours_of_one_pump(amperes):
+    simulation = simulate(TWIN, days=0.01, quantities=("current",))
+    series = Series.of(ORIGIN + 60_000_000 * MINUTES, amperes * (1 + 0.01 * np.sin(MINUTES)))
+    day = replace(simulation, batch={"P1.AMPS": series}).analyze(pumps=[{"id": "p1"}, {"id": "p2"}]).days[0]
+    return day.indicator("run_hours", "p1").value
+
+
+@pytest.mark.parametrize(
+    ("amperes", "on"),
+    [(40, MINUTES >= 0), (40, MINUTES < 11), (1.8, MINUTES % 30 < 6)],
+    ids=["all day", "one short run", "a small pump"],
+)
+def test_a_lone_spike_that_is_no_error_code(amperes, on):
+    assert hours_of_one_pump(np.where(MINUTES == 700, 1234.5, amperes * on)) == pytest.approx(on.sum() / 60, abs=0.02)
+
+
+def test_one_zero_does_not_make_a_standby_current_a_run():
+    amperes = np.where(MINUTES < 10, 110, 3.0) * (MINUTES != 700)
+    assert hours_of_one_pump(amperes) == pytest.approx(10 / 60, rel=0.01)
 
 
 def test_the_clog_is_there_to_be_lost():

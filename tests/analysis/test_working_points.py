@@ -70,9 +70,9 @@ def test_working_points_agree_with_epanet_within_one_per_cent(seed, tmp_path):
         "signals": [{"tag": "side", "quantity": "side_inflow", "unit": "m3/h", "chainage_m": 900}],
     }
     station = parse_station(yaml.safe_dump(keys))
-    model = Reference(station, design_baseline(station)).curves
+    curves = Reference(station, design_baseline(station)).curves
     speeds, side = random.uniform(0.93, 1, count), random.uniform(0, 0.3 * flow)
 
-    ours = 3600 * model.flows(speeds[:, None], 0.0, np.array([[side / 3600]]))[:, 0]
+    ours = 3600 * curves.flows(speeds[:, None], 0.0, np.array([[side / 3600]]))[:, 0]
     assert ours == pytest.approx(epanet_flows(tmp_path, keys, speeds, side), rel=0.01)
-    assert 3600 * model.capacity()[0] == pytest.approx(sum(epanet_flows(tmp_path, keys, [1] * count, 0)), rel=0.01)
+    assert 3600 * curves.capacity()[0] == pytest.approx(sum(epanet_flows(tmp_path, keys, [1] * count, 0)), rel=0.01)

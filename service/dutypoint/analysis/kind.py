@@ -94,6 +94,7 @@ class Kind(ABC):
         verdict = self.verdict(condition, totals, is_current)
         add_totals(verdict, condition, totals)
         add_forecast(verdict, reference.station, before if is_current else condition.memory)
+        verdict.reasons = Verdict.in_field_order(verdict.reasons)
         return verdict, condition
 
     def indicators(self, station: Station) -> dict[str, IndicatorRule]:

@@ -1,5 +1,8 @@
 """Every threshold and weight of the analysis. No other module of it has a figure of its own.
 
+The flow numbers for gas are with their formulas in `hydraulics/gas.py`, and defaults that a station file can override
+are with their keys in `station/`.
+
 Each comes with its unit in brackets, and then one of three words:
 
     Source     It is taken from a standard. Bare section and equation numbers are those of STOWA 2012-48.
@@ -198,9 +201,9 @@ STOPPED_UNDER = 0.2
 """[share of the usual high] Judgement: a signal that never falls under this has not been seen to tell a run from a
 stop."""
 
-MOST_OVER_USUAL = 10
+MOST_OVER_USUAL = 3
 """[times the usual high] Judgement: where a limit is a share of a signal's highest value, that value counts up to this
-only. A spike that escapes the checks then cannot lift `STANDSTILL_SHARE` over a running pump."""
+only. A spike that escapes the checks then hardly moves the limit."""
 
 MOST_SHARE_OF_A_RUN_END = 0.99
 """[share of the cell] Derived: anything under 1 marks the first and last mean of a run as not steady."""
@@ -262,7 +265,7 @@ MOST_CURRENT_BY_CURVE = 20
 """[times the current at the highest factory power] Judgement: a motor starts on up to about 8 times its running
 current, and the station file's voltage may be out by 2."""
 
-ERROR_CODES = (999, 9999, 9999.9, 99999, 999999, 32767, 32768, 65535)
+ERROR_CODES = (9999, 9999.9, 99999, 999999, 32767, 32768, 65535)
 """[the signal's own unit, with either sign] Judgement: the rows of nines that loggers write for an error, and the ends
 of the range of a 16-bit register."""
 
@@ -368,7 +371,7 @@ DILUTED_TRANSIENT = 0.03
 LONGEST_POINT = 3 * MINUTE
 """[s] Judgement: long enough to calm the noise, and short enough to follow the level."""
 
-LEAST_ROUGH_DUTY = 0.3
+LEAST_ROUGH_RUN_SHARE = 0.3
 """[share of the cell] Judgement: in a shorter run, the start and the stop outweigh the steady part."""
 
 LEAST_STANDSTILL_CELLS = 3
@@ -604,12 +607,12 @@ PUMPS_AGREE = 0.2
 """[share of the extra head that makes orange] Judgement: pumps whose heads differ by less show the same main."""
 
 FASTEST_SPEED_SQUARED = 2.5
-"""[times the shut-off head] Derived: the upper end of the search for a lift. It is over the square of the highest
-possible speed, 1.5."""
+"""[times the shut-off head] Derived: the upper end of the search for a lift. Head goes with the square of the speed,
+which is 1.5 at most."""
 
 VAGUE_STRENGTH = 0.05
-"""[strength] Judgement: with a wider uncertainty, and one wider than `VAGUE_SCATTERS`, a window says less of a pump
-than the days before it."""
+"""[strength] Judgement: if a pump's strength is more uncertain than this, and also than `VAGUE_SCATTERS`, its last
+known strength is a better guess, and the window is passed over."""
 
 VAGUE_SCATTERS = 4
 """[standard deviations between the baseline's days] Judgement: twice the uncertainty that is usual for that pump."""
@@ -632,13 +635,13 @@ DAYS_REMEMBERED = 90
 """[days] Derived: the longest of `FORECAST_SPANS`."""
 
 PUMP_DAYS_REMEMBERED = 7
-"""[days] Derived: enough to cover `SUDDEN_LOSS_LOOKBACK`."""
+"""[days] Judgement: enough to cover `SUDDEN_LOSS_LOOKBACK`."""
 
 DERIVED_VOLUME_SHARE = 0.05
 """[share of the volume] Judgement: if more than this comes from the curves, the volume is marked as derived."""
 
-IN_TURN_DUTY = 1.05
-"""[sum of the running shares] Judgement: pumps whose shares of a mean add up to no more took turns, give or take a
+IN_TURN_RUN_SHARE = 1.05
+"""[sum of the run shares] Judgement: pumps whose shares of a mean add up to no more took turns, give or take a
 short overlap."""
 
 SAME_SPEED = 0.005
@@ -663,18 +666,20 @@ METER_TOLERANCE = 0.03
 """[share of the flow] Judgement: a smaller error in the flow cannot turn a station orange."""
 
 DRIFT_AGREEMENT = 0.25
-"""[share of the error] Judgement: witnesses that differ by less show the same error."""
+"""[share of the error] Judgement: the well, the main, standstill and each pump give their own figure for an
+instrument's error. Figures that differ by less than this are taken for the same."""
 
 DRIFT_AGREEMENT_WITH_STANDSTILL = 0.35
-"""[share of the error] Judgement: the same for one pump against the main, if the head at standstill can bear them
-out."""
+"""[share of the error] Judgement: a pump and the main show the same error in the pressure if they differ by less than
+this. It holds where the head at standstill is known, and can still refute them."""
 
 DRIFT_AGREEMENT_WITHOUT_STANDSTILL = 0.2
-"""[share of the error] Judgement: and if it cannot, so that they must agree more closely."""
+"""[share of the error] Judgement: the same where the head at standstill is not known, so that they must agree more
+closely."""
 
 LEAST_DRIFT_AT_STANDSTILL = 0.2
-"""[share of the error while pumping] Judgement: a zero error shows in full at standstill, so one that hardly does is
-none."""
+"""[share of the error while pumping] Judgement: a sensor's zero error also shows at standstill. If less than this of it
+does, it is no zero error."""
 
 LEAST_DRIFT_BY_CURVES = 0.5
 """[share of the error by the well] Judgement: a curve that shows less than half of it sides with the meter."""
@@ -712,7 +717,7 @@ STEP_HOURS = 3
 none."""
 
 STEP_WIDE_HOURS = 7
-"""[hours with pumping] Judgement: over these a ramp has gone more than twice as far, and a step has not."""
+"""[hours with pumping] Judgement: over these a ramp has gone twice as far, and a step has not."""
 
 STEP_WATCHED_WITHIN = 6 * HOUR
 """[s] Judgement: if the hours on each side are further apart, gas may have gathered in between."""
@@ -754,8 +759,9 @@ ALIKE_AT_STANDSTILL = 0.25
 # ---------------------------------------------------------------------------------------------------------------------
 
 PRIOR_ODDS = {"gas": log(0.8 / 0.2), "fouling": 0.0, "obstruction": -1.0, "static_head": -4.0}
-"""[log-odds against fouling] Source: §9.3.3 puts 80 % of capacity problems down to gas. The last two are judgement:
-blockages are rarer than fouling, and a changed outlet is much rarer. Only causes that are listed here are weighed."""
+"""[log-odds against fouling] Source: §9.3.3 puts 80 % of capacity problems down to gas, which is taken as 4 to 1
+against fouling. The last two are judgement: blockages are rarer than fouling, and a changed outlet is much rarer. Only
+causes that are listed here are weighed."""
 
 CLOSE_CALL = 3.0
 """[log-odds] Judgement: within 20 to 1, the second cause is named as the runner-up."""
@@ -808,7 +814,7 @@ WEIGHT_ALL_AT_STANDSTILL = {"static_head": 9.0, "gas": 4.0}
 """[log-odds] Judgement: friction needs flow, and a pocket seldom keeps all its height without any."""
 
 WEIGHT_PART_AT_STANDSTILL = {"gas": 6.0}
-"""[log-odds] Judgement: nothing but gas leaves a part."""
+"""[log-odds] Judgement: no other single cause leaves a part."""
 
 WEIGHT_NONE_AT_STANDSTILL = {"static_head": -20.0}
 """[log-odds] Judgement: a static head that does not show at standstill is ruled out."""
@@ -1064,8 +1070,8 @@ AIR_SHARE_WITHOUT_MEMBRANE = 0.85
 """[share of the vessel that is air at the minimum pressure] Source: WB 4.3 B, step j."""
 
 LEAST_SOUND_CHARGE = 0.7
-"""[share of the design's charge] Derived: quick cycles heat the air, and an adiabatic swing gives 1/1.4 of the volume
-by Boyle's law."""
+"""[share of the design's charge] Derived: quick cycles heat the air, and a small adiabatic swing gives 1/1.4 of the
+isothermal volume that the design counts on."""
 
 LEAST_CYCLES = 10
 """[cycles] Judgement: the demand differs from one cycle to the next, and this many average that out."""

@@ -74,14 +74,14 @@ def transient(
     from dutypoint.sheets.gas_tests import transient_sheet
     from dutypoint.station import read_station
 
-    clean, tested = (read_trace(path, pressure_unit, column, decimal) for path in (reference, test))
+    clean, suspect = (read_trace(path, pressure_unit, column, decimal) for path in (reference, test))
     result = transient_test(
         clean,
-        tested,
+        suspect,
         station=read_station(station) if station else None,
         length_m=length_m,
         inner_diameter_mm=inner_diameter_mm,
         outlet_head_m=outlet_head_m,
         polytropic_index=polytropic_index,
     )
-    give(result, lambda: transient_sheet(result, clean, tested), json, report)
+    give(result, lambda: transient_sheet(result, clean, suspect), json, report)

@@ -23,7 +23,7 @@ _TAP = 0.09  # l/s
 
 
 @dataclass(frozen=True)
-class Condition:
+class Circumstances:
     precharge: float = 300.0
     supply: float = 0.0  # on top of the usual pressure in the street
     demand: float = 1.0
@@ -39,7 +39,7 @@ class BoosterSet:
     """`condition` is a function of the days since the start, which is at midnight."""
 
     start: datetime
-    condition: Callable[[float], Condition]
+    condition: Callable[[float], Circumstances]
     control: Literal["vessel", "variable_speed"] = "vessel"
     vessel: float = 216.0
     polytropic: float = 1.1
@@ -132,7 +132,7 @@ class BoosterSet:
             rows.append(self._step(now, street, _TAP * self._taps, end - self._seconds))
         return rows
 
-    def _step(self, now: Condition, street: float, demand: float, most: int) -> list[float]:
+    def _step(self, now: Circumstances, street: float, demand: float, most: int) -> list[float]:
         self._switch(now, demand)
         pressure, count, speed = self._pressure, len(self._running), 1.0
         held = self.control == "variable_speed" and count and self._idle < now.run_on
@@ -167,7 +167,7 @@ class BoosterSet:
         self._seconds += seconds
         return row
 
-    def _switch(self, now: Condition, demand: float) -> None:
+    def _switch(self, now: Circumstances, demand: float) -> None:
         self._running = running = [i for i in self._running if i not in now.tripped]
         count, pressure = len(running), self._pressure
         if self.control == "vessel":

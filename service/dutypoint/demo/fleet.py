@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import yaml
 
-from dutypoint.demo.booster import BoosterSet, Condition
+from dutypoint.demo.booster import BoosterSet, Circumstances
 from dutypoint.demo.plant import Design, Faults, Plant, PumpDesign
 from dutypoint.demo.scada import Scada
 from dutypoint.domain.logbook import NewEntry
@@ -88,7 +88,7 @@ def _days_back(now: datetime, days: int) -> tuple[date, datetime]:
 
 def _booster(now: datetime) -> DemoStation:
     first, start = _days_back(now, _BOOSTER_DAYS)
-    booster = BoosterSet(start, lambda days: Condition(precharge=max(300 - 10 * max(days - 4, 0), 200)))
+    booster = BoosterSet(start, lambda days: Circumstances(precharge=max(300 - 10 * max(days - 4, 0), 200)))
     baseline = {"start": first, "end": first + timedelta(days=3)}
     keys = booster.station_file(
         id="demo-booster",

@@ -103,8 +103,8 @@ class Verdict(BaseModel):
 
     @field_validator("reasons")
     @classmethod
-    def _in_field_order(cls, reasons: dict[str, Words]) -> dict[str, Words]:
-        """PostgreSQL reorders keys, and `history` must print what `analyze` does."""
+    def in_field_order(cls, reasons: dict[str, Words]) -> dict[str, Words]:
+        """Return them sorted by field: PostgreSQL reorders keys, and `history` must print what `analyze` does."""
         return {name: reasons[name] for name in cls.model_fields if name in reasons}
 
     def indicator(self, name: str, pump: str | None = None) -> Indicator | None:

@@ -18,6 +18,7 @@ from dutypoint.station import Station
 NEAR = timedelta(days=7)  # further off, a day no longer shows how the station was at the action
 _DAY, _USUAL = timedelta(days=1), timedelta(days=30)
 _LEAST_CHANGE = 1.0  # points; the seasons do as much
+_LEAST_CHANGE_OF_THE_MAIN = 3.0  # points; a metre of loss is many points of this PI, so it needs more to count
 _CHECK_AFTER = {"venting": 21, "flushing": 21, "pigging": 42, "pump_work": 14, "vessel_work": 21}  # days
 
 
@@ -118,8 +119,7 @@ def _changes(
         old, new = level(before, key), level(after, key)
         if not old or not new:
             continue
-        # A metre of loss is many points of its PI, so that one needs more to count.
-        least, step = _LEAST_CHANGE * (3 if name == "system_curve" else 1), new.value - old.value
+        least, step = _LEAST_CHANGE_OF_THE_MAIN if name == "system_curve" else _LEAST_CHANGE, new.value - old.value
         outcome: Outcome = "same"
         if differ(old, new) and step >= least:
             outcome = "better"

@@ -27,8 +27,8 @@ class Booster(Part):
     switch_on_kpa: Kilopascals | None = None
     switch_off_kpa: Kilopascals | None = None
     min_suction_kpa: Annotated[float, Field(ge=-100, le=10_000)] | None = None
-    max_starts_per_hour: Size = 10
-    max_temperature_c: Annotated[float, Field(gt=0, le=100)] = 25
+    max_starts_per_hour: Size = 10  # for each pump (WB 4.3 B)
+    max_temperature_c: Annotated[float, Field(gt=0, le=100)] = 25  # of cold drinking water (WB 2.1)
     flow_meter: Literal["before_vessel", "after_vessel"] = "before_vessel"
     vessel: Vessel = Vessel()
 

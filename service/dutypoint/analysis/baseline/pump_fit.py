@@ -129,6 +129,6 @@ def _days_in(times: Floats) -> int:
 
 def _daily_seconds(days: Sequence[Observation], pump: int) -> float | None:
     """Return a pump's mean running time in s a day, over the time for which its run status is known."""
-    known = sum(float(day.seconds @ np.isfinite(day.quantities.duty[pump])) for day in days)
-    running = sum(float(day.seconds @ np.nan_to_num(day.quantities.duty[pump])) for day in days)
+    known = sum(float(day.seconds @ np.isfinite(day.quantities.run_share[pump])) for day in days)
+    running = sum(float(day.seconds @ np.nan_to_num(day.quantities.run_share[pump])) for day in days)
     return DAY * running / known if known else None

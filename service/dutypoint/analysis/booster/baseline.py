@@ -66,8 +66,8 @@ def _fit_vessel(station: Station, baseline: Baseline, days: Sequence[Observation
 
 def _fit_pumps(station: Station, baseline: Baseline, days: Sequence[Observation], points: Points) -> None:
     def lowest(quantity: str, heads: Floats, stated: float | None) -> float:
-        seen = float(np.quantile(kilopascals(station, quantity, heads), p.LOW_PRESSURE_QUANTILE))
-        return seen if stated is None else stated
+        measured = float(np.quantile(kilopascals(station, quantity, heads), p.LOW_PRESSURE_QUANTILE))
+        return measured if stated is None else stated
 
     booster, report, lifts = station.as_booster, baseline.report, points.head - points.level
     fit_pumps(station, baseline, days, points, lifts, measured=True)

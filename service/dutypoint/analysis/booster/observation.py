@@ -42,7 +42,7 @@ def observe_booster(station: Station, batch: Batch, window: Window) -> BoosterOb
         p.BOOSTER_SETTLING, spared=("flow",) if station.as_booster.flow_meter == "after_vessel" else ()
     )
     grid, instruments = checks.grid, booster_instruments(station)
-    quantities = Quantities.of(grid, grid.duty())
+    quantities = Quantities.of(grid, grid.run_shares())
     # It has no usual level to go by, so without a suction pressure its curves give no flow.
     quantities = replace(quantities, outlet=quantities.head, level=grid.get("suction_pressure"))
     seconds = grid.seconds_in(window)
@@ -76,14 +76,14 @@ def _reject_dead_gauge(checks: DataChecks) -> None:
 
 def _points(quantities: Quantities, usable: Mask) -> Points:
     """Return the working points of the `usable` cells through which the same pumps ran, at more than a trickle."""
-    duty, flow = quantities.duty, quantities.flow
-    steady = usable & ((duty == 0) | (duty == 1)).all(axis=0) & quantities.running
+    run_share, flow = quantities.run_share, quantities.flow
+    steady = usable & ((run_share == 0) | (run_share == 1)).all(axis=0) & quantities.running
     steady &= np.isfinite(quantities.speed).all(axis=0) & np.isfinite(flow + quantities.head + quantities.level)
     if quantities.step <= p.BOOSTER_QUICK_LOG:
-        same = (duty[:, 1:] == duty[:, :-1]).all(axis=0)
+        same = (run_share[:, 1:] == run_share[:, :-1]).all(axis=0)
         steady &= np.append(False, same) & np.append(same, False)
     if steady.any():
-        each = flow / np.maximum(duty.sum(axis=0), 1)
+        each = flow / np.maximum(run_share.sum(axis=0), 1)
         steady &= each > p.TRICKLE * np.quantile(each[steady], p.COVERED_QUANTILES[1])
     cells = np.flatnonzero(steady)
     # Cells in a row have the same pumps running only on a quick log, and only there are they joined.
@@ -94,14 +94,14 @@ def _points(quantities: Quantities, usable: Mask) -> Points:
 
 def _lone_pump_flow(station: Station, quantities: Quantities, within: Mask) -> float | None:
     """Return volume over running time in m3/s, which holds on either side of the vessel; else the curves' flow."""
-    duty = quantities.duty.sum(axis=0)
-    lone = within & ((quantities.duty > 0).sum(axis=0) <= 1) & np.isfinite(duty)
-    if duty[metered := lone & np.isfinite(quantities.flow)].sum() > 0:
-        return float(quantities.flow[metered].sum() / duty[metered].sum())
+    run_share = quantities.run_share.sum(axis=0)
+    lone = within & ((quantities.run_share > 0).sum(axis=0) <= 1) & np.isfinite(run_share)
+    if run_share[metered := lone & np.isfinite(quantities.flow)].sum() > 0:
+        return float(quantities.flow[metered].sum() / run_share[metered].sum())
     lift = quantities.head - quantities.level
     flows = [
         curve.flow(lift[own], 1.0)
-        for pump, running in zip(station.pumps, quantities.duty, strict=True)
+        for pump, running in zip(station.pumps, quantities.run_share, strict=True)
         if (curve := pump.factory_curve) and (own := lone & (running == 1) & np.isfinite(lift)).any()
     ]
     return float(np.concatenate(flows).mean()) if flows else None

@@ -11,7 +11,7 @@ from dutypoint.analysis.arrays import Index, group_starts
 from dutypoint.analysis.booster.gauges import kilopascals
 from dutypoint.analysis.signals.grid import SignalGrid
 from dutypoint.analysis.signals.quantities import Quantities
-from dutypoint.analysis.signals.running import run_signals
+from dutypoint.analysis.signals.running import highest, run_signals
 from dutypoint.analysis.signals.window import Window
 from dutypoint.analysis.statistics import Estimate, inliers, mean_estimate, median_estimate
 from dutypoint.domain.messages import Message
@@ -120,7 +120,7 @@ def _heads_around(quantities: Quantities, cells: Index) -> Floats:
 def _run_on(quantities: Quantities, window: Window) -> Estimate | None:
     """Return the median time in s for which a pump ran without flow and then stopped, or went on for an hour."""
     running, standing = quantities.running, quantities.standing
-    idle = running & (quantities.flow <= p.NO_DEMAND * np.nanmax(quantities.flow, initial=0))
+    idle = running & (quantities.flow <= p.NO_DEMAND * highest(quantities.flow))
     # Just before a stop the controller tops up the vessel, which is no demand.
     for ahead in range(1, round(p.BOOSTER_QUICK_LOG / quantities.step) + 1):
         idle[:-ahead] |= running[:-ahead] & standing[ahead:]

@@ -29,8 +29,8 @@ def follow_runs(condition: Condition) -> list[Finding]:
     for i, pump in enumerate(condition.station.pumps):
         run = condition.memory.runs.get(pump.id)
         run = run and run.model_copy(deep=True)
-        known = inside[np.isfinite(quantities.duty[i, inside])]
-        on = quantities.duty[i, known] > 0
+        known = inside[np.isfinite(quantities.run_share[i, inside])]
+        on = quantities.run_share[i, known] > 0
         broken = np.diff(edges[known], prepend=run.end - quantities.step if run else -np.inf) > longest_gap
         first = group_starts(np.cumsum(broken | np.diff(on, prepend=False)))  # of each run, and of each stop
         stops = first + group_sizes(first, len(known))

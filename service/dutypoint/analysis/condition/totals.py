@@ -38,7 +38,7 @@ class Totals:
 def totals_of(condition: Condition) -> Totals:
     """Return the totals of a window. Short gaps are bridged, and today's curves stand in for a missing flow."""
     station, quantities, seconds = condition.station, condition.observation.quantities, condition.observation.seconds
-    meter, duty = station.signal("flow"), quantities.duty
+    meter, run_share = station.signal("flow"), quantities.run_share
     drifted = meter is not None and meter.tag in condition.memory.drifting
     metered = quantities.flow * np.nan if drifted else quantities.flow
     pump_flow = quantities.pump_flow * np.nan if drifted else quantities.pump_flow
@@ -48,16 +48,17 @@ def totals_of(condition: Condition) -> Totals:
     volume, unmetered = float(np.nansum(flow * seconds)), float(np.nansum(flow * seconds * np.isnan(metered)))
     flow = _bridged(flow, quantities.step)
     share = by_curves / np.maximum(by_curves.sum(axis=0), TINY)
-    pump_flow = np.where(np.isnan(pump_flow), np.where(duty == 0, 0, flow * share), pump_flow)
+    pump_flow = np.where(np.isnan(pump_flow), np.where(run_share == 0, 0, flow * share), pump_flow)
     pumps = {
-        pump.id: _sums(pump_flow[i], quantities.pump_power[i], duty[i], seconds) for i, pump in enumerate(station.pumps)
+        pump.id: _sums(pump_flow[i], quantities.pump_power[i], run_share[i], seconds)
+        for i, pump in enumerate(station.pumps)
     }
-    running = duty.sum(axis=0) if station.pumps else flow * np.nan
+    running = run_share.sum(axis=0) if station.pumps else flow * np.nan
     whole = _sums(flow, _bridged(quantities.power, quantities.step), running, seconds)
     return Totals(whole, pumps, flow, volume_is_derived=unmetered > p.DERIVED_VOLUME_SHARE * volume > 0)
 
 
-def _sums(flow: Floats, power: Floats, duty: Floats, seconds: Floats) -> Sums:
+def _sums(flow: Floats, power: Floats, run_share: Floats, seconds: Floats) -> Sums:
     def total(values: Floats) -> float | None:
         known = np.isfinite(values)
         return float(np.where(known, values * seconds, 0).sum()) if seconds[known].any() else None
@@ -67,8 +68,8 @@ def _sums(flow: Floats, power: Floats, duty: Floats, seconds: Floats) -> Sums:
         volume = float(flow[both] @ seconds[both])
         return float(values[both] @ seconds[both]) / volume if volume > 0 else None
 
-    known = float(seconds[np.isfinite(duty)].sum())
-    return Sums(total(flow), total(power), total(duty), known, per_volume(power), per_volume(duty))
+    known = float(seconds[np.isfinite(run_share)].sum())
+    return Sums(total(flow), total(power), total(run_share), known, per_volume(power), per_volume(run_share))
 
 
 def _flows_by_curves(condition: Condition, wanted: Mask) -> Floats:
@@ -77,21 +78,21 @@ def _flows_by_curves(condition: Condition, wanted: Mask) -> Floats:
     Without usable curves, each pump is given the mean flow of its working points.
     """
     quantities, baseline = condition.observation.quantities, condition.reference.baseline
-    duty = quantities.duty
-    flows = np.where(duty == 0, 0.0, np.nan)
+    run_share = quantities.run_share
+    flows = np.where(run_share == 0, 0.0, np.nan)
     known = np.isfinite(quantities.speed).all(axis=0) & np.isfinite(quantities.level)
     cells = np.flatnonzero(wanted & known & np.isfinite(quantities.side).all(axis=0) & quantities.running)
     if not len(cells):
         return flows
     if condition.curves and baseline.limits and not baseline.empty:
         without_curve = np.array([curve is None for curve in condition.curves.pumps])
-        if len(cells := cells[~(duty[without_curve][:, cells] > 0).any(axis=0)]):
-            flows[:, cells] = _solve_cells(condition.curves, quantities, cells) * duty[:, cells]
+        if len(cells := cells[~(run_share[without_curve][:, cells] > 0).any(axis=0)]):
+            flows[:, cells] = _solve_cells(condition.curves, quantities, cells) * run_share[:, cells]
         return flows
     points = condition.points
     for i in range(len(flows)):
         if (own := points.on[i] & np.isfinite(points.pump_flow[i])).any():
-            flows[i, cells] = average(points.pump_flow[i, own], points.seconds[own]) * duty[i, cells]
+            flows[i, cells] = average(points.pump_flow[i, own], points.seconds[own]) * run_share[i, cells]
     return flows
 
 
@@ -100,8 +101,10 @@ def _solve_cells(curves: StationCurves, quantities: Quantities, cells: Index) ->
 
     A day has thousands of cells but few states, so cells that agree in all that sets the flow are solved once.
     """
-    duty = quantities.duty[:, cells]
-    in_turn = ((duty > 0).sum(axis=0) > 1) & (duty.sum(axis=0) <= p.IN_TURN_DUTY)  # each had the main to itself
+    run_share = quantities.run_share[:, cells]
+    in_turn = ((run_share > 0).sum(axis=0) > 1) & (
+        run_share.sum(axis=0) <= p.IN_TURN_RUN_SHARE
+    )  # each had the main to itself
     speed, side = quantities.speed[:, cells], quantities.side[:, cells]
     level, outlet = quantities.level[cells], curves.outlet(quantities.outlet[cells])
     alike = ((speed, p.SAME_SPEED), (level, p.SAME_LEVEL), (outlet, p.SAME_LEVEL), (side, p.SAME_FLOW))

@@ -40,7 +40,7 @@ Explain = Callable[[Symptom], Fault | None]
 
 @dataclass(frozen=True)
 class AnyWindow(Symptom):
-    """Put to every cause in every window, with or without an alarm. All faults that come back are listed, last.
+    """Asked of every cause in every window, with or without an alarm. All faults that are returned are listed, last.
 
     They set no state. A cause that should raise an alarm needs an indicator beside it.
     """
@@ -158,7 +158,7 @@ class Gain:
 
 @dataclass(frozen=True)
 class Escape(Symptom):
-    """Put in every window: does water go the wrong way? A fault that comes back sets a state by itself."""
+    """Asked in every window: does water go the wrong way? A fault that is returned sets a state by itself."""
 
     gain: Gain | None
 

@@ -77,7 +77,7 @@ class DataChecks:
 
     def reject_frozen(self, settling_time: float, spared: tuple[str, ...] = ()) -> None:
         """Leave out signals for as long as they hold one value while pumps switch, but not the `spared` quantities."""
-        pumping = np.max(self.grid.duty(), axis=0, initial=0)
+        pumping = np.max(self.grid.run_shares(), axis=0, initial=0)
         for steps in list(self.grid.steps.values()):
             if steps.signal.quantity in spared:
                 continue
@@ -92,12 +92,12 @@ class DataChecks:
                 )
                 self._report("frozen", steps.signal, message, (steps.start[frozen][0], steps.end[frozen][-1]), seconds)
 
-    def mend_spikes(self, steady: Steady, duty: Floats) -> bool:
+    def mend_spikes(self, steady: Steady, run_share: Floats) -> bool:
         """Put the mean of its neighbours in the place of each spike. Return whether there were any."""
         found, edges = False, self.grid.edges
         for tag, values in self.grid.values.items():
             signal = self.grid.steps[tag].signal
-            if not len(spiked := spiked_cells(signal, values, steady, duty)):
+            if not len(spiked := spiked_cells(signal, values, steady, run_share)):
                 continue
             values[spiked] = (values[spiked - 1] + values[spiked + 1]) / 2
             found = True

@@ -5,7 +5,7 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Index, Mask, group_sizes
 from dutypoint.analysis.signals.grid import SLOW_QUANTITIES, SignalGrid
-from dutypoint.analysis.signals.running import run_signals
+from dutypoint.analysis.signals.running import highest, run_signals
 from dutypoint.analysis.signals.step_signal import StepSignal
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Signal
@@ -38,7 +38,7 @@ def frozen_samples(grid: SignalGrid, steps: StepSignal, pumping: Floats, settlin
     switches = grid.edges[known[1:][np.diff(witness[known] > 0)]]
     crossed = switches.searchsorted(closes) - switches.searchsorted(opens)
     if steps.signal.quantity == "flow":
-        no_flow = np.abs(value[first]) <= p.NO_FLOW_SHARE * max(np.abs(value).max(), p.SMALL_FLOW)
+        no_flow = np.abs(value[first]) <= p.NO_FLOW_SHARE * max(highest(np.abs(value)), p.SMALL_FLOW)
         stuck = np.where(no_flow, _misses_flow(grid, steps.signal, witness, opens, closes, crossed), crossed > 0)
     else:
         coarse = steps.signal.quantity in ("level", "running")
@@ -50,13 +50,13 @@ def frozen_samples(grid: SignalGrid, steps: StepSignal, pumping: Floats, settlin
 
 
 def _witness(grid: SignalGrid, signal: Signal, pumping: Floats) -> Floats | None:
-    """Return by cell the running share that tells, apart from this signal, when it should have moved."""
+    """Return by cell the run share that tells, apart from this signal, when it should have moved."""
     station = grid.station
     if signal.pump is None:
         return pumping if signal.quantity in _FOLLOW_THE_PUMPS and station.pumps else None
     pump = next(pump for pump in station.pumps if pump.id == signal.pump)
     others = [other for other in run_signals(station, pump) if other is not signal]
-    return grid.running_share(others[0]) if others and signal.quantity not in SLOW_QUANTITIES else None
+    return grid.run_share(others[0]) if others and signal.quantity not in SLOW_QUANTITIES else None
 
 
 def _misses_flow(
@@ -68,7 +68,7 @@ def _misses_flow(
     Without a level, only the station's meter is doubted, once it has missed several runs.
     """
     level = grid.get("level")
-    alone = (witness == 1) & (meter.pump is None or grid.duty().sum(axis=0) == 1)
+    alone = (witness == 1) & (meter.pump is None or grid.run_shares().sum(axis=0) == 1)
     drawn = np.append(0, np.cumsum(np.where(alone[1:] & alone[:-1], np.nan_to_num(-np.diff(level)), 0)))
     fell = np.interp(closes, grid.edges[:-1], drawn) - np.interp(opens, grid.edges[:-1], drawn)
     missed_runs = np.isnan(level).all() & (crossed >= p.FROZEN_SWITCHES_COARSE) & (meter.pump is None)

@@ -9,8 +9,8 @@ from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask, differences
 from dutypoint.analysis.signals.running import (
     run_signals,
-    running_share,
     running_value,
+    share_over_threshold,
     standstill_threshold,
     status_share,
 )
@@ -33,7 +33,7 @@ class SignalGrid:
     steps: dict[str, StepSignal] = field(default_factory=dict)
     values: dict[str, Floats] = field(default_factory=dict)
     _running_values: dict[str, float | None] = field(default_factory=dict)  # these two are kept until a `put`
-    _running_shares: dict[str, Floats] = field(default_factory=dict)
+    _run_shares: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -70,7 +70,7 @@ class SignalGrid:
         self.steps[steps.signal.tag] = steps
         self.values[steps.signal.tag] = steps.means(self.edges)
         self._running_values.pop(steps.signal.tag, None)
-        self._running_shares.pop(steps.signal.tag, None)
+        self._run_shares.pop(steps.signal.tag, None)
 
     def get(self, quantity: str, pump: str | None = None) -> Floats:
         """Return a quantity of a pump or of the station by cell. It is all NaN if there is no such signal."""
@@ -107,32 +107,32 @@ class SignalGrid:
         floor = self.noise_floors[signal.quantity]
         if signal.quantity == "speed":  # a stopped drive reports zero, and a running one may turn slowly
             return floor
-        highest = float(np.fmax.reduce(values, initial=0))
-        if usual := self.running_value(signal):
-            highest = min(highest, p.MOST_OVER_USUAL * usual)
-        return standstill_threshold(highest, floor)
+        top = float(np.fmax.reduce(values, initial=0))
+        if self.steps[signal.tag].mode != "average" and (usual := self.running_value(signal)):
+            top = min(top, p.MOST_OVER_USUAL * usual)
+        return standstill_threshold(top, floor)
 
-    def running_share(self, signal: Signal) -> Floats:
+    def run_share(self, signal: Signal) -> Floats:
         """Return the share of each cell in which one signal shows its pump running; NaN if unknown."""
-        if signal.tag not in self._running_shares:
+        if signal.tag not in self._run_shares:
             values = self.values[signal.tag]
             if signal.quantity == "running":
                 share = status_share(values, self.snapshot)
             else:
-                share = running_share(values, self.threshold(signal, values), self.snapshot)
-            self._running_shares[signal.tag] = share
-        return self._running_shares[signal.tag]
+                share = share_over_threshold(values, self.threshold(signal, values), self.snapshot)
+            self._run_shares[signal.tag] = share
+        return self._run_shares[signal.tag]
 
-    def duty(self) -> Floats:
+    def run_shares(self) -> Floats:
         """Return by pump and cell the share of time running, by the surest signal that has a value; NaN if none has.
 
         A pump that has no signals at all is taken to stand still.
         """
-        duty = np.zeros((len(self.station.pumps), len(self)))
+        run_share = np.zeros((len(self.station.pumps), len(self)))
         for row, pump in enumerate(self.station.pumps):
             if signals := run_signals(self.station, pump):
-                duty[row] = self.running_share(signals[0])
+                run_share[row] = self.run_share(signals[0])
             for signal in signals[1:]:
-                if (unknown := np.isnan(duty[row])).any():
-                    duty[row, unknown] = self.running_share(signal)[unknown]
-        return duty
+                if (unknown := np.isnan(run_share[row])).any():
+                    run_share[row, unknown] = self.run_share(signal)[unknown]
+        return run_share

@@ -12,6 +12,7 @@ from dutypoint.analysis.signals.checks import DataChecks, Rejected
 from dutypoint.analysis.signals.instruments import Instruments
 from dutypoint.analysis.signals.points import Points, rough_points, steady_points
 from dutypoint.analysis.signals.quantities import Quantities
+from dutypoint.analysis.signals.running import highest
 from dutypoint.analysis.signals.startup import startup_inertance
 from dutypoint.analysis.signals.steady import find_steady, settling_time
 from dutypoint.analysis.signals.well import draw_downs, well_balance
@@ -67,17 +68,17 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
     checks, settling = DataChecks.begin(station, batch, window, p.FINEST_STEP, p.NOISE_FLOORS), settling_time(station)
     checks.reject_frozen(settling)
     grid = checks.grid
-    duty = grid.duty()
-    quantities = Quantities.of(grid, duty)
+    run_share = grid.run_shares()
+    quantities = Quantities.of(grid, run_share)
     steady = find_steady(quantities, settling, grid.heard())
-    if checks.mend_spikes(steady, duty):
-        quantities = Quantities.of(grid, duty)
+    if checks.mend_spikes(steady, run_share):
+        quantities = Quantities.of(grid, run_share)
 
     seconds, side, sensor = grid.seconds_in(window), quantities.side, station.signal("level")
     level = grid.steps[sensor.tag] if sensor else None
     inside = (grid.edges[:-1] >= window.start) & (seconds > 0)
     stopped = steady.standing & inside
-    at_rest = stopped & (np.abs(side) <= p.NO_SIDE_INFLOW * np.nanmax(side, initial=0)).all(axis=0)
+    at_rest = stopped & (np.abs(side) <= p.NO_SIDE_INFLOW * max(map(highest, side), default=0)).all(axis=0)
     logs_outlet = station.signal("outlet_level") is not None
     static = quantities.head - quantities.outlet if logs_outlet else quantities.head
     standstill = _mean_over(static, at_rest, grid.edges, p.STANDSTILL_OUTLIER)

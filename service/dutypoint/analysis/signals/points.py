@@ -128,11 +128,11 @@ def rough_points(quantities: Quantities, taken: Mask, standstill_head: float, ha
     """
     if quantities.step < p.SLOW_LOG:
         return Points.none(quantities)
-    duty, snapshot = quantities.duty.sum(axis=0), quantities.snapshot
-    usable = ~taken & ((quantities.duty > 0).sum(axis=0) == 1) & (duty >= p.LEAST_ROUGH_DUTY)
+    run_share, snapshot = quantities.run_share.sum(axis=0), quantities.snapshot
+    usable = ~taken & ((quantities.run_share > 0).sum(axis=0) == 1) & (run_share >= p.LEAST_ROUGH_RUN_SHARE)
     usable &= np.isfinite(quantities.flow) & np.isfinite(quantities.speed).all(axis=0) & (snapshot or has_run_shares)
     cells = np.flatnonzero(usable & (np.isfinite(quantities.side) if snapshot else quantities.side == 0).all(axis=0))
-    points, share = Points.of_cells(quantities, cells, np.arange(len(cells))), duty[cells]
+    points, share = Points.of_cells(quantities, cells, np.arange(len(cells))), run_share[cells]
     return replace(
         points,
         seconds=points.seconds * share,

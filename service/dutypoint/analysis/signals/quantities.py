@@ -18,7 +18,7 @@ class Quantities:
 
     edges: Floats  # of the cells, in seconds since 1970
     snapshot: bool  # a cell holds one reading at its start, not a mean over it
-    duty: Floats  # by pump, the share of the cell in which it ran
+    run_share: Floats  # by pump, the share of the cell in which it ran
     speed: Floats  # by pump, the share of rated speed while it ran; 0 if it stood
     pump_flow: Floats  # by pump, m3/s
     pump_power: Floats  # by pump, W
@@ -30,26 +30,28 @@ class Quantities:
     side: Floats  # by side inflow, m3/s
 
     @classmethod
-    def of(cls, grid: SignalGrid, duty: Floats) -> "Quantities":
-        """Return the quantities that the signals on a grid give. `duty` is that of the grid."""
+    def of(cls, grid: SignalGrid, run_share: Floats) -> "Quantities":
+        """Return the quantities that the signals on a grid give. `run_share` is that of the grid."""
         station, count = grid.station, len(grid)
 
         def stacked(rows: list[Floats]) -> Floats:
             return np.reshape(rows, (len(rows), count))
 
-        speed = stacked([_speed(grid, pump, share) for pump, share in zip(station.pumps, duty, strict=True)])
-        pump_flow, flow = _complete(stacked([grid.get("flow", p.id) for p in station.pumps]), grid.get("flow"), duty)
+        speed = stacked([_speed(grid, pump, share) for pump, share in zip(station.pumps, run_share, strict=True)])
+        pump_flow, flow = _complete(
+            stacked([grid.get("flow", p.id) for p in station.pumps]), grid.get("flow"), run_share
+        )
         pump_power, power = _complete(
             stacked([_power(grid, pump) for pump in station.pumps]),
             _first_known(grid.get("power"), grid.get("energy")),
-            duty,
+            run_share,
             prefer_parts=True,  # the station's own meter also feeds lights and fans
         )
         gauge, level = station.head_signal, station.level_signal
         return cls(
             grid.edges,
             grid.snapshot,
-            duty,
+            run_share,
             speed,
             pump_flow,
             pump_power,
@@ -69,27 +71,27 @@ class Quantities:
     @cached_property
     def running(self) -> Mask:
         """The cells in which any pump is known to run."""
-        return np.asarray((self.duty > 0).any(axis=0))
+        return np.asarray((self.run_share > 0).any(axis=0))
 
     @cached_property
     def standing(self) -> Mask:
         """The cells in which all pumps are known to stand still."""
-        return np.asarray((self.duty == 0).all(axis=0) & (len(self.duty) > 0))
+        return np.asarray((self.run_share == 0).all(axis=0) & (len(self.run_share) > 0))
 
     @cached_property
     def effort(self) -> Floats:
         """By cell, how many pumps' worth of full speed ran: one pump at 80 % for half the cell is 0.4."""
-        return np.asarray((self.speed * self.duty).sum(axis=0))
+        return np.asarray((self.speed * self.run_share).sum(axis=0))
 
 
 def _first_known(preferred: Floats, fallback: Floats) -> Floats:
     return np.where(np.isnan(preferred), fallback, preferred)
 
 
-def _speed(grid: SignalGrid, pump: Pump, duty: Floats) -> Floats:
+def _speed(grid: SignalGrid, pump: Pump, run_share: Floats) -> Floats:
     if not grid.station.signal("speed", pump.id):
-        return np.asarray(np.ceil(duty))
-    return np.divide(grid.get("speed", pump.id), duty, out=duty * 0, where=duty > 0)
+        return np.asarray(np.ceil(run_share))
+    return np.divide(grid.get("speed", pump.id), run_share, out=run_share * 0, where=run_share > 0)
 
 
 def _power(grid: SignalGrid, pump: Pump) -> Floats:
@@ -99,12 +101,12 @@ def _power(grid: SignalGrid, pump: Pump) -> Floats:
     return three_phase_power(grid.get("current", pump.id), pump.voltage_v, pump.power_factor)
 
 
-def _complete(parts: Floats, total: Floats, duty: Floats, prefer_parts: bool = False) -> tuple[Floats, Floats]:
+def _complete(parts: Floats, total: Floats, run_share: Floats, prefer_parts: bool = False) -> tuple[Floats, Floats]:
     """Return the pumps' values and the station's, each completed from the other. A lone runner has all of the total."""
     if not len(parts):
         return parts, total
-    parts = np.where(np.isnan(parts) & (duty == 0), 0, parts)
+    parts = np.where(np.isnan(parts) & (run_share == 0), 0, parts)
     summed = parts.sum(axis=0)
     total = _first_known(summed, total) if prefer_parts else _first_known(total, summed)
-    alone = (duty > 0) & ((duty == 0).sum(axis=0) == len(duty) - 1)
+    alone = (run_share > 0) & ((run_share == 0).sum(axis=0) == len(run_share) - 1)
     return np.where(np.isnan(parts) & alone, total, parts), total

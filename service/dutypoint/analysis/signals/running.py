@@ -38,6 +38,12 @@ def usual_high(values: Floats) -> float:
     return float(np.partition(values, -rank)[-rank]) if len(values) >= rank else 0.0
 
 
+def highest(values: Floats) -> float:
+    """Return the highest value as a scale for a signal: not under 0, and not far over its usual high, as a spike is."""
+    top = float(np.fmax.reduce(values, initial=0))
+    return min(top, p.MOST_OVER_USUAL * usual) if (usual := usual_high(values)) > 0 else top
+
+
 def running_value(values: Floats, noise_floor: float) -> float | None:
     """Return what a flow, power or current usually reaches while its pump runs; None if the values do not show that.
 
@@ -45,8 +51,12 @@ def running_value(values: Floats, noise_floor: float) -> float | None:
     if the signal also falls far under it, as it does at a stop.
     """
     high = usual_high(values)
-    stops = np.fmin.reduce(values, initial=np.inf) <= p.STOPPED_UNDER * high
-    return high if stops and high > p.SURELY_RUNNING * noise_floor else None
+    return high if high > p.SURELY_RUNNING * noise_floor and stops(values, high) else None
+
+
+def stops(values: Floats, high: float) -> bool:
+    """Return whether a signal falls far under a `high` value, and more often than a few stray samples would."""
+    return -usual_high(-values) <= p.STOPPED_UNDER * high
 
 
 def status_share(values: Floats, snapshot: bool) -> Floats:
@@ -56,7 +66,7 @@ def status_share(values: Floats, snapshot: bool) -> Floats:
     return np.round(share) if snapshot else share
 
 
-def running_share(values: Floats, threshold: float, snapshot: bool) -> Floats:
+def share_over_threshold(values: Floats, threshold: float, snapshot: bool) -> Floats:
     """Return the share of each cell in which a speed, power, current or flow shows its pump running; NaN if unknown.
 
     A `snapshot` shows a pump on or off. Among means, a run's first and last are lower than their inner neighbour by

@@ -5,7 +5,7 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Index, Mask
 from dutypoint.analysis.signals.grid import SignalGrid
-from dutypoint.analysis.signals.running import usual_high
+from dutypoint.analysis.signals.running import highest, stops, usual_high
 from dutypoint.analysis.signals.steady import Steady
 from dutypoint.analysis.signals.step_signal import StepSignal
 from dutypoint.analysis.statistics import spread
@@ -33,10 +33,24 @@ def wild_samples(grid: SignalGrid, steps: StepSignal) -> Mask | None:
         sisters = [other for other in grid.station.signals if other.quantity == signal.quantity and other.pump]
         usual = usual or max(usual_high(grid.steps[other.tag].value) for other in (signal, *sisters))
         limit = p.WILD_RATIO_UNSURE * usual if usual > p.SURELY_RUNNING * grid.noise_floors[signal.quantity] else np.inf
+    if signal.pump and 0 < steps.interval <= p.QUICK_LOG and steps.mode == "instant":
+        limit = min(limit, _limit_for_one_sample(size, grid.noise_floors[signal.quantity]))
     if not (wild := size > limit).any():
         return None
     wild[wild] = ~_borne_out(grid, signal, steps.start[wild], steps.end[wild])
     return wild
+
+
+def _limit_for_one_sample(size: Floats, noise_floor: float) -> float:
+    """Return the value over which a lone sample of a quick log is wild, however seldom or steadily its pump ran.
+
+    A run has several samples there, so the second highest is a running value, unless it may be the standby.
+    """
+    known = size[np.isfinite(size)]
+    second = float(np.partition(known, -2)[-2]) if len(known) > 1 else 0.0
+    if second <= noise_floor or known.max() <= p.WILD_RATIO * second:
+        return np.inf
+    return p.WILD_RATIO * second if second > p.SURELY_RUNNING * noise_floor or stops(known, second) else np.inf
 
 
 def _borne_out(grid: SignalGrid, signal: Signal, start: Floats, end: Floats) -> Mask:
@@ -50,11 +64,11 @@ def _borne_out(grid: SignalGrid, signal: Signal, start: Floats, end: Floats) -> 
     return borne_out
 
 
-def spiked_cells(signal: Signal, values: Floats, steady: Steady, duty: Floats) -> Index:
+def spiked_cells(signal: Signal, values: Floats, steady: Steady, run_share: Floats) -> Index:
     """Return the cells in which a signal leaves both neighbours by far more than its noise while nothing switches."""
     if signal.quantity not in _SMOOTH:
         return np.zeros(0, int)
-    calm = np.isfinite(values) & _calm(signal, steady, duty)
+    calm = np.isfinite(values) & _calm(signal, steady, run_share)
     inner = (calm[:-2] & calm[1:-1] & calm[2:]).nonzero()[0] + 1
     centre = values[inner]
     up, down = centre - values[inner - 1], centre - values[inner + 1]
@@ -65,8 +79,7 @@ def spiked_cells(signal: Signal, values: Floats, steady: Steady, duty: Floats) -
             limit = max(limit, p.LEVEL_SPIKE_STEPS * float(np.quantile(np.abs(up), p.LEVEL_STEP_QUANTILE)))
     elif (pumping := steady.pumping[inner]).any():
         size = np.abs(centre[pumping] - (signal.elevation_m or 0))
-        # A gross spike must not raise the limit over the smaller ones.
-        limit = p.SPIKE_SHARE * min(size.max(), p.MOST_OVER_USUAL * usual_high(size) or np.inf)
+        limit = p.SPIKE_SHARE * highest(size)
         if height.max() > limit:
             limit = max(limit, p.SPIKE_SIGMAS * spread(up[pumping & (up != 0)]))
     else:
@@ -74,7 +87,7 @@ def spiked_cells(signal: Signal, values: Floats, steady: Steady, duty: Floats) -
     return np.asarray(inner[height > max(limit, p.ROUNDING_ERROR)])
 
 
-def _calm(signal: Signal, steady: Steady, duty: Floats) -> Mask:
+def _calm(signal: Signal, steady: Steady, run_share: Floats) -> Mask:
     """Return the cells in which this signal has no reason to leap."""
     match signal.quantity:
         case "level":
@@ -82,5 +95,5 @@ def _calm(signal: Signal, steady: Steady, duty: Floats) -> Mask:
         case "discharge_pressure":  # waves go on ringing after a stop
             return steady.pumping
         case "flow":  # it dies away after a stop, but does not leap
-            return np.asarray(steady.pumping | steady.standing | (np.max(duty, axis=0, initial=0) == 0))
+            return np.asarray(steady.pumping | steady.standing | (np.max(run_share, axis=0, initial=0) == 0))
     return steady.pumping | steady.standing

@@ -7,6 +7,7 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask, following, previous
 from dutypoint.analysis.signals.quantities import Quantities
+from dutypoint.analysis.signals.running import highest
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.friction import area
 from dutypoint.station import Station
@@ -48,8 +49,8 @@ def find_steady(quantities: Quantities, settling: float, heard: Mask) -> Steady:
 
     A disturbance is a start or a stop, a jump in speed or in side inflow, or a gap that may hide one of those.
     """
-    step, edges, duty = quantities.step, quantities.edges, quantities.duty
-    on = duty > 0
+    step, edges, run_share = quantities.step, quantities.edges, quantities.run_share
+    on = run_share > 0
     switched, jumped = (on != previous(on)).any(axis=0), _jumps(quantities)
     # The latest moment at which each cell's disturbance can have happened, if it has one.
     moment = np.where(switched | jumped, edges[:-1], -np.inf)
@@ -57,14 +58,14 @@ def find_steady(quantities: Quantities, settling: float, heard: Mask) -> Steady:
         # A pump slows down before it shows as off, so the last reading of a run is suspect.
         spoilt = (on & ~following(on)).any(axis=0) & (step <= settling)
     else:
-        partly = on & (duty < 1)
+        partly = on & (run_share < 1)
         mixed = partly.any(axis=0)
         spoilt = mixed | following(jumped)
-        moment = np.where(mixed, edges[:-1] + step * _last_switch_within(duty, partly), moment)
+        moment = np.where(mixed, edges[:-1] + step * _last_switch_within(run_share, partly), moment)
         # A switch that the cell before has placed already shows in this one too.
         moment[switched & previous(mixed) & ~mixed & ~jumped] = -np.inf
         settling = max(settling - p.DILUTED_TRANSIENT * step, 0)
-    known = np.isfinite(duty).all(axis=0) & np.isfinite(quantities.side).all(axis=0)
+    known = np.isfinite(run_share).all(axis=0) & np.isfinite(quantities.side).all(axis=0)
     # A lone missing sample hides no switch if the same pumps run on both sides of it.
     lone = ~known & previous(known) & following(known) & (previous(on) == following(on)).all(axis=0)
     lone &= step <= p.QUICK_LOG
@@ -75,19 +76,19 @@ def find_steady(quantities: Quantities, settling: float, heard: Mask) -> Steady:
     return Steady(calm & quantities.running, calm & quantities.standing)
 
 
-def _last_switch_within(duty: Floats, partly: Mask) -> Floats:
+def _last_switch_within(run_share: Floats, partly: Mask) -> Floats:
     """Return how far into each cell, from 0 to 1, the last of the pumps that ran `partly` started or stopped."""
-    was_on, will_be_on = previous(duty > 0), following(duty > 0)
+    was_on, will_be_on = previous(run_share > 0), following(run_share > 0)
     started, stopped = partly & ~was_on & will_be_on, partly & was_on & ~will_be_on
-    into = np.where(started, 1 - duty, np.where(stopped, duty, 1.0))
+    into = np.where(started, 1 - run_share, np.where(stopped, run_share, 1.0))
     return np.asarray(np.where(partly, into, 0).max(axis=0, initial=0))
 
 
 def _jumps(quantities: Quantities) -> Mask:
     """Return the cells in which a side inflow, or on a quick log the speed of a running pump, differs from before."""
-    side, whole = quantities.side, quantities.duty == 1
-    highest = np.nanmax(side, axis=1, initial=p.SMALL_FLOW, keepdims=True)
-    jumped = (np.abs(side - previous(side)) > p.SIDE_INFLOW_JUMP * highest).any(axis=0)
+    side, whole = quantities.side, quantities.run_share == 1
+    scale = np.array([max(highest(inflow), p.SMALL_FLOW) for inflow in side])[:, None]
+    jumped = (np.abs(side - previous(side)) > p.SIDE_INFLOW_JUMP * scale).any(axis=0)
     if quantities.step <= p.QUICK_LOG:
         speed = np.where(whole & previous(whole), quantities.speed, np.nan)
         jumped |= (np.abs(speed - previous(speed)) > p.SPEED_JUMP).any(axis=0)

@@ -6,6 +6,7 @@ from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import group_sizes, group_starts, pump_sets
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.quantities import Quantities
+from dutypoint.analysis.signals.running import highest
 from dutypoint.analysis.signals.steady import Steady
 from dutypoint.analysis.signals.step_signal import StepSignal
 from dutypoint.analysis.signals.window import Window
@@ -25,7 +26,7 @@ def draw_downs(
     same, so long runs, runs in a changing inflow and runs that do not lie between two stops give no point.
     """
     edges, area = quantities.edges, station.wet_well.area_m2
-    known = np.where(quantities.running, pump_sets(quantities.duty > 0), _UNKNOWN)
+    known = np.where(quantities.running, pump_sets(quantities.run_share > 0), _UNKNOWN)
     pumps = np.where(quantities.standing, _FILLING, known)
     bounds = np.append(group_starts(pumps), len(pumps))  # of the phases, in each of which the same pumps run
     phase = np.arange(len(bounds) - 1).repeat(np.diff(bounds))
@@ -69,7 +70,9 @@ def well_balance(station: Station, quantities: Quantities, steady: Steady, windo
     count = group_sizes(first, len(flow))
     swing = flow - np.repeat(np.add.reduceat(flow, first) / count, count)
     variance = np.add.reduceat(swing * swing, first)
-    cycling = (variance / count > (p.LEAST_BALANCE_SWING * np.abs(flow).max()) ** 2) & (count >= p.LEAST_BALANCE_CELLS)
+    cycling = (variance / count > (p.LEAST_BALANCE_SWING * highest(np.abs(flow))) ** 2) & (
+        count >= p.LEAST_BALANCE_CELLS
+    )
     return median_estimate(-np.add.reduceat(swing * rate, first)[cycling] / variance[cycling])
 
 

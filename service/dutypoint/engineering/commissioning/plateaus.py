@@ -34,7 +34,7 @@ def find_plateaus(station: Station, record: Record, criteria: Criteria) -> list[
     gauge = grid.station.signal("discharge_pressure")
     pressure = grid.get("discharge_pressure") - ((gauge and gauge.elevation_m) or 0.0)
     idle = max(_NO_FLOW * float(np.nanquantile(np.append(quantities.flow, 0), 0.98)), 1e-4)
-    on = quantities.duty > 0
+    on = quantities.run_share > 0
     usable = np.isfinite(quantities.flow) & (np.isfinite(pressure) | (gauge is None)) & (quantities.flow > -3 * idle)
     state = np.where(usable & (on.any(axis=0) | (quantities.flow > 3 * idle)), 2.0 ** np.arange(len(on)) @ on, np.nan)
     signals = [
@@ -77,8 +77,8 @@ def _plateau(station: Station, record: Record, number: int, stretch: slice, pres
         pump.id: known(100 * middle(grid.get("speed", pump.id)[stretch]), 2)
         if station.signal("speed", pump.id)
         else 100.0
-        for pump, duty in zip(station.pumps, quantities.duty, strict=True)
-        if duty[stretch.start] > 0
+        for pump, run_share in zip(station.pumps, quantities.run_share, strict=True)
+        if run_share[stretch.start] > 0
     }
     flow, outlet = middle(quantities.flow[stretch]), known(middle(quantities.outlet[stretch]))
     upstream = grid.station.signal("pump_pressure", next(iter(speeds))) if len(speeds) == 1 else None

@@ -77,7 +77,7 @@ def record(station: Station, logs: Mapping[str, Batch]) -> Record:
         if not any(meter.signal.tag in log for meter in meters)
         and (own := [t for tag, t in by_tag.items() if tag in log and t.signal.quantity in _STEPPING])
     ]
-    return Record(grid, Quantities.of(grid, grid.duty()), clocks)
+    return Record(grid, Quantities.of(grid, grid.run_shares()), clocks)
 
 
 def _as_logged(station: Station, signal: Signal, series: Series) -> Signal:

@@ -93,5 +93,5 @@ def check(name: str, value: float, low: float, high: float) -> None:
 
 
 def three_digits(value: float) -> float:
-    """Three significant three_digits, which is more than either test gives."""
+    """Three significant digits, which is more than either test gives."""
     return float(f"{value:.3g}")

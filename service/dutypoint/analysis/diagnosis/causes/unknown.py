@@ -24,10 +24,10 @@ def alarm_evidence(alarm: Indicator) -> Message:
     figures = {"name": alarm.name, "value": alarm.value, "unit": alarm.unit, "pi": alarm.pi}
     if alarm.pump:
         said = Message(
-            "{name:indicator} of pump {pump} is {value:g} {unit:unit}, {pi:g} % of its reference.",
+            "{name:indicator} of pump {pump} is {value:g} {unit:unit}, a PI of {pi:g} %.",
             pump=alarm.pump,
             **figures,
         )
     else:
-        said = Message("{name:indicator} is {value:g} {unit:unit}, {pi:g} % of its reference.", **figures)
+        said = Message("{name:indicator} is {value:g} {unit:unit}, a PI of {pi:g} %.", **figures)
     return sentences([said, alarm.note])

@@ -38,16 +38,16 @@ def transient_test(
     pipe = pipe_of(station, length_m, inner_diameter_mm)
     site = site_of(pipe, station, outlet_head_m)
     check("--polytropic-index", polytropic_index, 1, 1.4)
-    clean, tested = ringing(reference, "reference"), ringing(test, "test")
-    speed = limits.wave_speed(clean, tested, pipe)
-    case = _Case(pipe, site, Fit(clean, tested, pipe.shares), speed, polytropic_index)
+    clean, suspect = ringing(reference, "reference"), ringing(test, "test")
+    speed = limits.wave_speed(clean, suspect, pipe)
+    case = _Case(pipe, site, Fit(clean, suspect, pipe.shares), speed, polytropic_index)
     none, some = case.fit.without_gas(), case.fit.with_pocket()
     found = bool(len(some.cost)) and some.cost[0] < none.cost[0] - EVIDENCE
     explained = case.fit.explained(some if found else none)
     if found:
-        limits.check_duration(tested, case.fit.lowest_hz(some), _FEWEST_PERIODS)
-    strays = tested.strays(explained)
-    if (len(strays) and not found) or tested.peaks[0] > 1.05 * clean.peaks[0]:
+        limits.check_duration(suspect, case.fit.lowest_hz(some), _FEWEST_PERIODS)
+    strays = suspect.strays(explained)
+    if (len(strays) and not found) or suspect.peaks[0] > 1.05 * clean.peaks[0]:
         raise InputError(
             "the test trace rings neither like the reference nor like this main with one pocket; check the order of "
             "the files and that both are of this main, and log for longer, as a large pocket swings slowly"
@@ -55,16 +55,16 @@ def transient_test(
     pocket, notes = case.pocket(some, strays.tolist()) if found else (None, _speed_notes(none))
     return TransientTest(
         pocket=pocket,
-        handbook=case.handbook(clean, tested.peaks[explained].tolist(), pocket) if pocket else None,
+        handbook=case.handbook(clean, suspect.peaks[explained].tolist(), pocket) if pocket else None,
         ruled_out=[] if pocket else case.ruled_out(none),
         length_m=pipe.length,
         wave_speed_ms=round(speed, 1),
         base_frequency_hz=round(clean.peaks[0], 5),
         peaks=[
             Peak(frequency_hz=round(frequency, 5), amplitude_kpa=three_digits(height), explained=fits)
-            for frequency, height, fits in zip(tested.peaks, tested.heights, explained, strict=True)
+            for frequency, height, fits in zip(suspect.peaks, suspect.heights, explained, strict=True)
         ],
-        notes=pipe.notes + notes + site.notes(pocket, clean, tested),
+        notes=pipe.notes + notes + site.notes(pocket, clean, suspect),
     )
 
 
