@@ -90,6 +90,10 @@ class Simulation:
         station = parse_station(yaml.safe_dump(self.keys | keys))
         return analyze(station, self.batch if until_day is None else self.between(0, until_day))
 
+    def as_stored(self, until_day=None):
+        """The result with its messages as ids and figures, which is how the database must give it back."""
+        return history.analyze(self.station, self.batch if until_day is None else self.between(0, until_day))
+
     def between(self, first_day, last_day):
         first, last = (to_micros(START + timedelta(days=day)) for day in (first_day, last_day))
         return {tag: series.between(first, last) for tag, series in self.batch.items()}

@@ -15,12 +15,16 @@ import openpyxl
 import pytest
 import yaml
 
+from dutypoint.analysis import parameters
+from dutypoint.analysis.kinds import kind_named
+from dutypoint.demo.plant import Faults
 from tests import simulated
 from tests.opcua.plant import PlantServer
 from tests.running import ROOT, needs, serving
 
 FIRST = [ROOT / "README.md", ROOT / "docs/getting-started.md"]
 PAGES = [*FIRST, *sorted(set((ROOT / "docs").glob("*.md")) - set(FIRST))]
+CONTRIBUTING = ROOT / "docs/contributing.md"
 TAGS = {"LT": "LT01", "FT": "FT01", "PT": "PT01"}
 
 
@@ -130,7 +134,20 @@ def test_the_script_plots_the_simulated_clog(plotted):
     assert "clog at p2" in drawn
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.stem)
+def test_the_example_of_an_indicator_works(clogging, monkeypatch):
+    monkeypatch.setattr(parameters, "LEAST_VELOCITY", 0.5, raising=False)
+    monkeypatch.setattr(parameters, "VELOCITY_AT_ORANGE", 1.0, raising=False)
+    module = {}
+    exec(*blocks(CONTRIBUTING, "python"), module)
+    monkeypatch.setitem(kind_named("sewage")._rules, "capacity", module["RULE"])  # borrows an entry of the catalogue
+    shown = clogging.analyze(2).days[1].indicators[0]
+    velocity = clogging.capacity(Faults()) / (np.pi / 4 * clogging.design.diameter**2)
+    assert shown.pi == pytest.approx(100 * velocity / 0.5, rel=0.05)  # the well is mostly under its start level
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python") and page != CONTRIBUTING], ids=lambda page: page.stem
+)
 def test_the_python_runs(page, monkeypatch, capsys, request):
     notebook = page.stem == "notebooks"  # its blocks are the cells of one, in the folder that the script fills
     monkeypatch.chdir(request.getfixturevalue("plotted") if notebook else ROOT)

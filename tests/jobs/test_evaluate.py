@@ -54,13 +54,13 @@ def test_only_what_depends_on_a_change_is_computed_again(database, clogging):
     assert store_and_evaluate(database, clogging.between(0, 7.5)) == 0
     assert store_and_evaluate(database, clogging.between(9.5, 10)) == 1
     assert store_and_evaluate(database, clogging.between(7.5, 7.7)) == 3
-    assert history(database) == clogging.analyze()
+    assert history(database) == clogging.as_stored()
 
     flow = clogging.between(2, 3)["FT"]
     corrected = {"FT": Series.of(flow.time, 1.05 * flow.value)}
     assert store_and_evaluate(database, corrected) == 10
     assert (
-        history(database) == replace(clogging, batch=merge([clogging.batch, corrected])).analyze() != clogging.analyze()
+        history(database) == replace(clogging, batch=merge([clogging.batch, corrected])).as_stored() != clogging.as_stored()
     )
 
 
@@ -72,7 +72,7 @@ def test_a_changed_station_file_needs_no_new_import(database, clogging):
     moved = replace(clogging, keys=clogging.keys | {"timezone": "Pacific/Auckland", "required_capacity_m3h": 205})
     assert add(database, moved) == "updated"
     store_and_evaluate(database, {})
-    assert history(database) == moved.analyze()
+    assert history(database) == moved.as_stored()
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_the_split_over_imports_does_not_matter(seed, log, database):
     for part in random.permutation(len(cuts) - 1):
         arrived.append(simulation.between(cuts[part], cuts[part + 1]))
         store_and_evaluate(database, arrived[-1])
-        assert history(database) == replace(simulation, batch=merge(arrived)).analyze()
+        assert history(database) == replace(simulation, batch=merge(arrived)).as_stored()
 
 
 def test_results_of_an_older_analysis_are_replaced(database, clogging):
@@ -134,7 +134,7 @@ def test_stale_data_gives_unknown(database, clogging):
     (fresh,), (old,) = (statuses(database, end + timedelta(minutes=minutes)) for minutes in (30, 90))
     assert (fresh.state, fresh.stale, fresh.age_seconds) == ("orange", False, 31 * 60)
     assert (old.state, old.stale, old.current.state) == ("unknown", True, "orange")
-    assert statuses(database, datetime.now(UTC))[0].reason.startswith("The last verdict, orange")
+    assert str(statuses(database, datetime.now(UTC))[0].reason).startswith("The last verdict, orange")
 
 
 def test_processes_that_start_together_migrate_once(database_url):

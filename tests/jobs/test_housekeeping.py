@@ -40,8 +40,8 @@ def test_retention_keeps_results_and_baselines(database, clogging):
     stricter = replace(clogging, keys=clogging.keys | {"required_capacity_m3h": 260})
     add(database, stricter)
     assert store_and_evaluate(database, clogging.between(5.2, 5.3)) == 3
-    assert history(database).days == clogging.analyze().days[:7] + stricter.analyze().days[7:]
-    assert history(database).baselines == clogging.analyze().baselines
+    assert history(database).days == clogging.as_stored().days[:7] + stricter.as_stored().days[7:]
+    assert history(database).baselines == clogging.as_stored().baselines
 
 
 @pytest.mark.parametrize("database_url", ["timescale"], indirect=True)
@@ -57,4 +57,4 @@ def test_old_samples_are_compressed_where_the_edition_can_and_stay_correctable(d
     tidy(database)
     store_and_evaluate(database, clogging.batch)
     tidy(database)
-    assert history(database) == clogging.analyze()
+    assert history(database) == clogging.as_stored()

@@ -49,4 +49,4 @@ def test_each_stale_day_is_computed_once_and_a_survivor_finishes(database, clogg
         eventually(lambda: {"g", "h", "i"} <= {name for name, _ in evaluated(other)})
         assert not any(status["pending"] for status in api.http.get("/api/v1/stations").json())
     with database.transaction() as connection:
-        assert [results.history(connection, name).days for name in "ghi"] == [clogging.analyze(4).days] * 3
+        assert [results.history(connection, name).days for name in "ghi"] == [clogging.as_stored(4).days] * 3

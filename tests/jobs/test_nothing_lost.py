@@ -58,7 +58,7 @@ def test_every_acknowledged_push_is_there_once_and_results_catch_up(database, cl
         push(server, [clogging.between(0, 3)])
         eventually(lambda: not server.http.get("/api/v1/stations/sim/status").json()["pending"])
     with database.transaction() as connection:
-        assert results.history(connection, "sim") == clogging.analyze(3)
+        assert results.history(connection, "sim") == clogging.as_stored(3)
         assert connection.scalar(sa.text("SELECT count(*) FROM dutypoint.sample")) == sum(
             map(len, clogging.between(0, 3).values())
         )
