@@ -150,7 +150,7 @@ class History(BaseModel):
     baselines: list[BaselineReport] = []
 
 
-class Link(BaseModel):
+class Link(BaseModel, defer_build=True):
     """The connection to an OPC UA server."""
 
     endpoint: str
@@ -161,7 +161,7 @@ class Link(BaseModel):
     bad_nodes: Annotated[dict[str, str], Field(description="This station's tags whose node fails, and why")] = {}
 
 
-class Status(BaseModel):
+class Status(BaseModel, defer_build=True):
     """A station's `current`, held against the clock."""
 
     station: str
@@ -182,7 +182,7 @@ class Status(BaseModel):
     current: Annotated[Verdict, Field(description="As of the last sample that was evaluated")]
 
 
-class RegionSummary(BaseModel):
+class RegionSummary(BaseModel, defer_build=True):
     region: str | None
     stations: int
     volume_m3: float
@@ -190,7 +190,7 @@ class RegionSummary(BaseModel):
     pi: Annotated[dict[str, float], Field(description="By indicator, weighted by pumped volume")]
 
 
-class Regions(BaseModel):
+class Regions(BaseModel, defer_build=True):
     start: dt.date
     end: dt.date
     regions: list[RegionSummary]

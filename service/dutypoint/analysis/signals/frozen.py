@@ -39,7 +39,9 @@ def frozen_samples(grid: SignalGrid, steps: StepSignal, pumping: Floats, settlin
     crossed = switches.searchsorted(closes) - switches.searchsorted(opens)
     if steps.signal.quantity == "flow":
         no_flow = np.abs(value[first]) <= p.NO_FLOW_SHARE * max(highest(np.abs(value)), p.SMALL_FLOW)
-        stuck = np.where(no_flow, _misses_flow(grid, steps.signal, witness, opens, closes, crossed), crossed > 0)
+        stuck = crossed > 0
+        if (no_flow & (stuck | (np.interp(opens, grid.edges[:-1], witness) != 0))).any():  # else the pumps stood
+            stuck = np.where(no_flow, _misses_flow(grid, steps.signal, witness, opens, closes, crossed), stuck)
     else:
         coarse = steps.signal.quantity in ("level", "running")
         stuck = crossed >= (p.FROZEN_SWITCHES_COARSE if coarse else p.FROZEN_SWITCHES)

@@ -34,13 +34,20 @@ def usual_high(values: Floats) -> float:
     40.0
     """
     values = values[np.isfinite(values)]
-    rank = max(p.FEWEST_USUAL_SAMPLES, int(p.RARE_SAMPLES * len(values)))
-    return float(np.partition(values, -rank)[-rank]) if len(values) >= rank else 0.0
+    rank = _more_than_spikes(len(values))
+    return float(np.sort(values)[-rank]) if len(values) >= rank else 0.0
+
+
+def _more_than_spikes(samples: int) -> int:
+    """Return how many of so many samples must show something before it counts as usual."""
+    return max(p.FEWEST_USUAL_SAMPLES, int(p.RARE_SAMPLES * samples))
 
 
 def highest(values: Floats) -> float:
     """Return the highest value as a scale for a signal: not under 0, and not far over its usual high, as a spike is."""
     top = float(np.fmax.reduce(values, initial=0))
+    if np.count_nonzero(values >= top / p.MOST_OVER_USUAL) >= _more_than_spikes(len(values)):
+        return top
     return min(top, p.MOST_OVER_USUAL * usual) if (usual := usual_high(values)) > 0 else top
 
 
@@ -56,7 +63,8 @@ def running_value(values: Floats, noise_floor: float) -> float | None:
 
 def stops(values: Floats, high: float) -> bool:
     """Return whether a signal falls far under a `high` value, and more often than a few stray samples would."""
-    return -usual_high(-values) <= p.STOPPED_UNDER * high
+    stopped, known = np.count_nonzero(values <= p.STOPPED_UNDER * high), np.count_nonzero(np.isfinite(values))
+    return bool(stopped >= _more_than_spikes(int(known)))
 
 
 def status_share(values: Floats, snapshot: bool) -> Floats:

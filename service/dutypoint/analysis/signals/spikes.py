@@ -46,9 +46,11 @@ def _limit_for_one_sample(size: Floats, noise_floor: float) -> float:
 
     A run has several samples there, so the second highest is a running value, unless it may be the standby.
     """
+    if np.count_nonzero(size >= np.fmax.reduce(size, initial=0) / p.WILD_RATIO) > 1:
+        return np.inf
     known = size[np.isfinite(size)]
-    second = float(np.partition(known, -2)[-2]) if len(known) > 1 else 0.0
-    if second <= noise_floor or known.max() <= p.WILD_RATIO * second:
+    second = float(np.sort(known)[-2]) if len(known) > 1 else 0.0
+    if second <= noise_floor:
         return np.inf
     return p.WILD_RATIO * second if second > p.SURELY_RUNNING * noise_floor or stops(known, second) else np.inf
 
