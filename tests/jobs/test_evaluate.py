@@ -59,9 +59,8 @@ def test_only_what_depends_on_a_change_is_computed_again(database, clogging):
     flow = clogging.between(2, 3)["FT"]
     corrected = {"FT": Series.of(flow.time, 1.05 * flow.value)}
     assert store_and_evaluate(database, corrected) == 10
-    assert (
-        history(database) == replace(clogging, batch=merge([clogging.batch, corrected])).as_stored() != clogging.as_stored()
-    )
+    expected = replace(clogging, batch=merge([clogging.batch, corrected])).as_stored()
+    assert history(database) == expected != clogging.as_stored()
 
 
 def test_a_changed_station_file_needs_no_new_import(database, clogging):
