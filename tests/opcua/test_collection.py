@@ -47,7 +47,7 @@ def test_one_connection_through_a_restart_swapped_namespaces_and_a_removed_node(
             [(now + i) * 10**6 for i in range(6)],
             [0, 0, 0, 1, 2, 0],
         )
-        assert all(stored.values("b", name) == [5] for name in (many[0], many[-1]))
+        eventually(lambda: all(stored.values("b", name) == [5] for name in (many[0], many[-1])))
 
         plant.stop()
         eventually(link_is(server, 0))
