@@ -8,13 +8,18 @@ WORKERS ?= auto
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable
 
-.PHONY: demo test bench collect lint dashboards docs opcua-peer
+.PHONY: demo test field bench collect lint dashboards docs opcua-peer
 
 demo: $(VENV)/.product
 	$(BIN)/dutypoint demo $(ARGS)
 
 test: $(VENV)/.tools
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(WORKERS) --dist loadfile --no-loadscope-reorder $(ARGS)
+
+# The field set takes too long for `make test`. Its scorer fails unless every target is met.
+field: $(VENV)/.tools
+	@if [ -d ../shared/field ]; then OPENBLAS_NUM_THREADS=1 $(BIN)/python -B ../shared/field/score.py --command "$(abspath $(BIN))/dutypoint analyze" --verbose; \
+	else echo "SKIPPED the field set: it needs ../shared, which is not distributed"; fi
 
 bench: $(VENV)/.tools
 	$(BIN)/pip install --quiet --disable-pip-version-check pecos==1.0.0

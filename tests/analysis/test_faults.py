@@ -112,9 +112,14 @@ def test_a_leak_is_red_and_says_what_else_it_could_be(quantities, runner_up):
 
 
 @pytest.mark.parametrize(
-    "faults", [lambda d: Faults(roughness=1e-3 * (d < ONSET)), sudden(outlet=-1.5)], ids=["pigged", "lower outlet"]
+    "faults",
+    [
+        lambda d: Faults(roughness=1e-3 * (1 - ramp(d, 6, 3))),
+        lambda d: Faults(outlet=-1.5 * ramp(d, 6, 3)),
+    ],
+    ids=["scoured", "lower outlet"],
 )
-def test_less_resistance_in_a_main_that_holds_its_water_is_no_leak(faults):
+def test_resistance_that_falls_slowly_in_a_main_that_holds_its_water_is_no_leak(faults):
     history = simulate(TWIN, faults, 10, FIXED).analyze()
     assert {day.state for day in history.days} == {"green"}
     assert "less_resistance" in [finding.kind for finding in history.days[-1].findings]
@@ -128,7 +133,7 @@ def test_a_leaking_valve_shows_with_a_meter_that_cannot_read_backwards():
 
 def test_a_pump_that_runs_and_gives_nothing_is_red_and_not_a_frozen_meter():
     day = simulate(TWIN, sudden(clog={0: 0.8}), 10, FIXED).analyze().days[-1]
-    assert (day.state, day.diagnosis.cause, day.diagnosis.also) == ("red", "clog", [])
+    assert (day.state, day.diagnosis.cause, day.diagnosis.also) == ("red", "no_flow", [])
 
 
 @pytest.fixture(scope="module")

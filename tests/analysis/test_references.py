@@ -189,7 +189,7 @@ def test_a_measured_outlet_level_keeps_the_tide_from_being_a_fault():
     ("quantities", "best"),
     [
         (LEVEL_ONLY, "discharge_pressure"),
-        (("level", "flow"), "power"),
+        (("level", "flow"), "discharge_pressure"),
         (("level", "flow", "discharge_pressure", "running"), "power"),
         (FIXED, None),
     ],

@@ -1,8 +1,12 @@
-"""The shared simulated stations, judged through the command line by their own scorer."""
+"""The shared stations, judged through the command line by their own scorers."""
 
+import os
 import shlex
 import subprocess
 import sys
+from pathlib import Path
+
+import pytest
 
 from tests.running import COMMAND
 
@@ -11,6 +15,23 @@ def test_all_targets_are_met(shared):
     scorer = [sys.executable, "-B", shared / "scenarios" / "score.py", "--command", shlex.join([*COMMAND, "analyze"])]
     done = subprocess.run(scorer, capture_output=True, text=True, check=False)
     assert "17 of 17 targets met on 24 scenarios" in done.stdout, done.stdout + done.stderr
+
+
+def test_the_measured_stations_get_the_verdicts_that_their_plots_show(shared):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    check = [sys.executable, "-B", shared / "real" / "check.py"]
+    done = subprocess.run(check, capture_output=True, text=True, check=False, env=os.environ | {"PATH": path})
+    assert "33 of 33 hold" in done.stdout, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "last", "cause"),
+    [("s41", "2025-10-21", "2025-10-27", "leak"), ("s36", "2025-10-24", "2025-11-05", "fouling")],
+)
+def test_a_burst_and_a_fouling_with_a_passing_step_get_their_cause(shared, cli, name, first, last, cause):
+    folder = shared / "misjudged" / name
+    days = cli.json("analyze", folder / "station.yaml", folder / "scada.csv.gz")["days"]
+    assert {(day["diagnosis"] or {}).get("cause") for day in days if first <= day["date"] <= last} == {cause}
 
 
 def test_fouling_comes_and_goes_with_pigging(shared, cli):

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from dutypoint.domain.samples import from_micros
+from dutypoint.domain.samples import from_micros, to_micros
 from dutypoint.ingest.files import read_file
 from dutypoint.station import ReadOptions, load_station, parse_station
 
@@ -16,7 +16,14 @@ def test_bergen(shared, cli):
     intake = read_file(data, load_station(station)[0], NOW)
     assert ([len(series) for series in intake.batch.values()], intake.rejected, intake.not_good) == ([17_435] * 2, 0, 0)
     days = cli.json("analyze", station, data)["days"]
-    assert sum(day["volume_m3"] or 0 for day in days) == pytest.approx(73_920, abs=2)
+    flow = intake.batch["1328_9001_05"]
+    frozen = sum(  # the logger repeats its values for up to three days, and those are no volume
+        flow.between(*(to_micros(datetime.fromisoformat(finding[end])) for end in ("start", "end"))).value.sum()
+        for day in days
+        for finding in day["findings"]
+        if finding["kind"] == "frozen"
+    )
+    assert sum(day["volume_m3"] or 0 for day in days) + 3.6 * frozen == pytest.approx(73_920, abs=2)
     assert {day["state"] for day in days} == {"unknown"}
 
 

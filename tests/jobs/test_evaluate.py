@@ -3,16 +3,19 @@
 import subprocess
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pytest
 import sqlalchemy as sa
 
 from dutypoint.analysis.history import Analysis
+from dutypoint.demo.plant import Faults
+from dutypoint.domain.logbook import NewEntry
 from dutypoint.domain.samples import Series, merge
 from dutypoint.jobs.evaluate import evaluate_due
 from dutypoint.jobs.status import statuses
-from dutypoint.store import locks, results, samples, stations
+from dutypoint.store import locks, logbook, results, samples, stations
 from tests.running import COMMAND
 from tests.simulated import FIXED, START, TWIN, from_day, simulate
 
@@ -124,6 +127,27 @@ def test_a_station_that_another_process_is_evaluating_is_left_to_it(database, cl
         locks.take(connection, locks.Lock.EVALUATION, "sim")
         assert list(evaluate_due(database, wait=False)) == []
     assert [done.station for done in evaluate_due(database, wait=False)] == ["sim"]
+
+
+def test_an_automatic_baseline_is_the_same_day_by_day_as_at_once(database, clogging):
+    found = replace(clogging, keys=clogging.keys | {"baseline": "auto"})
+    add(database, found)
+    for first, last in pairwise((0, 3.5, 5, 5.2, 7.9, 8.1, 10)):
+        store_and_evaluate(database, found.between(first, last))
+        assert history(database) == found.as_stored(last)
+    assert len(history(database).baselines[0].taken) == 8
+
+
+def test_a_sudden_gain_is_a_leak_until_the_logbook_has_a_cleaning(database):
+    pigged = simulate(TWIN, lambda days: Faults(roughness=1e-3 * (days < 7.4)), 9, FIXED)
+    add(database, pigged)
+    store_and_evaluate(database, pigged.batch)
+    assert history(database).days[8].diagnosis.cause == "leak"
+    with database.transaction() as connection:
+        work = NewEntry(kind="pigging", time=START + timedelta(days=7.6))
+        logbook.add(connection, "sim", work, "a test", datetime.now(UTC))
+    store_and_evaluate(database, {})
+    assert {day.state for day in history(database).days} == {"green"}
 
 
 def test_stale_data_gives_unknown(database, clogging):

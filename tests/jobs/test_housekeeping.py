@@ -24,6 +24,18 @@ def days_with_samples(database, simulation):
     return [day for day, noon in enumerate(noons) if noon in times]
 
 
+def test_retention_keeps_the_days_of_an_automatic_baseline(database, clogging):
+    found = replace(clogging, keys=clogging.keys | {"baseline": "auto"})
+    add(database, found)
+    store_and_evaluate(database, found.batch)
+    tidy(database, 9.1)
+    assert days_with_samples(database, found) == list(range(10))
+    add(database, replace(clogging, keys=clogging.keys | {"baseline": {"start": "2025-05-06", "end": "2025-05-09"}}))
+    store_and_evaluate(database, {})
+    tidy(database, 9.1)
+    assert days_with_samples(database, found) == [1, 2, 3, 4, 8, 9]
+
+
 def test_retention_keeps_results_and_baselines(database, clogging):
     clogging = replace(clogging, keys=clogging.keys | {"baseline": {"start": "2025-05-06", "end": "2025-05-09"}})
     add(database, clogging)

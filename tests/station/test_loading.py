@@ -1,5 +1,3 @@
-import re
-
 import pytest
 import yaml
 
@@ -131,9 +129,7 @@ def test_a_code_page_is_not_guessed(tmp_path):
 
 
 def test_the_shared_station_files_load(shared):
-    paths = [
-        path for path in shared.glob("*/*/station.yaml") if not re.search(r"(?m)^baseline: auto", path.read_text())
-    ]
+    paths = list(shared.glob("*/*/station.yaml"))
     assert {"scenarios", "real", "field"} <= {path.parents[1].name for path in paths}
     assert [load_station(path)[0].id for path in paths] == [
         str(yaml.safe_load(path.read_text())["id"]) for path in paths

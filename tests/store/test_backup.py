@@ -15,10 +15,10 @@ def filled(database_url, cli, station_file, clogging, tmp_path):
     station_file.write_text(clogging.text + "region: \"Zuid\\\\N 'ö'\"\n")
     cli("station", "add", station_file)
     cli("import", "--station", "sim", data)
-    cli("evaluate")
     cli("token", "create", "one", "--role", "read")
     cli("maintenance", "add", "sim", "--for", "1d", "--reason", "Pigging")
     cli("logbook", "add", "sim", "venting", "--at", "2025-05-10", "--note", "Two\nlines\tand a \\N", "--cost", "80,5")
+    cli("evaluate")
     cli("backup", tmp_path / "backup.zip")
     return tmp_path / "backup.zip"
 

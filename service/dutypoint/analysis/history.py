@@ -6,24 +6,28 @@ through a whole file or picks up at one day.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.commissioning import commissioning_baseline
+from dutypoint.analysis.baseline.flat_out import shows_capacity
 from dutypoint.analysis.baseline.reference import Reference
+from dutypoint.analysis.baseline.report import NO_PUMPS, STILL_LEARNING, left_out
 from dutypoint.analysis.condition.assessment import Condition
+from dutypoint.analysis.condition.trusted import trusted_points
 from dutypoint.analysis.kind import Kind
 from dutypoint.analysis.kinds import kind_named
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.scatter import learn_scatter
+from dutypoint.analysis.search import follow_search
 from dutypoint.analysis.signals.observation import Observation
-from dutypoint.analysis.signals.window import Extent, Window, stamps_needed
+from dutypoint.analysis.signals.window import Extent, Window, local, midnight, stamps_needed
 from dutypoint.domain.results import NO_DATA, History, Verdict
 from dutypoint.domain.samples import Batch
 from dutypoint.domain.units import HOUR
 from dutypoint.station import Period, Station
 
-VERSION = 3
+VERSION = 4
 """Raise it when results, `Baseline` or `Memory` change: stored ones are then computed again from the samples."""
 
 Fetch = Callable[[int, int], Batch]
@@ -45,12 +49,12 @@ def analyze(station: Station, batch: Batch, each_day: Callable[[Verdict, Conditi
         memory = condition.memory
         if each_day:
             each_day(verdict, condition)
-    reports = [reference.baseline.report for reference in references]
-    return History(station=station.id, current=analysis.current(references, memory), days=days, baselines=reports)
+    current = analysis.current(references, memory)
+    return History(station=station.id, current=current, days=days, baselines=[r.baseline.report for r in references])
 
 
 def periods(station: Station) -> Sequence[Period | None]:
-    """Return the period of each of a station's baselines. None stands for the design."""
+    """Return the period of each of a station's baselines. None stands for the design, or for `baseline: auto`."""
     return station.baseline or [None]
 
 
@@ -61,7 +65,9 @@ class Analysis:
     station: Station
     extent: Extent
     fetch: Fetch
+    cleanings: Sequence[float] = ()  # the times at which the logbook has work on the main, in seconds since 1970
     _observed: dict[Window, Observation] = field(default_factory=dict)  # a baseline's days, until they are judged
+    found: dict[tuple[date, ...], Reference] = field(default_factory=dict)  # for `baseline: auto`, by their days
 
     @property
     def kind(self) -> Kind:
@@ -72,24 +78,31 @@ class Analysis:
         """Return the reference that one of `periods` gives."""
         station = self.station
         if period is None:
-            return Reference(station, self.kind.design_baseline(station))
+            return self._found(()) if station.auto_baseline else Reference(station, self.kind.design_baseline(station))
         if period.test:
             return Reference(station, commissioning_baseline(station, period, period.test))
         days = [self._observe(window) for _, window in self.extent.days(station, period.start, period.end)]
         self._observed.update((day.window, day) for day in days)
-        reference = Reference(station, self.kind.period_baseline(station, period, days))
-        if not reference.baseline.empty:
-            learn_scatter(self.kind, reference, days)
-        return reference
+        return self._learnt(period, days)
 
-    def days(self, references: Sequence[Reference], first: date, memory: Memory) -> Iterator[tuple[Verdict, Condition]]:
-        """Yield the verdict and condition of each day from `first` on. `memory` is that of the day before it."""
+    def days(self, references: list[Reference], first: date, memory: Memory) -> Iterator[tuple[Verdict, Condition]]:
+        """Yield the verdict and condition of each day from `first` on. `memory` is that of the day before it.
+
+        With `baseline: auto`, the one reference in `references` is replaced whenever the search has found other days.
+        """
         for day, window in self.extent.days(self.station, first, self.extent.last_day):
             in_force = self.station.baseline_on(day)
             if in_force != memory.baseline:  # losses against one baseline say nothing against the next
                 memory = Memory(baseline=in_force, worked=memory.worked)
+            if self.station.auto_baseline:
+                memory = self._follow_search(references, memory)
+            near = p.LOGBOOK_SLACK
+            cleaned = any(window.start - near <= time <= window.end + near for time in self.cleanings)
+            memory = memory if cleaned == memory.cleaned else memory.model_copy(update={"cleaned": cleaned})
             verdict, condition = self.kind.judge(references[in_force], self._observe(window), memory)
             verdict.date, memory = day, condition.memory
+            if self.station.auto_baseline and window.end == midnight(self.station, day + timedelta(days=1)):
+                memory.search = follow_search(memory.search, day, verdict, condition)
             yield verdict, condition
 
     def current(self, references: Sequence[Reference], memory: Memory) -> Verdict:
@@ -103,6 +116,51 @@ class Analysis:
         verdict.date = self.extent.last_day
         return verdict
 
+    def _follow_search(self, references: list[Reference], memory: Memory) -> Memory:
+        """Put the reference in force that the search in a memory asks for, and return the memory to go on with."""
+        days = memory.search.days
+        if references[0].baseline.searched != days:
+            references[0] = self._found(days)
+        if memory.searched == days:
+            return memory
+        return Memory(worked=memory.worked, search=memory.search, searched=days)
+
+    def _found(self, dates: tuple[date, ...]) -> Reference:
+        """Return the reference that some days of the search give. Until they give one, the design stands in."""
+        station = self.station
+        if dates not in self.found:
+            days = [self._observe(window) for day in dates for _, window in self.extent.days(station, day, day)]
+            reference = self._learnt(Period(start=dates[0], end=dates[-1]), days) if dates else None
+            if not reference or reference.baseline.empty:
+                reference = Reference(station, self.kind.design_baseline(station))
+                reference.baseline.empty, reference.baseline.report.warnings = (
+                    True,
+                    [STILL_LEARNING if station.pumps else NO_PUMPS],
+                )
+            else:
+                report = reference.baseline.report
+                report.taken = [day for day in dates if day not in (report.left_out or ())]
+            reference.baseline.searched = dates
+            self.found[dates] = reference
+        return self.found[dates]
+
+    def _learnt(self, period: Period, days: Sequence[Observation]) -> Reference:
+        """Return the reference that some days give, without those that were clearly worse than the rest."""
+
+        def fitted(to: Sequence[Observation]) -> tuple[Reference, list[Observation]]:
+            reference = Reference(self.station, self.kind.period_baseline(self.station, period, to))
+            return reference, [] if reference.baseline.empty else learn_scatter(self.kind, reference, to)
+
+        reference, sick = fitted(days)
+        windows = [day.window for day in sick]
+        if 0 < len(sick) <= p.MOST_SICK_DAYS * len(days):
+            better, _ = fitted([day for day in days if day.window not in windows])
+            if not better.baseline.empty:
+                reference, report = better, better.baseline.report
+                report.left_out = [local(self.station, window.start).date() for window in windows]
+                report.warnings.append(left_out(report.left_out))
+        return reference
+
     def _observe(self, window: Window) -> Observation:
         if observation := self._observed.pop(window, None):
             return observation
@@ -114,9 +172,11 @@ def _says_enough(reference: Reference, observation: Observation, memory: Memory)
 
     Looking further back is for pumps that seldom run. Past a broken signal it would give old news as new.
     """
-    rough = len(observation.rough) if reference.baseline.uses_rough_points else 0
-    points = len(observation.metered) + rough or len(observation.draw_downs)
-    if points >= p.POINTS_FOR_CURRENT:
+    baseline = reference.baseline
+    if baseline.flat_out:
+        return shows_capacity(observation, baseline.flat_out)
+    points = len(trusted_points(reference, observation, (), ()).points)
+    if points >= (p.NOISY_POINTS_FOR_CURRENT if baseline.uses_means or baseline.well.pulsed else p.POINTS_FOR_CURRENT):
         return True
     broken = set(observation.instruments.ailments) & set(memory.worked) or observation.coverage < p.UNUSABLE_SHARE
     stood_still = observation.quantities.standing[observation.seconds > 0].all()

@@ -89,7 +89,7 @@ class Kind(ABC):
 
         `before` is the memory of the day before. The window of `current` lies within days that are in it already.
         """
-        condition = assess(reference, observation, before)
+        condition = assess(reference, observation, before, is_current)
         totals = totals_of(condition)
         verdict = self.verdict(condition, totals, is_current)
         add_totals(verdict, condition, totals)

@@ -1,5 +1,6 @@
 """All that a verdict takes from earlier days. It is stored with each day, so that work can resume at any of them."""
 
+import datetime as dt
 from typing import Annotated, Any
 
 from pydantic import AliasChoices, BaseModel, Field
@@ -26,12 +27,14 @@ class Episode(BaseModel):
     step: float = 0.0  # the largest rise within hours, as a share of the reference's friction
     unseen_step: float = 0.0  # the same across a gap in the data
     step_time: float = 0.0
+    before_step: float = 0.0  # the extra head until then, likewise as a share
     shape: float = 0.0  # the log-odds that the extra head is the same at all flows, against growing as friction
     fastest_week: float = 0.0  # the largest share of capacity that was lost within a week
     peak_share: float = 0.0  # the most extra head so far, as a share of the reference's friction
     peak_head: float = 0.0  # and in m
     receded: bool = False  # part of the loss went during a long run
     cleared: bool = False  # nearly all of it has gone, so what grows from here is a new episode
+    cause: Cause | None = None  # that the signs last pointed to
     standstill: float | None = None  # the rise of the head at standstill, as a share of the extra head
 
 
@@ -41,6 +44,11 @@ class PumpMemory(BaseModel):
     strength: float = 1.0
     uncertainty: Annotated[float, Field(validation_alias=AliasChoices("uncertainty", "doubt"))] = 0.0  # of `strength`
     sudden_loss: float = 0.0  # the share of its flow that it lost within days
+    dry: bool = False  # it runs and lifts nothing
+    dry_runs: dict[float, float] = {}  # the end of each stretch without flow since it last delivered, by its start
+    seen_until: float = 0.0  # the end of the last stretch that was looked at for that
+    yields: list[float] = []  # of its last days, if it has no reference; see `gross.follow_earlier_runs`
+    left: float = 1.0  # the share of its usual yield that it last gave
 
 
 class Run(BaseModel):
@@ -60,6 +68,14 @@ class Drift(BaseModel):
     runner_up: Cause | None = None
 
 
+class Search(BaseModel, frozen=True):
+    """Where the search for a baseline stands, for `baseline: auto`."""
+
+    days: tuple[dt.date, ...] = ()  # that the reference rests on
+    offered: tuple[dt.date, ...] = ()  # since then, those that may add to it
+    better: tuple[dt.date, ...] = ()  # the last days, if all of them were clearly better than it
+
+
 class Memory(BaseModel, extra="allow"):
     """The aliases are the names under which version 2 of the results stored these fields."""
 
@@ -70,12 +86,18 @@ class Memory(BaseModel, extra="allow"):
     hours: list[tuple[float, float, float]] = []  # time, the main's extra head in m, and its share of the friction
     episode: Episode | None = None
     fell_suddenly: bool = False  # the main's resistance did, and is still low
+    cleaned: bool = False  # the logbook has a cleaning of the main around this day
     leaking: bool = False
     extra_head: float = 0.0  # these two are the main as it was last seen; see `StationCurves`
     extra_friction: float = 0.0
     pumps: dict[str, PumpMemory] = {}
     drifting: dict[str, Drift] = {}  # by tag
     runs: dict[str, Run] = {}  # by pump
+    flat_out: tuple[float, float, float] | None = None  # when a high well last showed the capacity, its PI and doubt
+    story: tuple[Cause, str | None] | None = None  # the cause and location of the alarm that was last raised
+    story_loss: float = 0.0  # the share of capacity that it cost when it was first named
+    search: Search = Search()
+    searched: tuple[dt.date, ...] = ()  # the days of the search against which all the rest was remembered
 
     @property
     def of_kind(self) -> dict[str, Any]:

@@ -92,6 +92,54 @@ MOST_ROUGHNESS_UNCERTAINTY = 10
 """[times the PI] Judgement: near a smooth pipe the uncertainty of k grows without end, and a larger figure says no
 more."""
 
+MOST_PI = 1.5
+"""[ratio] Judgement: no cleaning or repair makes a pump half as good again as when it was healthy. Past this, a reading
+or the reference is wrong."""
+
+NOISY_POINTS_FOR_CURRENT = 15
+"""[points] Judgement: means, and runs in a pulsed inflow, scatter more, so it takes more."""
+
+MOST_OUTSIDE = 0.5
+"""[share of steady pumping] Judgement: if more than this was outside the reference, the rest does not speak for it."""
+
+FAIR_PART_OF_THE_PUMPING = 0.2
+"""[share of the running time] Judgement: a pump that ran less than this may have given too few points through no fault
+of its own, as in a test run."""
+
+LEAST_RUN_TO_LOOK_AT = 30 * MINUTE
+"""[s] Judgement: less running than this in a window gives too few points at many stations."""
+
+A_LOOK_HOLDS = 30 * HOUR
+"""[s] Judgement: a pump that was judged yesterday need not be judged again for today to be green."""
+
+FLAT_OUT_LEFT = (0.9, 0.8)
+"""[share of capacity] Judgement: what is left at orange and at red if only a high well shows the capacity. The flow
+then varies with the level and the pumps in use, so these are wider than `CAPACITY_LEFT`."""
+
+FLAT_OUT_HELD = 14 * DAY
+"""[s] Judgement: such a capacity shows in storms only. If it was red, it stays so until the next, but for no longer."""
+
+DRAWINGS_ERROR = 0.04
+"""[share of capacity] Judgement: the standard deviation of a sound station about the capacity by its drawings."""
+
+DRAWN_FRICTION_ERROR = 0.12
+"""[share of friction] Judgement: that of a sound main about its design, from bores, fittings and the wall."""
+
+DIP_SIGMAS = 3
+"""[standard deviations] Derived: normal scatter goes this far down on one day in 700."""
+
+LOW_DAYS_QUANTILE = 0.1
+"""[share of the days] Judgement: in two weeks, that passes over the one worst day."""
+
+DIP_PAST_LOW_DAYS = 2
+"""[ratio] Derived: for normal scatter, twice the dip of the lowest tenth of the days is 2.6 standard deviations."""
+
+NEVER_GREEN_UNDER = 0.92
+"""[share of capacity] Judgement: a station's scatter may excuse it from an alarm, but such a loss is not healthy."""
+
+MOST_DIP = 0.5
+"""[ratio] Judgement: half is a loss at any station, however much it scatters."""
+
 # ---------------------------------------------------------------------------------------------------------------------
 # Statistics (`statistics`)
 # ---------------------------------------------------------------------------------------------------------------------
@@ -327,6 +375,15 @@ UNUSABLE_SHARE = 0.5
 """[share of the time that has data] Judgement: a signal that is lost for most of a window is an ailing instrument, and
 no longer a gap."""
 
+FROZEN_WHILE_PUMPING = HOUR
+"""[s] Judgement: no two readings of a running pump stay the same to the last digit for this long."""
+
+FROZEN_WHILE_IDLE = 6 * HOUR
+"""[s] Judgement: even the smallest inflow at night moves a level by one step of its sensor in this time."""
+
+FROZEN_REPEATS = 6
+"""[samples] Judgement: fewer repeats than this may be chance, as with hourly means in coarse steps."""
+
 # ---------------------------------------------------------------------------------------------------------------------
 # Steady pumping (`signals/steady`, `points`, `observation`, `startup`)
 # ---------------------------------------------------------------------------------------------------------------------
@@ -383,6 +440,30 @@ STARTUP_LOG = 10.0
 STARTS_USED = 10
 """[starts] Judgement: enough for a median, and recent enough to show the main as it is now."""
 
+NEXT_PUMP_STARTS_OVER = 0.1
+"""[m over the start level] Judgement: the start level of a second pump is at least this much higher."""
+
+LEAST_PART_OF_A_MEAN = 0.08
+"""[share of a cell, or of a pump's highest mean] Judgement: a shorter bit of a run is mostly its start or its stop."""
+
+TRACE_OF_A_RUN = 0.03
+"""[share of the effort in a cell] Judgement: a pump that did less than this leaves the cell to the other."""
+
+LEAST_ERROR_OF_A_MEAN = 0.01
+"""[share of flow] Judgement: a run that crosses the edge of a cell puts about this much in the wrong one."""
+
+MOST_ERROR_OF_A_PART = 0.03
+"""[share of flow] Judgement: the standard error up to which the flow of a cell is shared out among its pumps. It is
+under the loss at which a pump turns orange."""
+
+SLOWEST_DRIVE = 0.5
+"""[share of rated speed] Judgement: drives of sewage pumps are set to 25 or 30 Hz at the least, since they clog under
+that."""
+
+BUSY_CELL = 0.8
+"""[share of a cell] Judgement: if pumps ran this much in all, the inflow was near what one gives, and two may have run
+together."""
+
 # ---------------------------------------------------------------------------------------------------------------------
 # Flow from the well (`signals/well`)
 # ---------------------------------------------------------------------------------------------------------------------
@@ -419,6 +500,36 @@ LEAST_BALANCE_CELLS = 5
 LEAST_BALANCE_SWING = 0.2
 """[share of the highest flow] Judgement: the flow in a block must vary by this standard deviation, or its pumps did not
 cycle."""
+
+SLOPE_BETWEEN_PULSES = MINUTE
+"""[s] Judgement: the least span of a slope in a pulsed inflow. Most runs have this long without a pulse."""
+
+READINGS_IN_A_SLOPE = 5
+"""[samples] Judgement: with fewer, the steepest of a run's slopes is mostly its noise."""
+
+PULSED_FITS_BETTER = 0.7
+"""[ratio of spreads] Judgement: short slopes are noisier, so they are used only if the runs then agree clearly
+better."""
+
+FEWEST_RUNS_A_DAY = 3
+"""[runs] Judgement: a way of reading the well that leaves fewer gives no verdict on most days."""
+
+WELL_SLICE = 0.1
+"""[m] Judgement: the well's shape is learnt in slices of this height, about ten times the noise of a level."""
+
+WIDENING_WELL = 1.2
+"""[ratio of areas] Judgement: under this from the bottom to the top, the well is taken as a prism. A pump's own flow
+falls by up to a tenth as the well empties, which feigns some widening."""
+
+LEAST_POLLS_FOR_A_BAND = 8
+"""[samples] Judgement: this many polls of a filling well give the switch levels within a few per cent."""
+
+LEAST_SPREAD_OF_POLLS = 0.15
+"""[share of a stop] Derived: polls that are spread evenly over the stops have 0.29. At half that, they keep step with
+the cycle and show only one level."""
+
+BAND_MOVED = 0.05
+"""[share of the band] Judgement: polls give the band within about 2 %, and set points are moved by 5 cm or more."""
 
 # ---------------------------------------------------------------------------------------------------------------------
 # Fitting a baseline (`baseline/`, `scatter`)
@@ -495,6 +606,82 @@ LEAST_LIMIT_HEAD = 1e-3
 
 LEAST_STRENGTH = 0.1
 """[strength] Judgement: the weakest pump that limits are looked for at. It has 1 % of its head."""
+
+POWER_SPREAD_OF_WHOLE_RUNS = 0.1
+"""[share of power] Judgement: at a fixed speed, means of whole runs differ less than this. Means of parts differ
+more."""
+
+CURRENT_PER_POWER = 0.75
+"""[per cent of current for each of power] Derived: I² = I₀² + (k P)², with a magnetising current I₀ of half the current
+at the working point."""
+
+MOST_ELASTICITY = 0.6
+"""[per cent of power for each of flow] Judgement: the steepest power curve of a centrifugal pump. Nearer 1, flow per
+watt would not show a loss at all."""
+
+NOMINAL_FLOW = 0.03
+"""[m3/s] Judgement: a small station's flow, which stands in where nothing gives the real one. No PI depends on it."""
+
+FLAT_OUT_OVER_START = 0.25
+"""[m for each duty pump] Judgement: the start levels of the pumps lie about this far apart, or less."""
+
+FLAT_OUT_OVER_USUAL = 1.0
+"""[m over the median level] Judgement: where the file has no start level. Switch levels lie up to about 1.2 m apart, so
+this is some 0.4 m over the first start level."""
+
+LEAST_FLAT_OUT_HOURS = 2
+"""[h] Judgement: in the first and the last hour of a high well the pumps may not have run throughout."""
+
+QUIET_QUANTILE = 0.15
+"""[share of the points] Judgement: the floor of the extra head. A neighbour stands for far more of the time than
+this."""
+
+UNDER_THE_FLOOR = 5
+"""[ratio of quantiles] Derived: for normal noise, the 15 % and 3 % points lie about one standard deviation apart."""
+
+QUIET_BAND_NOISES = 3
+"""[standard deviations] Judgement: the floor is one under the mean of the quiet points, so this keeps nearly all."""
+
+LEAST_NEIGHBOUR_SHARE = 0.12
+"""[share of the points] Judgement: fewer points far over the floor are left to the check for outliers."""
+
+BETTER_DAYS_QUANTILE = 0.3
+"""[share of the days] Judgement: the loss that these best days stay under is the condition that was held steadily."""
+
+SICK_LOSS = 0.025
+"""[share of capacity] Judgement: half of orange. A day that is worse by this much is not learnt as healthy."""
+
+SICK_NOISES = 4
+"""[standard deviations] Judgement: nor is a day left out for less than this, which chance hardly gives."""
+
+LEAST_COVERAGE_TO_LEARN = 0.75
+"""[share of a day] Judgement: `baseline: auto` takes only days that show both the day and the night."""
+
+NO_WORSE = 0.01
+"""[share of capacity] Judgement: a day may add to a baseline if it has lost no more than this. Since the first days
+stay in, a slow loss can move the reference by about half of it in all."""
+
+DAYS_ADDED_AT_ONCE = 3
+"""[days] Judgement: a new pump needs `LEAST_DAYS_FOR_A_PUMP`, and each new fit costs as much as judging all its
+days."""
+
+USUAL_DAYS_TAKEN = 14
+"""[days] Judgement: two weeks show how days vary. After that, only days with other flows or pumps are added."""
+
+MOST_DAYS_TAKEN = 35
+"""[days] Judgement: it keeps a fit quick, and the samples that are kept for it few."""
+
+MOST_DAYS_SEARCHED = 120
+"""[days] Judgement: a station that shows its capacity in storms only has had a few of those in four months."""
+
+LONGER_THAN_A_RUN = 15 * MINUTE
+"""[s] Judgement: most runs in dry weather are shorter, so such a mean is seldom of a pump that ran throughout."""
+
+MOST_SICK_DAYS = 0.3
+"""[share of the days] Judgement: if more were worse than the best, that is how the station varies, and no illness."""
+
+NEIGHBOUR_SHOWS = 0.7
+"""[share of the head that it usually adds] Judgement: more than the head varies by while it runs throughout."""
 
 # ---------------------------------------------------------------------------------------------------------------------
 # Fitting the main without a pressure sensor (`baseline/system_fit`)
@@ -654,6 +841,36 @@ SAME_LEVEL = 0.1
 SAME_FLOW = 0.002
 """[m3/s] Judgement: of each side inflow; see `SAME_SPEED`."""
 
+SPEED_REACH = 0.1
+"""[share of speed] Judgement: a curve of the typical shape is trusted this far past the speeds that it was fitted
+to."""
+
+SWINGS_CANCEL_IN = 12.4 * HOUR
+"""[s] Derived: one tide. A shorter window keeps part of the swing from hour to hour as an error."""
+
+NO_FLOW_LEFT = 0.15
+"""[share of the healthy flow] Judgement: under this a pump lifts nothing. The well gives a flow no closer than that."""
+
+FAIR_FLOW = 0.3
+"""[share of a pump's full flow] Judgement: a healthy pump that would give less is so near its shut-off head that a
+small error leaves it none."""
+
+DRY_BY_METER = 4 * MINUTE
+"""[s] Judgement: steady running without flow that is more than snoring at the end of a run, or a reversal."""
+
+DRY_BY_WELL = HOUR
+"""[s] Judgement: by the well it takes two runs, or one this long. A pulse of inflow at a start is over well within
+it."""
+
+GROSS_LOSS_LEFT = 0.7
+"""[share of a pump's usual yield] Judgement: neither the level nor the inflow takes this much from a pump."""
+
+USUAL_YIELD_QUANTILE = 0.75
+"""[share of the days] Judgement: the better days are the healthy ones, but the very best may be chance."""
+
+YIELDS_REMEMBERED = 30
+"""[days] Judgement: for a storm pump that is about a year."""
+
 # ---------------------------------------------------------------------------------------------------------------------
 # Drifting instruments (`condition/drift`, `remarks`)
 # ---------------------------------------------------------------------------------------------------------------------
@@ -753,6 +970,12 @@ FLUSHING_RUN = HOUR
 ALIKE_AT_STANDSTILL = 0.25
 """[share of the change while pumping] Judgement: a change at standstill within this of it is one of the static head."""
 
+STEP_SWINGS = 3.5
+"""[standard deviations] Derived: from low to high water, a tide swings by 2.8 times its standard deviation."""
+
+LOGBOOK_SLACK = DAY
+"""[s] Judgement: work is often booked the day before or the day after."""
+
 # ---------------------------------------------------------------------------------------------------------------------
 # Signs in the main, and their weights (`condition/signs`). A weight is added to the natural logarithm of a cause's
 # odds: 1 is a hint, 2.5 is good evidence (12 to 1), and 5 or more is nearly proof. None was fitted to data.
@@ -834,6 +1057,9 @@ PROFILE_ALLOWANCE = 1.1
 WEIGHT_NO_ROOM_FOR_GAS = {"gas": -5.0}
 """[log-odds] Judgement: nearly proof, yet drawings can be wrong, so other signs may outweigh it."""
 
+ODDS_IF_TOLD_BEFORE = 1.0
+"""[log-odds] Judgement: for the cause that has been named, so that it changes on new evidence and not on noise."""
+
 # ---------------------------------------------------------------------------------------------------------------------
 # The falling legs of a main (`condition/legs`). The flow numbers of §3.3 are in `hydraulics/gas.py`.
 # ---------------------------------------------------------------------------------------------------------------------
@@ -908,6 +1134,14 @@ LEAST_BACKFLOW = 0.02
 WEAK_BY_BACKFLOW = 0.02
 """[share of a pump's flow] Judgement: beside a leaking valve, a pump that is this far off the others tells where the
 valve is."""
+
+NAMED_BEFORE = 1.5
+"""[ratio of losses] Judgement: another fault must cost this much more before it goes ahead of the one that was
+named."""
+
+CLEAR_GAIN_BY_WELL = 0.04
+"""[share of capacity] Judgement: the same as `CLEAR_GAIN` for a flow from the well, which varies more with the
+inflow."""
 
 # ---------------------------------------------------------------------------------------------------------------------
 # Decay within runs (`condition/decay`)

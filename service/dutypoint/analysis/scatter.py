@@ -6,38 +6,81 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import differences
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.kind import Kind
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.signals.observation import Observation
-from dutypoint.analysis.statistics import median, spread, trend
+from dutypoint.analysis.statistics import hourly, median, spread, trend
+from dutypoint.domain.catalogue import INDICATORS
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Verdict, key_of
 from dutypoint.domain.units import DAY
+from dutypoint.hydraulics import Floats
 
 
-def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation]) -> None:
+def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation]) -> list[Observation]:
     """Judge a baseline's own days against it, and put the standard deviation of each daily figure in the baseline.
 
-    The baseline also learns the bias of `MainCondition.shape`, and warns if capacity changed within the period.
+    The baseline also learns the bias of `MainCondition.shape`, and warns if capacity changed within the period. The
+    result is the days on which the main or a pump was clearly worse than on the others.
     """
     by_figure: dict[str, list[float]] = defaultdict(list)
-    capacities = []
+    capacities, swings = [], []
+    losses: dict[str | None, list[tuple[Observation, float]]] = defaultdict(list)  # by pump, or None for the main
     for day in days:
         if day.covered_seconds < p.LEAST_COVERAGE * DAY:
             continue
         verdict, condition = kind.judge(reference, day, Memory())
         for figure, value in _daily_figures(verdict, condition):
             by_figure[figure].append(value)
+        if main := condition.main:
+            losses[None].append((day, condition.main_loss))
+            swings.append(float(hourly(main.extra, main.points.seconds, main.points.time)[0].std()))
+        for name, loss in condition.pump_losses.items():
+            losses[name].append((day, loss))
         if condition.capacity:
             capacities.append((day.window.start / DAY, condition.capacity.value))
     known = {figure: np.array(values) for figure, values in by_figure.items() if len(values) >= p.LEAST_FOR_A_MEDIAN}
     baseline = reference.baseline
     baseline.shape = median(known.pop("shape")) if "shape" in known else 0.0
     baseline.scatter = {figure: spread(values) for figure, values in known.items()}
+    baseline.dips = {
+        figure: _dip(values)
+        for figure, values in known.items()
+        if figure.split(" ")[0] in INDICATORS and len(values) >= p.SHORT_PERIOD
+    }
+    if swings:
+        baseline.scatter["main_hours"] = median(np.array(swings))
     if len(capacities) >= p.SHORT_PERIOD and (warning := _unsteady(capacities)):
         baseline.report.warnings.append(warning)
+    sick = {day.window for of_part in losses.values() for day in _worse_days(of_part)}
+    return [day for day in days if day.window in sick]
+
+
+def _dip(pis: Floats) -> float:
+    """Return how far under 1 a healthy day may take a PI, from those of the baseline's days.
+
+    The scatter is seldom normal, since storms and dry spells each have errors of their own. So low days count too.
+    """
+    return min(
+        max(p.DIP_SIGMAS * spread(pis), p.DIP_PAST_LOW_DAYS * (1 - float(np.quantile(pis, p.LOW_DAYS_QUANTILE)))),
+        p.MOST_DIP,
+    )
+
+
+def _worse_days(losses: Sequence[tuple[Observation, float]]) -> list[Observation]:
+    """Return the days on which one part had clearly lost more of its capacity than on its better days.
+
+    The noise is taken from the differences between neighbouring days, so that a spell of illness does not pass for it.
+    """
+    if len(losses) < p.SHORT_PERIOD:
+        return []
+    values = np.array([loss for _, loss in losses])
+    noise = p.MAD_TO_SIGMA * median(np.abs(differences(values))) / np.sqrt(2)
+    limit = np.quantile(values, p.BETTER_DAYS_QUANTILE) + max(p.SICK_LOSS, p.SICK_NOISES * noise)
+    return [day for day, loss in losses if loss > limit]
 
 
 def _daily_figures(verdict: Verdict, condition: Condition) -> Iterator[tuple[str, float]]:

@@ -69,6 +69,9 @@ def _best_addition(station: Station) -> Suggestion | None:
 def _warnings(station: Station) -> Iterator[Message]:
     if not station.pumps:
         yield NO_PUMPS
+    if station.anonymous_pumps:
+        yield Message("No pump has a signal of its own, so a loss cannot be put down to one of them.")
+        return
     for pump in station.pumps:
         if not run_signals(station, pump):
             yield Message(

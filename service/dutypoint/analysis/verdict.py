@@ -67,7 +67,9 @@ def add_totals(verdict: Verdict, condition: Condition, totals: Totals) -> None:
     """Give a verdict its volume, its energy and what the extra energy cost, or else the reason for each."""
     instruments, reasons, sums = condition.instruments, verdict.reasons, totals.station
     ran_for_nothing = not sums.volume and sums.running  # which, without a meter, only means that the flow is unknown
-    if (sums.volume is None or ran_for_nothing) and (lacking := instruments.why_not(FLOW)):
+    if condition.reference.baseline.relative and not instruments.metered:
+        reasons["volume_m3"] = needed(Message("a flow signal, or the area and the switch levels of the wet well"))
+    elif (sums.volume is None or ran_for_nothing) and (lacking := instruments.why_not(FLOW)):
         reasons["volume_m3"] = lacking
     elif sums.volume is None or (ran_for_nothing and not instruments.metered):
         reasons["volume_m3"] = Message("There is no usable flow in this period.")

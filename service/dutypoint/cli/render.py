@@ -1,13 +1,27 @@
 """Results as tables and sentences."""
 
 from collections.abc import Sequence
+from datetime import date, tzinfo
+from itertools import pairwise
 
 from rich.text import Text
 
 from dutypoint.cli.console import moment, out, say, state, table
 from dutypoint.domain.formatting import number, spoken
 from dutypoint.domain.messages import Message, Words
-from dutypoint.domain.results import BaselineReport, Fault, History, Indicator, Link, Regions, Status, Verdict, key_of
+from dutypoint.domain.results import (
+    BaselineReport,
+    Fault,
+    History,
+    Indicator,
+    Link,
+    Regions,
+    ReplayEntry,
+    Status,
+    Verdict,
+    key_of,
+)
+from dutypoint.reporting.replay import replayed_alarms
 
 _ORDER = {"red": 0, "orange": 1, "unknown": 2, "green": 3}
 _ROUTINE = ("spike", "out_of_range")
@@ -80,6 +94,23 @@ def history(result: History, currency: str) -> None:
     verdict(result.current, currency)
 
 
+def replay(entries: Sequence[ReplayEntry] | None, zone: tzinfo) -> None:
+    if entries is None:
+        return
+    say()
+    if not entries:
+        say("There is nothing to replay: the data ends before the first step after the baseline.")
+        return
+    alarms, unknown = replayed_alarms(entries, zone), sum(entry.state == "unknown" for entry in entries)
+    say(f"Replay: {len(alarms)} alarm(s) in {len(entries)} steps, of which {unknown} were unknown", "bold")
+    if alarms:
+        rows = table("From", "Last seen", "Worst state", "Cause*")
+        for alarm in alarms:
+            cause = (alarm.cause or "").replace("_", " ") + f" ({alarm.location})" * bool(alarm.location)
+            rows.add_row(f"{alarm.start:%Y-%m-%d %H:%M}", f"{alarm.last:%Y-%m-%d %H:%M}", state(alarm.state), cause)
+        out.print(rows)
+
+
 def verdict(current: Verdict, currency: str) -> None:
     span = f" from {current.start:%Y-%m-%d %H:%M} to {current.end:%Y-%m-%d %H:%M}" if current.start else ""
     out.print(Text.assemble((f"Last data{span}: ", "bold"), state(current.state)))
@@ -112,7 +143,11 @@ def baseline(report: BaselineReport) -> None:
     elif report.tested:
         say(f"Baseline: the commissioning test of {report.start}{capacity}.", "bold")
     else:
-        say(f"Baseline {report.start} to {report.end}", "bold")
+        say(f"Baseline {report.start} to {report.end}" + ", found automatically" * bool(report.taken), "bold")
+        if report.taken:
+            say(f"Days taken: {', '.join(map(str, report.taken))}.")
+            first, last = report.taken[0], _end_of_first_stretch(report.taken)
+            say(f"To pin it, write `baseline: {{start: {first}, end: {last}}}`.")
         facts = [f"{report.days} days"]
         if flows := report.flow_range_m3h:
             facts = [f"{report.points:,} steady points on {facts[0]}, from {flows[0]:,.0f} to {flows[1]:,.0f} m3/h"]
@@ -134,6 +169,11 @@ def baseline(report: BaselineReport) -> None:
         say("; ".join(facts) + ".")
     for warning in report.warnings:
         say(f"Note: {warning}")
+
+
+def _end_of_first_stretch(days: Sequence[date]) -> date:
+    """Return the last of some days before their first break of over a week."""
+    return next((day for day, following in pairwise(days) if (following - day).days > 7), days[-1])
 
 
 def regions(result: Regions) -> None:
@@ -206,7 +246,7 @@ def _indicators(indicators: Sequence[Indicator]) -> None:
         remarks = [indicator.reason, indicator.note, *(f"Derived with {way}." for way in indicator.derived)]
         for remark in filter(None, remarks):
             notes.setdefault(remark, {}).setdefault(indicator.name, []).append(label)
-        if indicator.value is not None:
+        if indicator.value is not None or indicator.pi is not None or indicator.state != "unknown":
             pi = (
                 "-"
                 if indicator.pi is None

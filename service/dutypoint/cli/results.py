@@ -11,9 +11,11 @@ from dutypoint.cli import saving
 from dutypoint.cli.reading import read_files, with_read_options
 
 if TYPE_CHECKING:
-    from dutypoint.domain.results import History
+    from dutypoint.domain.results import History, ReplayEntry
     from dutypoint.domain.samples import Batch
     from dutypoint.station import ReadOptions, Station
+
+_SHORTEST_REPLAY_STEP = 300  # s; the service itself gives a verdict no more often
 
 
 @with_read_options
@@ -24,6 +26,10 @@ def analyze(
     json: o.Json = False,
     report: o.Report = None,
     language: o.Language = o.ENGLISH,
+    replay: Annotated[
+        str | None,
+        typer.Option(metavar="STEP", help="Also give the verdict as it would have been at each step, such as 3h."),
+    ] = None,
 ) -> None:
     """Judge a station from files, without a database."""
     from dutypoint.analysis import history
@@ -31,22 +37,48 @@ def analyze(
     from dutypoint.domain.samples import merge
     from dutypoint.station import read_station
 
-    station = read_station(station_file)
+    station, step = read_station(station_file), None if replay is None else _replay_step(replay)
     if report:
         saving.check_page_name(report)
     with console.progress() as bar:
         batch = merge(read_files(bar.track(files, description="Reading"), station, options))
         bar.add_task("Analysing", total=None)
-        result = _with_report(station, batch, report, language) if report else history.analyze(station, batch)
-    console.print_json(result) if json else render.history(result, station.currency)
+        entries = None
+        if step:
+            from dutypoint.analysis.replay import replay as replayed
+
+            entries = list(replayed(station, batch, step))
+        result = _with_report(station, batch, entries, report, language) if report else history.analyze(station, batch)
+    result.replay = entries
+    if json:
+        console.print_json(result)
+    else:
+        render.history(result, station.currency)
+        render.replay(entries, station.zone)
 
 
-def _with_report(station: "Station", batch: "Batch", path: Path, code: str) -> "History":
+def _replay_step(text: str) -> float:
+    from dutypoint.domain.errors import InputError
+    from dutypoint.domain.units import parse_duration
+
+    try:
+        step = parse_duration(text)
+    except ValueError as error:
+        raise InputError(f"--replay: {error}") from None
+    if step < _SHORTEST_REPLAY_STEP:
+        raise InputError(f"--replay: {text} is shorter than the service's own cycle; take 5min or more, such as 3h")
+    return step
+
+
+def _with_report(
+    station: "Station", batch: "Batch", entries: "list[ReplayEntry] | None", path: Path, code: str
+) -> "History":
     from dutypoint.reporting.dossier import from_samples
     from dutypoint.web.language import language
     from dutypoint.web.render import station_report
 
     dossier = from_samples(station, batch)
+    dossier.history.replay = entries
     saving.write_page(path, station_report(dossier, language(code), datetime.now(UTC)))
     return dossier.history
 

@@ -255,6 +255,16 @@ _INDICATORS = (
 # before a broad one: `wear` takes any loss of a pump that is left, and `unknown` takes anything.
 _CAUSES = (
     CauseEntry(
+        "no_flow",
+        Message("no flow"),
+        {
+            "sewage": Message(
+                "Go now: the station has lost this pump. Vent it, check that its valves are open and that it sits on "
+                "its foot, and else lift it and check the impeller, the shaft and the suction mouth."
+            )
+        },
+    ),
+    CauseEntry(
         "gas",
         Message("gas"),
         {

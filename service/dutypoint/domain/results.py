@@ -131,6 +131,10 @@ class BaselineReport(BaseModel):
     tested: Annotated[bool, Field(description="From a commissioning test", exclude_if=lambda tested: not tested)] = (
         False
     )
+    taken: Annotated[list[dt.date] | None, _if_set("For `baseline: auto`, the days that it rests on")] = None
+    left_out: Annotated[list[dt.date] | None, _if_set("Days of the period that were clearly worse than the rest")] = (
+        None
+    )
     days: Annotated[int, Field(description="Days with steady points")] = 0
     points: int = 0
     flow_range_m3h: tuple[float, float] | None = None
@@ -143,11 +147,21 @@ class BaselineReport(BaseModel):
     warnings: list[Words] = []
 
 
+class ReplayEntry(BaseModel):
+    """What `current` would have been at one moment, from the samples that were stamped before it."""
+
+    time: dt.datetime
+    state: State
+    cause: Cause | None
+    location: str | None
+
+
 class History(BaseModel):
     station: str
     current: Verdict
     days: list[Verdict]
     baselines: list[BaselineReport] = []
+    replay: Annotated[list[ReplayEntry] | None, _if_set("Only from `analyze --replay`")] = None
 
 
 class Link(BaseModel, defer_build=True):

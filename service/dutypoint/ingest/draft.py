@@ -3,12 +3,10 @@
 import json
 import re
 from collections.abc import Sequence
-from datetime import timedelta
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from dutypoint.domain.samples import MICROSECONDS, Quality, from_micros
+from dutypoint.domain.samples import MICROSECONDS, Quality
 from dutypoint.ingest.files.survey import Column
 from dutypoint.station import ReadOptions
 from dutypoint.station.units import parse_unit, unit_for
@@ -58,7 +56,6 @@ def draft(station_id: str, timezone: str, columns: Sequence[Column], options: Re
             roles.add((quantity, pump))
             if pump:
                 pumps[pump] = pumps.get(pump) or _rating(column) * (quantity == "speed")
-    first = from_micros(min(int(column.series.time[0]) for column in columns)).astimezone(ZoneInfo(timezone)).date()
     return "\n".join(
         [
             "# A draft: quantities and pumps are guessed from names and units. Check every line and fill in each ?,",
@@ -77,7 +74,7 @@ def draft(station_id: str, timezone: str, columns: Sequence[Column], options: Re
             "signals:",
             *lines,
             *([f"sources: [{json.dumps({'files': '*', **saved})}]"] if saved else []),
-            f"baseline: {{start: {first}, end: {first + timedelta(days=13)}}}  # must be a healthy period",
+            "baseline: auto  # or name two healthy weeks, as {start: 2025-03-03, end: 2025-03-16}",
             "",
         ]
     )

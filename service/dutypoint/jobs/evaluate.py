@@ -19,7 +19,7 @@ from dutypoint.domain.results import NO_DATA, State
 from dutypoint.domain.samples import Batch, from_micros, to_micros
 from dutypoint.reporting.working_points import curve_points, working_points
 from dutypoint.station import Station
-from dutypoint.store import Connection, Database, locks, progress, results, samples, stations
+from dutypoint.store import Connection, Database, locks, logbook, progress, results, samples, stations
 
 log = logging.getLogger(__name__)
 _READ_AHEAD = 7 * 86_400_000_000  # µs
@@ -89,17 +89,20 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
     if stored.last_day and stored.version == VERSION and None not in stored.marks:
         # The last day was judged up to the last sample of that time, so it changes whenever later ones come.
         first = min(stored.last_day, *(first_day_touched(station, to_micros(mark)) for mark in stored.marks if mark))
-    analysis = Analysis(station, extent, Reader(connection, station).fetch)
+    analysis = Analysis(station, extent, Reader(connection, station).fetch, logbook.cleanings(connection, station_id))
     references, first = _references(connection, analysis, stored, first)
     first = max(first, earliest)
     memory, count = memory_before(connection, station_id, first), 0
     results.drop_days(connection, station_id, first)
+    stored_first = references[0]
     for verdict, condition in analysis.days(references, first, memory):
         if stopping():
             raise InterruptedError
         memory, count = condition.memory, count + 1
         summary = DaySummary.of(verdict, station.energy_price_per_kwh, station.currency)
         results.add_day(connection, station_id, verdict, summary, working_points(condition), memory.stored())
+    if references[0] is not stored_first:  # `baseline: auto` has found other days
+        _save_fits(connection, station, references)
     current, last_sample = analysis.current(references, memory), from_micros(max(last for _, last in spans.values()))
     results.save_evaluation(connection, station_id, VERSION, current, last_sample)
     return Evaluated(station=station_id, days=count, state=current.state)
@@ -129,9 +132,13 @@ def _references(
             refitted, since = True, min(since, period.start if period and position else date.min)
         references.append(reference)
     if refitted:
-        fits = [(r.baseline.report, curve_points(r), r.baseline.stored()) for r in references]
-        results.save_fits(connection, station.id, fits)
+        _save_fits(connection, station, references)
     return references, since
+
+
+def _save_fits(connection: Connection, station: Station, references: list[Reference]) -> None:
+    fits = [(r.baseline.report, curve_points(r), r.baseline.stored()) for r in references]
+    results.save_fits(connection, station.id, fits)
 
 
 @lru_cache(maxsize=4096)

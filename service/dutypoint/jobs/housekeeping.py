@@ -5,7 +5,9 @@ import threading
 from datetime import UTC, date, datetime, timedelta
 
 from dutypoint.analysis.history import VERSION
+from dutypoint.analysis.memory import Search
 from dutypoint.analysis.signals.window import Window, local, midnight, stamps_needed
+from dutypoint.jobs.evaluate import memory_before
 from dutypoint.station import Station
 from dutypoint.store import Connection, Database, locks, results, samples, stations, timescale
 
@@ -28,7 +30,7 @@ def housekeeping(database: Database, retain: float | None, stopping: threading.E
 
 
 def _drop_old_samples(connection: Connection, station_id: str, limit: float) -> None:
-    """Only samples whose days have been evaluated, and never those of a baseline period."""
+    """Only samples whose days have been evaluated, and never those that a baseline rests on."""
     if not locks.take(connection, locks.Lock.EVALUATION, station_id, wait=False):
         return
     station = stations.load(connection, station_id, lock=True)
@@ -41,7 +43,10 @@ def _drop_old_samples(connection: Connection, station_id: str, limit: float) -> 
     if results.awaits_evaluation(connection, station_id, before=_needed(station, kept_from, kept_from)[1]):
         return
     dropped = 0
-    for first, last in (*(_needed(station, period.start, period.end) for period in station.baseline), (end, end)):
+    search = memory_before(connection, station_id, kept_from).search if station.auto_baseline else Search()
+    spans = [(period.start, period.end) for period in station.baseline]
+    spans += [(day, day) for day in sorted({*search.days, *search.offered, *search.better})]
+    for first, last in (*(_needed(station, *span) for span in spans), (end, end)):
         if start < min(first, end):
             dropped += samples.delete(connection, station_id, start, min(first, end))
         start = max(start, last)

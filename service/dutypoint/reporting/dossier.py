@@ -22,6 +22,7 @@ from dutypoint.hydraulics.curves import StationCurves
 from dutypoint.reporting.fleet import PeriodSums
 from dutypoint.reporting.hydraulics import GradeLine, grade_line, present_curves
 from dutypoint.reporting.pumps import PumpSummary, summarise_pump
+from dutypoint.reporting.replay import ReplayedAlarm, replayed_alarms
 from dutypoint.reporting.signals import Signals, thinned_signals
 from dutypoint.reporting.standing import RECENT_DAYS, Standing
 from dutypoint.reporting.working_points import working_points
@@ -68,6 +69,10 @@ class Dossier:
         return [summarise_pump(pump.id, self.history.days) for pump in self.station.pumps]
 
     @property
+    def replayed_alarms(self) -> list[ReplayedAlarm]:
+        return replayed_alarms(self.history.replay or [], self.station.zone)
+
+    @property
     def pump_indicators(self) -> list[str]:
         """Those that judge a pump best, as far as the instruments allow."""
         judged = {name for pump in self.pumps for name in pump.latest}
@@ -90,7 +95,7 @@ class Dossier:
     @cached_property
     def grade_line(self) -> GradeLine | None:
         """At the usual flow of the last days, or else at the reference's capacity."""
-        if not self.reference:
+        if not self.reference or self.reference.baseline.relative:
             return None
         flows = self.recent_flows(3)
         limits = self.reference.baseline.limits

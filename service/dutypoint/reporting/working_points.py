@@ -15,12 +15,12 @@ _CURVE_POINTS = 27
 
 
 def working_points(condition: Condition) -> list[dict[str, Any]]:
-    """Return some of a window's working points, evenly spread.
+    """Return some of a window's working points, evenly spread; none if the size of their flow is not known.
 
     `lift_m` is None where no head can be had. `by_pump` has the flow in m3/h and speed in % of each pump that ran.
     """
     trusted, pumps, points, lifts = condition.trusted, condition.station.pumps, condition.points, condition.lifts
-    if not len(points):
+    if not len(points) or condition.reference.baseline.relative:
         return []
     if not trusted.has_head and condition.instruments.lacks(MAIN_HEAD):
         lifts = lifts * np.nan
@@ -46,6 +46,8 @@ def working_points(condition: Condition) -> list[dict[str, Any]]:
 
 def curve_points(reference: Reference) -> list[dict[str, Any]]:
     """Return points on each pump's curve at full speed, and on the main's at start level, whose `pump` is None."""
+    if reference.baseline.relative:
+        return []
     rows, curves, limits = [], reference.curves, reference.baseline.limits
     for pump, curve in zip(reference.station.pumps, reference.pump_curves, strict=True):
         if curve:

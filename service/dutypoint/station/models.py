@@ -13,6 +13,7 @@ from pydantic import (
     Field,
     PositiveFloat,
     ValidationError,
+    ValidatorFunctionWrapHandler,
     field_validator,
 )
 
@@ -200,6 +201,10 @@ class Period(Part):
     test: CommissioningTest | None = None  # takes the place of the period's samples
 
 
+class _Auto(list[Period]):
+    """What `baseline: auto` is read as. To code that wants the named periods, it is an empty list."""
+
+
 class ReadOptions(Part):
     """What settles how a file is read, where the file itself does not."""
 
@@ -276,10 +281,29 @@ class Station(Part):
     baseline: list[Period] = []
     thresholds: dict[IndicatorName, Threshold] = {}
 
-    @field_validator("baseline", mode="before")
+    @field_validator("baseline", mode="wrap")
     @classmethod
-    def _one_period_or_many(cls, value: Any) -> Any:
-        return [value] if isinstance(value, dict) else value
+    def _one_period_many_or_auto(cls, value: Any, as_periods: ValidatorFunctionWrapHandler) -> Any:
+        if value == "auto":
+            return _Auto()
+        if isinstance(value, str):
+            raise ValueError(f"'{value}' is no baseline; write auto, or {{start: 2025-03-03, end: 2025-03-16}}")
+        return as_periods([value] if isinstance(value, dict) else value)
+
+    @property
+    def auto_baseline(self) -> bool:
+        """Whether the file says `baseline: auto`. It then names no periods."""
+        return isinstance(self.baseline, _Auto)
+
+    @property
+    def learns(self) -> bool:
+        """Whether the reference comes from the station's own samples, in named periods or on days that are found."""
+        return self.auto_baseline or any(not period.test for period in self.baseline)
+
+    @cached_property
+    def anonymous_pumps(self) -> bool:
+        """Whether it lists pumps of which none has a signal, so that only the flow meter shows when any runs."""
+        return len(self.pumps) > 1 and not self.booster and not any(signal.pump for signal in self.signals)
 
     @property
     def zone(self) -> ZoneInfo:

@@ -2,15 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from dutypoint.domain.errors import InputError
-from dutypoint.domain.logbook import Entry, NewEntry
+from dutypoint.domain.logbook import CLEANINGS, Entry, NewEntry
 from dutypoint.domain.messages import Message
 from dutypoint.store import changes, stations
 from dutypoint.store.database import Connection
-from dutypoint.store.tables import logbook
+from dutypoint.store.tables import logbook, stale
 
+_BEARS_ON = timedelta(days=2)  # before an entry; more than `parameters.LOGBOOK_SLACK`
 _COLUMNS = logbook.c.station_id.label("station"), *logbook.c["id", "time", "kind", "pump", "note", "cost", "who"]
 
 
@@ -28,6 +29,7 @@ def add(connection: Connection, station_id: str, new: NewEntry, who: str, now: d
     )
     if not found:
         changes.record(connection, who, station_id, f"Added logbook entry {entry.id}: {entry.kind}")
+        _mark_stale(connection, entry)
     return entry.model_copy(update={"time": entry.time.astimezone(station.zone)})
 
 
@@ -41,7 +43,22 @@ def remove(connection: Connection, number: int, who: str) -> Entry:
     entry = Entry(**row)
     said = entry.model_dump_json(exclude={"id", "station", "effect"}, exclude_none=True)
     changes.record(connection, who, entry.station, f"Removed logbook entry {number}: {said}")
+    _mark_stale(connection, entry)
     return entry
+
+
+def _mark_stale(connection: Connection, entry: Entry) -> None:
+    """A cleaning explains a sudden gain in the main, so the days around it are judged again."""
+    if entry.kind in CLEANINGS:
+        connection.execute(stale.insert().values(station_id=entry.station, since=entry.time - _BEARS_ON))
+
+
+def cleanings(connection: Connection, station_id: str) -> list[float]:
+    """Return the times of the work on a station's main, in seconds since 1970."""
+    own = logbook.c.station_id == station_id, logbook.c.kind.in_(CLEANINGS)
+    return [
+        time.timestamp() for time in connection.scalars(logbook.select().with_only_columns(logbook.c.time).where(*own))
+    ]
 
 
 def entries(connection: Connection, station_ids: Collection[str]) -> dict[str, list[Entry]]:

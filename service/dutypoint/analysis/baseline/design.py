@@ -1,6 +1,7 @@
 """The baseline that the station file alone gives: factory curves, and the main as it was designed."""
 
 from dutypoint.analysis.baseline.reference import Baseline, PumpBaseline, set_capacity
+from dutypoint.analysis.signals.needs import well_has_a_size
 from dutypoint.domain.results import BaselineReport, PumpFit
 from dutypoint.domain.units import MILLI
 from dutypoint.hydraulics.curves import SystemCurve
@@ -16,6 +17,8 @@ def design_baseline(station: Station) -> Baseline:
     baseline.variable_speed = any(signal.quantity == "speed" for signal in station.signals)
     if station.main.outlet_level_m is not None:
         baseline.standstill = standstill_by_design(station)
+    if well_has_a_size(station):
+        baseline.well_area = station.wet_well.area_m2
     if station.wet_well.area_m2:
         baseline.balance = 1 / station.wet_well.area_m2
     set_capacity(station, baseline)

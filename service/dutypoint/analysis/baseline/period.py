@@ -6,15 +6,20 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.design import design_baseline, start_level
+from dutypoint.analysis.baseline.flat_out import fit_flat_out
+from dutypoint.analysis.baseline.neighbour import extra_head, find_neighbour, quiet
 from dutypoint.analysis.baseline.plausibility import contradiction
 from dutypoint.analysis.baseline.pump_fit import fit_pumps
 from dutypoint.analysis.baseline.reference import Baseline, Reference, set_capacity
-from dutypoint.analysis.baseline.report import covered_range, empty_period, period_warnings
+from dutypoint.analysis.baseline.report import covered_range, empty_period, only_flat_out, period_warnings
+from dutypoint.analysis.baseline.sources import choose_points
 from dutypoint.analysis.baseline.system_fit import fit_to_flow, fit_to_head
+from dutypoint.analysis.signals.needs import well_has_a_size
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.points import Points
+from dutypoint.analysis.signals.well import WellHabits
 from dutypoint.analysis.statistics import Estimate, median, spread
-from dutypoint.domain.results import BaselineReport
+from dutypoint.domain.results import BaselineReport, PumpFit
 from dutypoint.domain.units import HOUR, MILLI
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.curves import StationCurves
@@ -27,60 +32,72 @@ def period_baseline(station: Station, period: Period, days: Sequence[Observation
     If the period has too few working points, the design stands in and the baseline is marked as `empty`.
     """
     design = design_baseline(station)
-    points, rough = _choose_points(days) if days else (None, False)
+    baseline = Baseline(report=BaselineReport(basis="baseline", start=period.start, end=period.end), pumps=[])
+    points = choose_points(Reference(station, design), baseline, days) if days else None
     if points is None or len(points) < p.LEAST_POINTS_FOR_A_CURVE:
-        design.empty, design.report.start, design.report.end = True, period.start, period.end
-        design.report.warnings.append(empty_period(station, period))
-        return design
-    baseline = Baseline(
-        report=BaselineReport(basis="baseline", start=period.start, end=period.end, points=len(points)),
-        pumps=[],
-        start_level=start_level(station, median(points.level)),
-        variable_speed=bool(np.quantile(points.speed[points.on], p.PART_SPEED_QUANTILE) < p.FULL_SPEED),
-        uses_rough_points=rough,
-        standstill=_usual([day.standstill for day in days]),
-        backflow=_usual([day.backflow for day in days]) or 0.0,
-        balance=_usual([day.balance for day in days]),
-        inertance=_usual([day.inertance for day in days]),
-    )
-    if measured := bool(2 * np.isfinite(points.head).sum() >= len(points)):
+        return _without_points(station, period, design, days)
+    baseline.report.points = len(points)
+    baseline.start_level = start_level(station, median(points.level))
+    baseline.variable_speed = bool(np.quantile(points.speed[points.on], p.PART_SPEED_QUANTILE) < p.FULL_SPEED)
+    baseline.standstill = _usual([day.standstill for day in days])
+    baseline.backflow = _usual([day.backflow for day in days]) or 0.0
+    baseline.balance = _usual([day.balance for day in days])
+    baseline.inertance = _usual([day.inertance for day in days])
+    if measured := bool(2 * np.isfinite(points.head).sum() >= len(points)) and not baseline.relative:
         points = points[np.isfinite(points.head)]
-    baseline.system = fit_to_head(station, points, baseline.standstill) if measured else fit_to_flow(station, points)
-    main = StationCurves((), baseline.system, station.pipeline, 1, 0, np.ones((0, 1)))
+    main, points = _fit_main(station, baseline, points, measured)
     expected_head = main.head(points.flow, points.side, points.outlet) + points.inertia
     lifts = (points.head if measured else expected_head) - points.level
     flows = fit_pumps(station, baseline, days, points, lifts, measured)
     curves = Reference(station, baseline).curves or main
     baseline.factory_tolerance = _factory_tolerance(station, curves, points, flows)
-    baseline.draw_down_scale = _draw_down_scale(curves, days)
+    baseline.well_area = baseline.well_area or _area_by_meter(station, curves, days)
     set_capacity(station, baseline)
 
     report = baseline.report
-    report.days = sum(any(map(len, (day.metered, day.rough, day.draw_downs))) for day in days)
+    report.days = sum(bool(((points.time >= day.window.start) & (points.time < day.window.end)).any()) for day in days)
     report.flow_range_m3h = covered_range(points.flow * HOUR)
     report.loss_error_m = round(spread(points.head - expected_head), 3) if measured else None
-    if baseline.system.roughness is not None and (measured or all(pump.curve for pump in station.pumps)):
-        report.roughness_mm = round(baseline.system.roughness / MILLI, 3)
+    if main.system.roughness is not None and (measured or all(pump.curve for pump in station.pumps)):
+        report.roughness_mm = round(main.system.roughness / MILLI, 3)
     report.design_roughness_mm, report.design_capacity_m3h = (
         station.main.design_roughness_mm,
         design.report.capacity_m3h,
     )
-    baseline.contradiction = contradiction(station, report, points, lifts)
+    if baseline.relative:
+        _withhold_values(report)
+    else:
+        baseline.contradiction = contradiction(station, report, points, lifts)
     report.warnings += [baseline.contradiction] if baseline.contradiction else period_warnings(station, baseline)
     return baseline
 
 
-def _choose_points(days: Sequence[Observation]) -> tuple[Points, bool]:
-    """Return the points to fit to, and whether rough ones are among them.
+def _without_points(station: Station, period: Period, design: Baseline, days: Sequence[Observation]) -> Baseline:
+    """Return the baseline that has only the flow at a high well; or else the design, marked as `empty`."""
+    if days and (found := fit_flat_out(station, days)):
+        flat_out, count = found
+        report = BaselineReport(basis="baseline", start=period.start, end=period.end, days=count)
+        report.capacity_m3h, report.warnings = round(flat_out.flow * HOUR, 1), [only_flat_out(flat_out)]
+        report.pumps = [PumpFit(pump=pump.id, basis=None) for pump in station.pumps]
+        return Baseline(report=report, pumps=[None] * len(station.pumps), flat_out=flat_out)
+    design.empty, design.report.start, design.report.end = True, period.start, period.end
+    design.report.warnings.append(empty_period(station, period))
+    return design
 
-    They are the metered ones, together with the rough ones if most days have too few; or else those from the well.
-    """
-    metered, rough = (np.median([len(getattr(day, name)) for day in days]) for name in ("metered", "rough"))
-    uses_rough = bool(metered < min(p.FEW_POINTS_A_DAY, rough))
-    points = Points.joined([day.metered for day in days] + [day.rough for day in days if uses_rough])
-    if len(points) < p.LEAST_POINTS_FOR_A_CURVE:
-        points, uses_rough = Points.joined([day.draw_downs for day in days]), False
-    return points[(points.flow > 0) & np.isfinite(points.side).all(axis=0) & np.isfinite(points.level)], uses_rough
+
+def _fit_main(station: Station, baseline: Baseline, points: Points, measured: bool) -> tuple[StationCurves, Points]:
+    """Put the system curve in a baseline. Return the main, and the points at which no neighbour pumped into it."""
+
+    def fitted(to: Points) -> StationCurves:
+        baseline.system = fit_to_head(station, to, baseline.standstill) if measured else fit_to_flow(station, to)
+        return StationCurves((), baseline.system, station.pipeline, 1, 0, np.ones((0, 1)))
+
+    main = fitted(points)
+    if measured and (neighbour := find_neighbour(extra_head(main, points))):
+        for _ in range(2):  # the first curve is drawn up by the neighbour, and tilts the floor
+            main = fitted(points[quiet(extra_head(main, points), neighbour)])
+        baseline.neighbour, points = neighbour, points[quiet(extra_head(main, points), neighbour)]
+    return main, points
 
 
 def _factory_tolerance(station: Station, curves: StationCurves, points: Points, flows: Floats) -> float:
@@ -95,13 +112,19 @@ def _factory_tolerance(station: Station, curves: StationCurves, points: Points, 
     return float(max(deviations))
 
 
-def _draw_down_scale(curves: StationCurves, days: Sequence[Observation]) -> float:
-    """Return the metered flow over the flow by the well, so that the well can take over from a failed meter."""
-    drawn = Points.joined([day.draw_downs for day in days])
+def _area_by_meter(station: Station, curves: StationCurves, days: Sequence[Observation]) -> float | None:
+    """Return the area in m2 at which the well agrees with the meter, so that it can take over if that fails."""
+    drawn = Points.joined([day.draw_downs(WellHabits()) for day in days])
     drawn = drawn[np.isfinite(drawn.level)]
-    if len(drawn) < p.LEAST_POINTS_FOR_A_CURVE or not any(len(day.metered) for day in days):
-        return 1.0
+    if len(drawn) < p.LEAST_POINTS_FOR_A_CURVE:
+        return station.wet_well.area_m2 if well_has_a_size(station) else None
     return median(curves.flows(drawn.speed, drawn.level, drawn.side, drawn.outlet).sum(axis=0) / drawn.flow)
+
+
+def _withhold_values(report: BaselineReport) -> None:
+    """Take all figures out of a report that rest on a flow which only stands in for the real one."""
+    report.capacity_m3h = report.flow_range_m3h = report.roughness_mm = None
+    report.pumps = [PumpFit(pump=fit.pump, basis=fit.basis, points=fit.points) for fit in report.pumps]
 
 
 def _usual(estimates: Sequence[Estimate | None]) -> float | None:

@@ -30,11 +30,11 @@ def fit_pumps(
     flows, baseline.pumps, baseline.report.pumps = share_out(station, points, lifts), [], []
     least_days = min(p.LEAST_DAYS_FOR_A_PUMP, _days_in(points.time) // 2)
     for i, pump in enumerate(station.pumps):
-        own = _own_points(points, i, flows, lifts)
-        its = flows[i, own], lifts[own], points.speed[i, own], points.pump_power[i, own]
+        own = _own_points(points, seen := 0 if station.anonymous_pumps else i, flows, lifts)  # the first stands for all
+        its = flows[seen, own], lifts[own], points.speed[seen, own], points.pump_power[seen, own]
         enough = own.sum() >= p.LEAST_POINTS_FOR_A_CURVE and _days_in(points.time[own]) >= least_days
         if fitted := fit_pump(pump, *its, measured) if enough else factory_pump(pump):
-            fitted.daily_seconds = _daily_seconds(days, i)
+            fitted.daily_seconds = None if baseline.running else _daily_seconds(days, i)
         baseline.pumps.append(fitted)
         baseline.report.pumps.append(pump_report(pump, fitted, *its, measured and bool(station.level_signal)))
     return flows
@@ -129,6 +129,6 @@ def _days_in(times: Floats) -> int:
 
 def _daily_seconds(days: Sequence[Observation], pump: int) -> float | None:
     """Return a pump's mean running time in s a day, over the time for which its run status is known."""
-    known = sum(float(day.seconds @ np.isfinite(day.quantities.run_share[pump])) for day in days)
-    running = sum(float(day.seconds @ np.nan_to_num(day.quantities.run_share[pump])) for day in days)
+    known = sum(float(day.seconds @ np.isfinite(day.run_share[pump])) for day in days)
+    running = sum(float(day.seconds @ np.nan_to_num(day.run_share[pump])) for day in days)
     return DAY * running / known if known else None

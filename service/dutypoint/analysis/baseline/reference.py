@@ -1,5 +1,6 @@
 """A baseline as it is stored, and the reference that it gives."""
 
+import datetime as dt
 from collections.abc import Callable
 from functools import cached_property
 from typing import Annotated, Any, TypeVar, cast
@@ -9,6 +10,11 @@ from pydantic import AliasChoices, BaseModel, Field
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.limits import CapacityLimits, capacity_limits
+from dutypoint.analysis.baseline.neighbour import Neighbour
+from dutypoint.analysis.signals.means import at_full_run
+from dutypoint.analysis.signals.observation import Observation
+from dutypoint.analysis.signals.points import Points
+from dutypoint.analysis.signals.well import WellHabits
 from dutypoint.domain.messages import FOR_STORAGE, Words
 from dutypoint.domain.results import BaselineReport, Basis, key_of
 from dutypoint.domain.units import HOUR
@@ -43,6 +49,21 @@ class PumpBaseline(BaseModel):
         return PumpCurve(np.array(self.flows), np.array(self.heads), powers, pipework)
 
 
+class RunningPump(BaseModel):
+    """A healthy pump while it runs, by which slow means without a run status are read; see `means.at_full_run`."""
+
+    power: float  # W
+    flow: float  # m3/s
+    elasticity: float
+
+
+class FlatOut(BaseModel):
+    """What a station gives while its well is high, for want of any working points."""
+
+    level: float  # m, over which the pumps are taken to give all that they have
+    flow: float  # m3/s
+
+
 class Baseline(BaseModel, extra="allow"):
     """All that was learnt of the healthy station. An alias is the name under which version 2 stored a field."""
 
@@ -51,11 +72,19 @@ class Baseline(BaseModel, extra="allow"):
     system: SystemCurve | None = None
     start_level: float = 0.0  # m; capacity is taken at this level
     limits: Annotated[CapacityLimits | None, Field(validation_alias=AliasChoices("limits", "margins"))] = None
+    searched: tuple[dt.date, ...] = ()  # for `baseline: auto`, the days of the search that it was fitted to
     empty: bool = False  # a period was named, but it has no working points
     variable_speed: bool = False
     uses_rough_points: bool = False
+    uses_means: bool = False  # the points of `Observation.means`, in place of the metered ones
+    running: list[RunningPump | None] = []  # by pump, if those means have no run shares
+    relative: bool = False  # its flows are right but for an unknown factor, so it gives PIs and no values
+    flat_out: FlatOut | None = None
+    well: WellHabits = WellHabits()
+    neighbour: Neighbour | None = None
+    by_cycles: bool = False  # its flows are from the times of starts and stops
     contradiction: Words | None = None  # why its readings cannot be true
-    draw_down_scale: float = 1.0  # brings flows from the well in line with the meter
+    well_area: float | None = None  # m2; by the meter if there is one, else as drawn, else a stand-in (`relative`)
     factory_tolerance: float = 0.0  # how far off its factory curve a sound pump may be; a standard deviation
     standstill: float | None = None  # these four are the usual values of those of an `Observation`
     backflow: float = 0.0
@@ -63,12 +92,36 @@ class Baseline(BaseModel, extra="allow"):
     inertance: float | None = None
     shape: float = 0.0  # the healthy station's `MainCondition.shape`, which is the bias of that method
     scatter: dict[str, float] = {}  # by figure, its standard deviation between the days of the period
+    dips: dict[str, float] = {}  # by indicator, how far under 1 a healthy day may well take its PI
 
     @property
     def of_kind(self) -> dict[str, Any]:
         """The figures that only this kind of station learns, under names of its own choosing."""
         assert self.model_extra is not None
         return self.model_extra
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether its flows are worked out in a way that the inflow sways by several per cent."""
+        return self.uses_means or self.well.pulsed or self.by_cycles
+
+    def metered_points(self, observation: Observation) -> Points:
+        """Return the points of a window whose flow is from a meter, of the kinds that this baseline was fitted to."""
+        if self.running:
+            figures = (
+                [getattr(pump, name) if pump else np.nan for pump in self.running] for name in RunningPump.model_fields
+            )
+            return at_full_run(observation.means, *map(np.array, figures))
+        if self.uses_means:
+            return observation.means
+        return (
+            Points.joined([observation.metered, observation.rough]) if self.uses_rough_points else observation.metered
+        )
+
+    def well_points(self, observation: Observation) -> Points:
+        """Return the points of a window whose flow is from the well; none if its area is not known."""
+        points = observation.draw_downs(self.well) if self.well_area else observation.metered[:0]
+        return points.with_flow(points.flow * (self.well_area or 0))
 
     def stored(self) -> str:
         """Return it as the JSON that is kept with the station."""
@@ -120,6 +173,10 @@ class Reference:
         if (own := known.get(key_of(figure, pump))) is not None:
             return own
         return max(known.get(key_of(figure, other.id), 0.0) for other in self.station.pumps)
+
+    def swing(self, seconds: float) -> float:
+        """Return the standard deviation in m that a tide, or the like, leaves in a mean head over so short a time."""
+        return self.scatter("main_hours") * max(1 - seconds / p.SWINGS_CANCEL_IN, 0)
 
     def tolerance(self, pump: int) -> float:
         """Return the standard deviation of efficiency that a pump adds if its factory curve stands in; else 0."""

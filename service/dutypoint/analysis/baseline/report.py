@@ -1,12 +1,13 @@
 """What users are told about a baseline: how well it fits, what it covers, and what to check."""
 
-from collections.abc import Iterator
+import datetime as dt
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.design import standstill_by_design
-from dutypoint.analysis.baseline.reference import Baseline, PumpBaseline
+from dutypoint.analysis.baseline.reference import Baseline, FlatOut, PumpBaseline
 from dutypoint.analysis.statistics import median, spread
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import BaselineReport, PumpFit
@@ -14,7 +15,33 @@ from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Period, Pump, Station
 
-NO_PUMPS = Message("The file lists no pumps, so only volume and energy can be reported.")
+NO_PUMPS = Message(
+    "The file lists no pumps, so capacity shows only at a high well, once the baseline has three days with one. "
+    "List the pumps to have every run judged."
+)
+
+
+STILL_LEARNING = Message(
+    "The baseline is still being learnt. That takes {days} whole days with steady pumping.", days=p.SHORT_PERIOD
+)
+
+
+def left_out(days: Sequence[dt.date]) -> Message:
+    """Return the warning that some days of a period were not learnt from."""
+    return Message(
+        "{count} day(s) from {first:date} to {last:date} were clearly worse than the rest, and were left out.",
+        count=len(days),
+        first=days[0],
+        last=days[-1],
+    )
+
+
+def only_flat_out(flat_out: FlatOut) -> Message:
+    """Return the warning for a baseline that has no working points, but the flow at a high well."""
+    return Message(
+        "The log shows no steady pumping, so capacity is judged only while the well is over {level:.2f} m.",
+        level=flat_out.level,
+    )
 
 
 def empty_period(station: Station, period: Period) -> Message:
@@ -95,15 +122,22 @@ def period_warnings(station: Station, baseline: Baseline) -> Iterator[Message]:
             flow=report.capacity_m3h,
             design=report.design_capacity_m3h,
         )
-    if baseline.system and abs(baseline.system.scale - 1) > p.UNEXPLAINED_FRICTION:
+    if baseline.relative:
+        yield Message("The size of the flow is not known, so there are PIs but no values for what depends on it.")
+    elif baseline.system and abs(baseline.system.scale - 1) > p.UNEXPLAINED_FRICTION:
         yield Message("No wall roughness explains the loss in the period. Check the main's sections and outlet level.")
     designed = standstill_by_design(station)
     offset = 0.0 if baseline.standstill is None or designed is None else baseline.standstill - designed
-    if abs(offset) > p.STANDSTILL_NOISE:
+    if abs(offset) > p.STANDSTILL_NOISE and not baseline.neighbour:
         yield Message(
             "At standstill the head at the tap is {head:+.2f} m off the outlet level. "
             "Check `outlet_level_m` and the pressure sensor's `elevation_m`.",
             head=offset,
+        )
+    if baseline.neighbour:
+        yield Message(
+            "The head often rises as if another station pumps into the main, so only the quiet moments are judged. "
+            "Log that flow as `side_inflow` if you can."
         )
     if baseline.uses_rough_points:
         yield Message("The log is too slow to catch runs whole, so points include starts and stops and are less exact.")

@@ -57,8 +57,6 @@ def observe_booster(station: Station, batch: Batch, window: Window) -> BoosterOb
         findings=checks.findings,
         rejected=checks.rejected,
         metered=_points(quantities, within & (grid.edges[:-1] >= window.start) & has_points),
-        find_rough=lambda: Points.none(quantities),
-        find_draw_downs=lambda: Points.none(quantities),
         switching=switching_of(grid, quantities, window),
         excursions=excursions_of(grid, seconds * within),
         pump_flow=_lone_pump_flow(station, quantities, within),

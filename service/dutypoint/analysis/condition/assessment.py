@@ -10,6 +10,7 @@ from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.condition.drift import Witnesses, follow_drift
 from dutypoint.analysis.condition.episode import follow_episode, share_at_standstill
+from dutypoint.analysis.condition.gross import follow_dry_pumps, follow_earlier_runs
 from dutypoint.analysis.condition.main import MainCondition, main_condition
 from dutypoint.analysis.condition.pumps import PumpCondition, apportion, last_strengths, pump_conditions
 from dutypoint.analysis.condition.signs import Weighing, weigh_signs
@@ -41,6 +42,8 @@ class Condition:
     weighing: Weighing | None  # during an episode of loss in the main
     constant_share: float  # of the main's extra head, which is taken to be the same at all flows
     pumps: dict[str, PumpCondition]  # by id, those that ran steadily
+    dry: dict[str, float]  # by id, since when a pump has lifted nothing
+    roughly_judged: set[str]  # the ids of pumps without a reference that were held against their earlier runs
     curves: StationCurves | None  # as they are now; a part that this window does not show is as it was last seen
 
     @property
@@ -80,7 +83,7 @@ class Condition:
         Its uncertainty has that of the pumps and the main, and that of carrying their losses over to full flow.
         """
         limits, curves = self.reference.baseline.limits, self.curves
-        if not limits or not curves or not self.pump_losses:
+        if not limits or not curves or not (self.pump_losses or self.dry):
             return None
         doubts = np.array([[self.memory.pump(pump.id).uncertainty] for pump in self.station.pumps])
         harmed = np.array([1, 1, 0])  # three variants: as it is, with each pump at its best, and with a healthy main
@@ -98,13 +101,15 @@ class Condition:
         return Estimate(float(value), float(min(uncertainty, p.MOST_CAPACITY_UNCERTAINTY)))
 
 
-def assess(reference: Reference, observation: Observation, before: Memory) -> Condition:
+def assess(reference: Reference, observation: Observation, before: Memory, is_current: bool = False) -> Condition:
     """Return the condition in a window. `before` is the memory of the day before it, and is left as it is."""
     memory, ailing = before.carried_on(), observation.instruments.ailments
-    witnesses = _witnesses(reference, observation, memory, ailing)
+    dry = follow_dry_pumps(reference, observation, memory, is_current)
+    roughly_judged = follow_earlier_runs(reference, observation, memory, is_current)
+    witnesses = _witnesses(reference, observation, memory, ailing, dry)
     follow_drift(witnesses, memory)
     if memory.drifting:
-        witnesses = _witnesses(reference, observation, memory, {*ailing, *memory.drifting})
+        witnesses = _witnesses(reference, observation, memory, {*ailing, *memory.drifting}, dry)
     main_loss, weighing, constant_share = _follow_main(witnesses, memory)
     trusted, pumps = witnesses.trusted, witnesses.pumps
     curves = reference.curves and reference.curves.changed(None, memory.extra_head, memory.extra_friction)
@@ -113,6 +118,8 @@ def assess(reference: Reference, observation: Observation, before: Memory) -> Co
     for name, pump in pumps.items():
         if pump.strength and (trusted.has_head or curves):
             memory.pump(name).strength, memory.pump(name).uncertainty = pump.strength.value, pump.strength.uncertainty
+    lifts = np.array([pump.id not in dry for pump in reference.station.pumps], bool)
+    strength = np.where(lifts, last_strengths(reference, memory), p.LEAST_STRENGTH)
     condition = Condition(
         reference=reference,
         observation=observation,
@@ -125,7 +132,9 @@ def assess(reference: Reference, observation: Observation, before: Memory) -> Co
         weighing=weighing,
         constant_share=constant_share,
         pumps=pumps,
-        curves=curves and curves.changed(strength=last_strengths(reference, memory)[:, None]),
+        roughly_judged=roughly_judged,
+        dry=dry,
+        curves=curves and curves.changed(strength=strength[:, None]),
     )
     _remember_sudden_losses(condition)
     _remember_trend(condition)
@@ -136,13 +145,20 @@ def assess(reference: Reference, observation: Observation, before: Memory) -> Co
 
 
 def _witnesses(
-    reference: Reference, observation: Observation, memory: Memory, distrusted: Collection[str]
+    reference: Reference, observation: Observation, memory: Memory, distrusted: Collection[str], dry: Collection[str]
 ) -> Witnesses:
     """Return the main and the pumps as all signals show them but those with a `distrusted` tag."""
-    trusted, usual = trusted_points(reference, observation, distrusted), reference.baseline.standstill
+    trusted, usual = trusted_points(reference, observation, distrusted, dry), reference.baseline.standstill
     gauge, standstill = reference.station.head_signal, None
-    if gauge and gauge.tag not in distrusted and observation.standstill and usual is not None:
+    if (
+        gauge
+        and gauge.tag not in distrusted
+        and observation.standstill
+        and usual is not None
+        and not reference.baseline.neighbour
+    ):
         standstill = observation.standstill.scaled(1, -usual).widened(reference.scatter("standstill"))
+        standstill = standstill.widened(reference.swing(observation.window.length))
     pumps = pump_conditions(reference, trusted.points, lifts_of(reference, trusted, reference.curves), memory)
     main = main_condition(reference, trusted, memory) if reference.station.traits.has_main else None
     return Witnesses(reference, observation, trusted, main, pumps, standstill)
@@ -164,6 +180,8 @@ def _follow_main(witnesses: Witnesses, memory: Memory) -> tuple[float, Weighing 
     loss = loss_with(0.0)  # an episode is followed as if all were friction, so that its size does not hang on its cause
     follow_episode(reference, observation, main, loss, witnesses.standstill, memory)
     weighing = weigh_signs(reference, observation, main, memory.episode) if memory.episode else None
+    if weighing and memory.episode and loss >= 1 - p.CAPACITY_LEFT[0]:  # from here on the cause is told to people
+        memory.episode.cause = weighing.ranked[0]
     constant = weighing.constant_share if weighing else float(_static_head_moved(witnesses, main))
     return loss_with(constant) if constant else loss, weighing, constant
 

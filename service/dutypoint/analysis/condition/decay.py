@@ -23,6 +23,8 @@ _TIME, _SECONDS, _POWER, _EFFICIENCIES = 0, 1, 2, slice(3, 6)  # the columns of 
 
 def follow_runs(condition: Condition) -> list[Finding]:
     """Return a finding for each decayed run that ended in the window. Those that go on are put in the memory."""
+    if condition.reference.baseline.uses_means:  # those show no runs
+        return []
     quantities, window = condition.observation.quantities, condition.observation.window
     edges, inside = quantities.edges, np.flatnonzero(condition.observation.seconds > 0)
     longest_gap, ended, going = max(p.GAP_THAT_ENDS_A_RUN, quantities.step), [], {}

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import TINY, group_sizes, group_starts
@@ -22,6 +23,7 @@ class Step(NamedTuple):
 
     time: float
     size: float  # as a share of the reference's friction
+    before: float  # the extra head until then, likewise
     watched: bool  # there is data close to it on both sides, so it is known to have come within hours
 
 
@@ -42,9 +44,15 @@ def follow_episode(
     memory.hours = hours[-p.HOURS_REMEMBERED :]
     if not limits:
         return
-    steps = _steps(hours, limits, reference.scatter("main"))
-    fell = any(step.size < 0 and step.time >= window.start - p.STEP_HOURS * HOUR for step in steps)
-    memory.fell_suddenly = main.change.value < 0 and (memory.fell_suddenly or fell) and loss < -p.NOTICEABLE_LOSS / 2
+    steps = _steps(hours, limits, reference.scatter("main"), reference.scatter("main_hours"))
+    # A storm may hide the hours in which it came, so it need not have been watched.
+    recent = [step for step in steps if step.time >= window.start - p.STEP_HOURS * HOUR]
+    fell = any(step.size < 0 and step.size < step.before for step in recent)
+    # A main that had lost capacity and now gains is being cleaned or has shed its gas.
+    fell = fell and not any((day.main_loss or 0) >= p.LOSS_WORTH_NAMING for day in memory.trend[-p.LEAST_POINTS :])
+    fell = fell and not memory.cleaned
+    still_low = main.change.value < 0 and loss < -max(p.NOTICEABLE_LOSS / 2, reference.scatter("capacity"))
+    memory.fell_suddenly = (memory.fell_suddenly or fell) and still_low
 
     if loss < p.EPISODE_CLOSES if memory.episode else (loss < p.NOTICEABLE_LOSS or not main.change.exceeds(0)):
         memory.episode = None
@@ -56,8 +64,9 @@ def follow_episode(
     episode.fastest_week = max(episode.fastest_week, loss - min(week, default=loss))
     for step in steps:
         if step.time >= episode.start - DAY and step.size > max(episode.step, episode.unseen_step):
-            episode.step_time = step.time
+            episode.step_time, episode.before_step = step.time, step.before
             episode.step, episode.unseen_step = (step.size, 0.0) if step.watched else (0.0, step.size)
+    _keep_what_stayed(episode, hours)
     if standstill and main.change.value > 0:
         risen = standstill.exceeds(p.STANDSTILL_NOISE)
         episode.standstill = share_at_standstill(reference, observation, main) if risen else 0.0
@@ -88,10 +97,11 @@ def _hours(main: MainCondition, remembered: list[Hour]) -> list[Hour]:
     return sorted({hour[0]: hour for hour in (*new, *remembered)}.values())
 
 
-def _steps(hours: list[Hour], limits: CapacityLimits, scatter: float) -> list[Step]:
-    """Return the jumps in the hourly extra head. `scatter` is that of the baseline's days, in m."""
+def _steps(hours: list[Hour], limits: CapacityLimits, scatter: float, swing: float) -> list[Step]:
+    """Return the jumps in the hourly extra head. `scatter` and `swing` are the baseline's by day and hour, in m."""
     time, head, share = np.array(hours).T
-    least, near, far = max(p.STEP_SIZE * limits.head[0], p.STEP_SCATTERS * scatter), p.STEP_HOURS, p.STEP_WIDE_HOURS
+    least = max(p.STEP_SIZE * limits.head[0], p.STEP_SCATTERS * scatter, p.STEP_SWINGS * swing)
+    near, far = p.STEP_HOURS, p.STEP_WIDE_HOURS
     found = []
     # The hour in which a step comes holds a mix, so the ones on each side of it are compared.
     for j in np.flatnonzero(np.abs(head[2:] - head[:-2]) >= least / 2) + 1:
@@ -105,8 +115,16 @@ def _steps(hours: list[Hour], limits: CapacityLimits, scatter: float) -> list[St
         # A ramp has gone further over a wider span; a step has not.
         wider = median(head[j + 1 : j + 1 + far]) - median(head[max(j - far, 0) : j]) if j + far < len(head) else np.inf
         if _within(jump / rise, p.STEP_JUMP_RANGE) or _within(wider / rise, p.STEP_WIDE_RANGE):
-            found.append(Step(float(time[j]), float(size), bool(watched)))
+            found.append(Step(float(time[j]), float(size), median(share[before]), bool(watched)))
     return found
+
+
+def _keep_what_stayed(episode: Episode, hours: list[Hour]) -> None:
+    """Cut the episode's step down to the least loss since then. What has gone explains nothing of what is left."""
+    since = np.array([share for time, _, share in hours if time > episode.step_time])
+    if (episode.step or episode.unseen_step) and len(since) >= p.STEP_HOURS:
+        stayed = max(float(np.median(sliding_window_view(since, p.STEP_HOURS), axis=1).min()) - episode.before_step, 0)
+        episode.step, episode.unseen_step = min(episode.step, stayed), min(episode.unseen_step, stayed)
 
 
 def _add_shape(episode: Episode, reference: Reference, main: MainCondition, days: float) -> None:

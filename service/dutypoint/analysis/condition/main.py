@@ -94,6 +94,7 @@ def main_condition(reference: Reference, trusted: TrustedPoints, memory: Memory)
         return None
     points, friction, extra = points[kept], friction[kept], extra[kept]
     change = mean_estimate(extra, points.seconds, points.time).widened(reference.scatter("main"))
+    change = change.widened(reference.swing(float(points.time[-1] - points.time[0])))
     if covered := reference.baseline.report.flow_range_m3h:
         within = curves.friction(points.flow.clip(covered[0] / HOUR, covered[1] / HOUR), points.side)
         error = p.EXTRAPOLATION_ERROR if curves.pipeline and trusted.has_head else p.BLIND_EXTRAPOLATION_ERROR

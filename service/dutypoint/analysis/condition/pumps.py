@@ -88,6 +88,8 @@ def apportion(reference: Reference, points: Points, lifts: Floats, strength: Flo
 
 def power_share(reference: Reference, index: int, points: Points, flow: Floats) -> Estimate | None:
     """Return a pump's power over the reference's at the same flow in m3/s and speed; None if either is unknown."""
+    if reference.baseline.running:  # the flow was itself worked out from the power
+        return None
     drawn, expected = points.pump_power[index], reference.power(index, flow, points.speed[index])
     known = np.isfinite(drawn * expected)
     known[known] = inliers(drawn[known] / expected[known], p.RATIO_OUTLIER)

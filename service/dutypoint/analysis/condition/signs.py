@@ -70,6 +70,8 @@ def weigh_signs(reference: Reference, observation: Observation, main: MainCondit
             share=inertance.value / usual,
         )
         weighing.add(p.WEIGHT_SOFT_START, sign)
+    if episode.cause:
+        weighing.add({episode.cause: p.ODDS_IF_TOLD_BEFORE}, None)
     return weighing
 
 
@@ -99,7 +101,7 @@ def _course(
         sign = Message("The loss came during a gap in the data, before {when:time}.", when=when)
         weighing.add(p.WEIGHT_IN_A_GAP, sign)
     elif pace >= p.FAST_WEEK:
-        sign = Message("It grew gradually but fast, by {loss:.0%} of capacity within a week.", loss=pace)
+        sign = Message("It grew gradually but fast, with no step from one hour to the next.")
         weighing.add(p.WEIGHT_FAST, sign)
     elif episode.seen_healthy and age > WEEK:
         sign = Message(

@@ -40,15 +40,22 @@ def totals_of(condition: Condition) -> Totals:
     station, quantities, seconds = condition.station, condition.observation.quantities, condition.observation.seconds
     meter, run_share = station.signal("flow"), quantities.run_share
     drifted = meter is not None and meter.tag in condition.memory.drifting
+    if condition.observation.timed_share is not None:
+        return _by_running_time(condition, condition.observation.timed_share)
+    # A meter that has drifted is still a better guess than none, so it stays wherever the curves cannot stand in.
     metered = quantities.flow * np.nan if drifted else quantities.flow
     pump_flow = quantities.pump_flow * np.nan if drifted else quantities.pump_flow
 
     by_curves = _flows_by_curves(condition, np.isnan(pump_flow).any(axis=0) & (seconds > 0))
     flow = np.where(np.isnan(metered) & bool(station.pumps), by_curves.sum(axis=0), metered)
+    flow = np.where(np.isnan(flow), quantities.flow, flow)
     volume, unmetered = float(np.nansum(flow * seconds)), float(np.nansum(flow * seconds * np.isnan(metered)))
     flow = _bridged(flow, quantities.step)
     share = by_curves / np.maximum(by_curves.sum(axis=0), TINY)
     pump_flow = np.where(np.isnan(pump_flow), np.where(run_share == 0, 0, flow * share), pump_flow)
+    if running_pumps := condition.reference.baseline.running:  # a mean power then says how long a pump ran
+        usual = [pump.power if pump and not condition.reference.baseline.relative else np.nan for pump in running_pumps]
+        run_share = np.minimum(np.ceil(run_share) * quantities.pump_power / np.array(usual)[:, None], 1)
     pumps = {
         pump.id: _sums(pump_flow[i], quantities.pump_power[i], run_share[i], seconds)
         for i, pump in enumerate(station.pumps)
@@ -56,6 +63,34 @@ def totals_of(condition: Condition) -> Totals:
     running = run_share.sum(axis=0) if station.pumps else flow * np.nan
     whole = _sums(flow, _bridged(quantities.power, quantities.step), running, seconds)
     return Totals(whole, pumps, flow, volume_is_derived=unmetered > p.DERIVED_VOLUME_SHARE * volume > 0)
+
+
+def _by_running_time(condition: Condition, run_share: Floats) -> Totals:
+    """Return the totals of slow polls whose runs are timed: each pump's running time × its mean flow and power.
+
+    Polls hit few of the short runs, so their own sum is off by up to a quarter in a day. It is used only for a pump
+    that has no working point in the window.
+    """
+    quantities, seconds, points = condition.observation.quantities, condition.observation.seconds, condition.points
+
+    def spread_over_runs(polled: Floats, at_points: Floats) -> Floats:
+        rows = []
+        for i, share in enumerate(run_share):
+            own = points.on[i] & np.isfinite(at_points[i])
+            usual = average(at_points[i, own], points.seconds[own]) if own.any() else np.nan
+            rows.append(np.where((share == 1) & np.isfinite(polled[i]) | np.isnan(usual), polled[i], usual * share))
+        # A status on change holds its value through an outage, which the polls do not.
+        return np.where(np.isfinite(polled).any(axis=0) & np.isfinite(quantities.level), rows, np.nan)
+
+    flows = spread_over_runs(quantities.pump_flow, condition.pump_flows)
+    powers = spread_over_runs(quantities.pump_power, points.pump_power)
+    pumps = {
+        pump.id: _sums(flows[i], powers[i], run_share[i], seconds) for i, pump in enumerate(condition.station.pumps)
+    }
+    flow = np.where(np.isnan(flows).any(axis=0), quantities.flow, flows.sum(axis=0))
+    power = np.where(np.isnan(powers).any(axis=0), quantities.power, powers.sum(axis=0))
+    whole = _sums(_bridged(flow, quantities.step), _bridged(power, quantities.step), run_share.sum(axis=0), seconds)
+    return Totals(whole, pumps, flow, volume_is_derived=True)
 
 
 def _sums(flow: Floats, power: Floats, run_share: Floats, seconds: Floats) -> Sums:
@@ -82,7 +117,7 @@ def _flows_by_curves(condition: Condition, wanted: Mask) -> Floats:
     flows = np.where(run_share == 0, 0.0, np.nan)
     known = np.isfinite(quantities.speed).all(axis=0) & np.isfinite(quantities.level)
     cells = np.flatnonzero(wanted & known & np.isfinite(quantities.side).all(axis=0) & quantities.running)
-    if not len(cells):
+    if not len(cells) or baseline.relative or baseline.running:
         return flows
     if condition.curves and baseline.limits and not baseline.empty:
         without_curve = np.array([curve is None for curve in condition.curves.pumps])

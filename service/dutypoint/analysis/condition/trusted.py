@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Mask
+from dutypoint.analysis.baseline.neighbour import extra_head, quiet
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.points import Points
@@ -20,20 +22,49 @@ class TrustedPoints:
     points: Points
     from_well: bool  # the flow is from the well's draw-down, not from a meter
     has_head: bool  # the head at the pressure tap was measured; else it is NaN in the points
+    outside: float  # the share of the steady pumping that was left out, as the reference does not cover it
 
 
-def trusted_points(reference: Reference, observation: Observation, distrusted: Collection[str]) -> TrustedPoints:
-    """Return the best points that can be had without the signals whose tags are `distrusted`."""
-    baseline, points = reference.baseline, observation.metered
-    if baseline.uses_rough_points:
-        points = Points.joined([points, observation.rough])
-    meter, gauge = reference.station.signal("flow"), reference.station.head_signal
-    if from_well := len(points) < p.LEAST_POINTS or bool(meter and meter.tag in distrusted):
-        points = observation.draw_downs.with_flow(observation.draw_downs.flow * baseline.draw_down_scale)
+def trusted_points(
+    reference: Reference, observation: Observation, distrusted: Collection[str], dry: Collection[str]
+) -> TrustedPoints:
+    """Return the best points that can be had without the `distrusted` tags, and without the pumps that are `dry`.
+
+    Points that the reference does not cover are left out.
+    """
+    baseline, station = reference.baseline, reference.station
+    points, meter, gauge = baseline.metered_points(observation), station.signal("flow"), station.head_signal
+    few = len(points) < p.LEAST_POINTS and not baseline.running
+    if from_well := few or bool(meter and meter.tag in distrusted):
+        points = baseline.well_points(observation)
     points = replace(points, flow=np.maximum(points.flow, 0), pump_flow=np.maximum(points.pump_flow, 0))
-    if gauge and gauge.tag not in distrusted and 2 * np.isfinite(points.head).sum() >= len(points):
-        return TrustedPoints(points[np.isfinite(points.head)], from_well, has_head=True)
-    return TrustedPoints(replace(points, head=points.head * np.nan)[np.isfinite(points.level)], from_well, False)
+    if dry:
+        points = points[points.on[[pump.id in dry for pump in station.pumps]].sum(axis=0) == 0]
+    covered = _covered(reference, points)
+    outside = float(points.seconds[~covered].sum() / points.seconds.sum()) if not covered.all() else 0.0
+    points, measured = points[covered], bool(gauge and gauge.tag not in distrusted) and not baseline.relative
+    if measured and 2 * np.isfinite(points.head).sum() >= len(points):
+        points = points[np.isfinite(points.head)]
+        if baseline.neighbour and reference.curves and len(points):
+            points = points[quiet(extra_head(reference.curves, points), baseline.neighbour)]
+        return TrustedPoints(points, from_well, True, outside)
+    return TrustedPoints(
+        replace(points, head=points.head * np.nan)[np.isfinite(points.level)], from_well, False, outside
+    )
+
+
+def _covered(reference: Reference, points: Points) -> Mask:
+    """Return the points at which every pump runs at a speed for which its reference holds.
+
+    A factory curve carries a pump to any speed by the affinity laws. A curve of the typical shape is only as good as
+    the points that it was drawn through.
+    """
+    covered = np.ones(len(points), bool)
+    for speed, pump, fitted in zip(points.speed, reference.station.pumps, reference.baseline.pumps, strict=True):
+        if fitted and not pump.curve and reference.station.traits.has_main and not reference.baseline.report.tested:
+            low, _, high = fitted.speeds
+            covered &= (speed == 0) | ((speed >= low * (1 - p.SPEED_REACH)) & (speed <= high * (1 + p.SPEED_REACH)))
+    return covered
 
 
 def lifts_of(reference: Reference, trusted: TrustedPoints, curves: StationCurves | None) -> Floats:

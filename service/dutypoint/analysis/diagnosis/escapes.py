@@ -15,10 +15,12 @@ def unexplained_gain(condition: Condition) -> Gain | None:
     """Return the signs of less resistance in the main, unless cleaning or a lower outlet may explain it.
 
     They cannot if the main also drains at standstill, if it is smoother than any pipe, or if the gain came within hours
-    and nothing shows that the main holds its water.
+    to a main that had no loss to be cleaned of, and no cleaning in its logbook.
     """
     main, memory = condition.main, condition.memory
-    if not main or not main.change.falls_under(-p.LEAST_LEAK_GAIN * main.mean_friction) or condition.constant_share:
+    if not main or not main.change.falls_under(-p.LEAST_LEAK_GAIN * main.mean_friction):
+        return None
+    if condition.constant_share and not memory.fell_suddenly:  # a burst high up lowers the head at standstill too
         return None
     measured = Message(
         "The main takes {flow:.0f} m3/h with {head:.2f} m less head than in the baseline, {share:.0%} of its friction.",
@@ -29,9 +31,12 @@ def unexplained_gain(condition: Condition) -> Gain | None:
     if drop := drop_at_standstill(condition):
         sign = Message("At standstill the head is down by {head:.2f} m: the main does not hold its water.", head=drop)
         return Gain([measured, sign], drains=True, overrated_pump=None)
-    if condition.main_loss > -p.CLEAR_GAIN * (p.LEAK_HELD_UNTIL if memory.leaking else 1):
+    least = p.CLEAR_GAIN_BY_WELL if condition.trusted.from_well else p.CLEAR_GAIN
+    if condition.main_loss > -least * (p.LEAK_HELD_UNTIL if memory.leaking else 1):
         return None
-    if not main.measured and condition.instruments.lacks(LEVEL):
+    if not main.measured and (condition.instruments.lacks(LEVEL) or condition.reference.baseline.is_coarse):
+        return None
+    if _pumps_lost_it_too(condition, main):
         return None
     if not memory.leaking and pumps_may_feign_a_gain(condition):
         return None
@@ -40,6 +45,10 @@ def unexplained_gain(condition: Condition) -> Gain | None:
         sign = Message("That is less than a perfectly smooth pipe would need, so cleaning cannot explain it.")
     elif memory.fell_suddenly and clear and not condition.standstill:
         sign = Message("It came within hours. There is no pressure at standstill to confirm it by.")
+    elif memory.fell_suddenly and clear and condition.constant_share:
+        sign = Message("It came within hours, and shows at standstill too. Only a lower outlet would do that as well.")
+    elif memory.fell_suddenly and clear:
+        sign = Message("It came within hours, in a main that had lost nothing. A burst high up leaves the main full.")
     else:
         return None
     return Gain([measured, sign], drains=False, overrated_pump=_overrated_pump(condition))
@@ -49,6 +58,12 @@ def drop_at_standstill(condition: Condition) -> float | None:
     """Return the m by which the head has clearly fallen with the pumps stopped, unless the outlet has; else None."""
     rest = condition.standstill
     return -rest.value if rest and rest.falls_under(-p.DRAINED_HEAD) and not condition.constant_share else None
+
+
+def _pumps_lost_it_too(condition: Condition, main: MainCondition) -> bool:
+    """A leak moves the pumps along their curves. If all have lost that head too, it is the reading that fell."""
+    shifts = [pump.head_change.value for pump in condition.pumps.values() if pump.head_change]
+    return main.measured and bool(shifts) and max(shifts) < main.change.value / 2
 
 
 def _overrated_pump(condition: Condition) -> str | None:

@@ -158,7 +158,7 @@ class Gain:
 
 @dataclass(frozen=True)
 class Escape(Symptom):
-    """Asked in every window: does water go the wrong way? A fault that is returned sets a state by itself."""
+    """Asked in every window: does water go the wrong way, or not at all? A fault that is returned sets a state."""
 
     gain: Gain | None
 

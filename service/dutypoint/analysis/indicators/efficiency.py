@@ -57,4 +57,6 @@ def compare(inputs: Inputs, name: str | None) -> Comparison:
     )
 
 
-RULE = IndicatorRule(compare, needs=(needs.POWER, needs.FLOW, needs.RUN_STATUS, needs.LEVEL, needs.HEAD), clears=True)
+RULE = IndicatorRule(
+    compare, needs=(needs.POWER, needs.FLOW, needs.RUN_STATUS, needs.LEVEL, needs.HEAD), clears=True, most_pi=p.MOST_PI
+)

@@ -1,5 +1,6 @@
 """A pump's head (6.9), against its curve at the same flow and speed (6.10)."""
 
+from dutypoint.analysis import parameters as p
 from dutypoint.analysis.indicators.rule import Comparison, IndicatorRule, Inputs
 from dutypoint.analysis.indicators.thresholds import pump_head_thresholds
 from dutypoint.analysis.signals import needs
@@ -37,4 +38,4 @@ def compare(inputs: Inputs, name: str | None) -> Comparison:
     )
 
 
-RULE = IndicatorRule(compare, needs=(needs.PRESSURE, needs.FLOW, needs.RUN_STATUS, needs.LEVEL))
+RULE = IndicatorRule(compare, needs=(needs.PRESSURE, needs.FLOW, needs.RUN_STATUS, needs.LEVEL), most_pi=p.MOST_PI)

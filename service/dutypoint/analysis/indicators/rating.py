@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.indicators.rule import Comparison, IndicatorRule, Inputs, Thresholds
-from dutypoint.analysis.signals.needs import FLOW, FROM_WELL
+from dutypoint.analysis.signals.needs import FLOW, FROM_WELL, PUMPING, RUN_STATUS
 from dutypoint.analysis.statistics import Estimate
 from dutypoint.domain.catalogue import INDICATORS
 from dutypoint.domain.formatting import significant
@@ -15,6 +15,7 @@ from dutypoint.station import Station
 from dutypoint.station.models import Threshold
 
 _FACTORY_CURVE = Message("Against the factory curve: the baseline period has too little of this pump.")
+IMPOSSIBLE = Message("The readings are far better than the reference allows, so they or the reference cannot be true.")
 
 
 def rate_all(inputs: Inputs, rules: Mapping[str, IndicatorRule], caution: float) -> list[Indicator]:
@@ -29,6 +30,7 @@ def rate_all(inputs: Inputs, rules: Mapping[str, IndicatorRule], caution: float)
             key = key_of(name, pump)
             lacking = inputs.condition.instruments.why_not(*rule.needs, pump=pump)
             comparison = Comparison(reason=lacking) if lacking else rule.compare(inputs, pump)
+            _withhold_the_untrue(inputs, rule, comparison)
             rated[key] = indicator = _published(inputs, name, pump, rule, comparison)
             if comparison.pi:
                 followed = rated[comparison.follows].state if comparison.follows else None
@@ -67,12 +69,33 @@ def state_of(pi: Estimate, orange: float | None, red: float | None, before: Stat
     return "unknown" if pi.value - pi.uncertainty < far else "green"
 
 
+def _withhold_the_untrue(inputs: Inputs, rule: IndicatorRule, comparison: Comparison) -> None:
+    """Take out of a comparison a PI that no pump can have, and values that rest on a flow of unknown size."""
+    if comparison.pi and rule.most_pi and not 0 <= comparison.pi.value <= rule.most_pi:
+        comparison.pi = comparison.reference = None
+        comparison.reason = IMPOSSIBLE
+    baseline = inputs.condition.reference.baseline
+    # A meter gives the volume even where the flow of a running pump is not known.
+    by_meter = inputs.condition.instruments.metered and RUN_STATUS not in rule.needs and PUMPING not in rule.needs
+    if baseline.relative and FLOW in rule.needs and not by_meter:
+        comparison.value = comparison.reference = None
+        comparison.note = (
+            Message("The size of the flow is not known, so this has a PI but no value.") if comparison.pi else None
+        )
+        comparison.reason = comparison.reason or Message("The size of the flow is not known.")
+
+
 def _published(inputs: Inputs, name: str, pump: str | None, rule: IndicatorRule, comparison: Comparison) -> Indicator:
     """Return the indicator with its value and reference, but without a PI or a state."""
     derived, points = [], comparison.points
-    if comparison.value is not None:
+    if comparison.value is not None or comparison.pi:
         derived = rule.derived(inputs.condition.instruments, pump)
-        if inputs.condition.trusted.from_well and comparison.pi and FLOW in rule.needs:
+        if (
+            inputs.condition.trusted.from_well
+            and comparison.pi
+            and FLOW in rule.needs
+            and inputs.condition.instruments.metered
+        ):
             derived = [FROM_WELL, *(way for way in derived if way is not FROM_WELL)]
         derived += comparison.derived
     return Indicator(
@@ -99,18 +122,19 @@ def _rate(
     followed: State | None,
 ) -> None:
     """Give an indicator its PI, thresholds and state. No PI is surer than the baseline's own days were alike."""
+    defaults, reference = comparison.thresholds, inputs.condition.reference
     if not comparison.exact:
-        scatter = inputs.condition.reference.scatter(indicator.name, indicator.pump)
-        pi = Estimate(pi.value, max(pi.uncertainty, 2 * scatter))
+        pi = Estimate(pi.value, max(pi.uncertainty, 2 * reference.scatter(indicator.name, indicator.pump)))
+        defaults = _clear_of(defaults, reference.baseline.dips.get(key_of(indicator.name, indicator.pump), 0.0))
     indicator.pi, indicator.uncertainty, indicator.basis = (
         _percent(pi.value),
         _percent(pi.uncertainty),
         comparison.basis,
     )
-    if comparison.basis == "factory_curve" and inputs.station.baseline:
+    if comparison.basis == "factory_curve" and (inputs.station.baseline or inputs.station.auto_baseline):
         indicator.note = _FACTORY_CURVE
     own = inputs.station.thresholds.get(indicator.name)
-    orange, red = _overridden(comparison.thresholds, own) if own else comparison.thresholds
+    orange, red = _overridden(defaults, own) if own else defaults
     indicator.orange_below, indicator.red_below = _percent(orange), _percent(red)
     if orange is None and red is None:
         return
@@ -126,6 +150,14 @@ def _rate(
     indicator.reason = None
     if indicator.state == "unknown":
         indicator.reason = Message("The PI is too uncertain to judge by (±{points:g}).", points=indicator.uncertainty)
+
+
+def _clear_of(defaults: Thresholds, dip: float) -> Thresholds:
+    """Return the thresholds, lowered as far as needed for a healthy day's `dip` under 100 % to raise no alarm."""
+    orange, red = defaults
+    if orange is None or (lower := orange - (1 - dip)) <= 0:
+        return defaults
+    return orange - lower, red and min(red, orange - lower - (orange - red) / 2)
 
 
 def _overridden(defaults: Thresholds, own: Threshold) -> Thresholds:

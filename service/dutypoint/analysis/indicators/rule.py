@@ -21,6 +21,7 @@ from dutypoint.hydraulics import Floats
 from dutypoint.station import Station
 
 T = TypeVar("T")
+OUTSIDE = Message("The pumps mostly ran at speeds that the baseline does not cover, and they have no factory curves.")
 Thresholds = tuple[float | None, float | None]
 """The PIs, as ratios, under which an indicator is orange and red. None is never."""
 
@@ -98,6 +99,8 @@ class Inputs:
             return Message("Pump {pump} did not run.", pump=pump) if pump else Message("The pumps did not run.")
         if instruments.ailments and (level := instruments.why_not(LEVEL)):
             return level
+        if condition.trusted.outside > p.MOST_OUTSIDE:
+            return OUTSIDE
         too_few = len(condition.points) < p.LEAST_POINTS
         if pump and (too_few or pump not in condition.pumps):
             return Message(
@@ -108,7 +111,7 @@ class Inputs:
             return Message(
                 "The pumps gave too few steady points: runs were too short for the log, or signals had gaps."
             )
-        if self.station.baseline:
+        if self.station.baseline or self.station.auto_baseline:
             return Message("There is no reference: the baseline period lacks the data for one, and so does the design.")
         return Message(
             "There is no reference: name a baseline period, or give pump curves and the main's design values."
@@ -132,6 +135,7 @@ class IndicatorRule:
     compare: Callable[[Inputs, str | None], Comparison]  # for a pump's id, or None for the station
     needs: tuple[Need, ...]  # from `signals.needs`; `compare` is called only if all are met
     clears: bool = False  # it judges capacity or energy, so it can make a sewage station green by itself
+    most_pi: float | None = None  # a ratio; a PI over this cannot be true, and is not published
     applies: Callable[[Station], bool] | None = None  # if only some stations of its kinds have it
 
     def derived(self, instruments: Instruments, pump: str | None) -> list[Message]:

@@ -20,7 +20,7 @@ def compare(inputs: Inputs, pump: str | None) -> Comparison:
     """
     condition, healthy, seconds = inputs.condition, inputs.healthy_flows, inputs.sums(pump).running_per_volume
     points, value = condition.points, seconds and KILO * seconds / HOUR
-    if healthy is None or not value:
+    if healthy is None or not (value or condition.reference.baseline.relative):
         return Comparison(value=value, reason=inputs.why_not(pump))
     i = inputs.index(pump) if pump else None
     flow, usual = (points.flow, healthy.sum(axis=0)) if i is None else (condition.pump_flows[i], healthy[i])
@@ -30,7 +30,7 @@ def compare(inputs: Inputs, pump: str | None) -> Comparison:
         return Comparison(value=value, reason=inputs.why_not(pump))
     return Comparison(
         value=value,
-        reference=value * pi.value,
+        reference=value and value * pi.value,
         pi=pi.widened(p.FLOW_PER_FACTORY_TOLERANCE * inputs.tolerance(pump)),
         thresholds=_thresholds(condition, points, i),
         basis=inputs.basis(pump),
@@ -62,4 +62,4 @@ def _thresholds(condition: Condition, points: Points, pump: int | None) -> Thres
     return orange, red if pump is None else None
 
 
-RULE = IndicatorRule(compare, needs=(needs.FLOW, needs.RUN_STATUS), clears=True)
+RULE = IndicatorRule(compare, needs=(needs.FLOW, needs.RUN_STATUS), clears=True, most_pi=p.MOST_PI)

@@ -7,6 +7,7 @@ from dutypoint.analysis.condition.trusted import needed_lift
 from dutypoint.analysis.indicators.rule import Comparison, IndicatorRule, Inputs
 from dutypoint.analysis.signals import needs
 from dutypoint.analysis.statistics import ratio_estimate
+from dutypoint.domain.messages import Message
 from dutypoint.domain.units import KWH
 from dutypoint.hydraulics import Floats
 
@@ -19,8 +20,10 @@ def compare(inputs: Inputs, pump: str | None) -> Comparison:
     """
     per_volume, points = inputs.sums(pump).specific_energy, inputs.condition.points
     value, needed = per_volume and per_volume / KWH, inputs.once(_power_needed)
-    if not value or needed is None:
+    if needed is None or not (value or inputs.condition.reference.baseline.relative):
         return Comparison(value=value, reason=inputs.why_not(pump))
+    if inputs.condition.dry and (not pump or pump in inputs.condition.dry):
+        return Comparison(value=value, reason=Message("A pump that lifts nothing wastes all the energy that it takes."))
     if pump:
         i = inputs.index(pump)
         needed, drawn, running = needed[i], points.pump_power[i], points.on[i]
@@ -32,7 +35,7 @@ def compare(inputs: Inputs, pump: str | None) -> Comparison:
         return Comparison(value=value, reason=inputs.why_not(pump))
     return Comparison(
         value=value,
-        reference=value * pi.value,
+        reference=value and value * pi.value,
         pi=pi.widened(inputs.tolerance(pump)),
         thresholds=(1 / (1 + p.EXTRA_ENERGY_AT_ORANGE), None),
         basis=inputs.basis(pump),
@@ -63,4 +66,4 @@ def _power_needed(inputs: Inputs) -> Floats | None:
     return needed
 
 
-RULE = IndicatorRule(compare, needs=(needs.FLOW, needs.POWER), clears=True)
+RULE = IndicatorRule(compare, needs=(needs.FLOW, needs.POWER), clears=True, most_pi=p.MOST_PI)

@@ -7,6 +7,7 @@ from dutypoint.analysis.baseline.design import design_system
 from dutypoint.analysis.kind import POWER_SIGNALS, RUN_SIGNALS, Sensor
 from dutypoint.analysis.signals import needs
 from dutypoint.analysis.signals.instruments import Instruments, needed
+from dutypoint.analysis.signals.running import is_quick, is_slow_mean
 from dutypoint.domain.capabilities import Capability
 from dutypoint.domain.messages import Message, sentences
 from dutypoint.domain.units import HOUR, MINUTE
@@ -24,8 +25,11 @@ SENSORS = (
 
 def diagnoses(instruments: Instruments) -> list[Capability]:
     """Return, for each thing that a diagnosis must tell, whether these instruments show it surely, roughly or not."""
-    if lacking := instruments.why_not(needs.FLOW) or instruments.why_not(needs.RUN_STATUS):
+    if lacking := instruments.why_not(needs.FLOW) or instruments.why_not(needs.PUMPING):
         return [Capability(name=_CAPACITY, level="unavailable", detail=lacking)]
+    if instruments.lacks(needs.RUN_STATUS):
+        roughly = Message("Only while the well is high, and without a cause.")
+        return [_capability(_CAPACITY, sure=False, wanted=RUN_SIGNALS.title, roughly=roughly)]
     station = instruments.station
     pressure, power, meter = instruments.has_pressure, not instruments.lacks(needs.POWER), instruments.metered
     well = station.signal("level") is not None
@@ -49,7 +53,9 @@ def diagnoses(instruments: Instruments) -> list[Capability]:
             Message("pump or main"),
             sure=pressure,
             wanted=gauge,
-            roughly=Message("By comparing pumps, or by power.") if len(station.pumps) > 1 or power else None,
+            roughly=Message("By comparing pumps, or by power.")
+            if (len(station.pumps) > 1 and not station.anonymous_pumps) or power
+            else None,
         ),
         _capability(
             Message("gas or fouling"),
@@ -89,13 +95,19 @@ def diagnoses(instruments: Instruments) -> list[Capability]:
 
 def warnings(station: Station) -> Iterator[Message]:
     """Yield a warning if the station has no reference, and one if its log is too slow for its runs."""
-    if not station.baseline and not (design_system(station) and all(pump.curve for pump in station.pumps)):
+    if not (station.baseline or station.auto_baseline) and not (
+        design_system(station) and all(pump.curve for pump in station.pumps)
+    ):
         yield Message(
-            "There is no reference. Name a healthy period as `baseline`, or give every pump's curve with the main's "
-            "sections, outlet_level_m and design_roughness_mm."
+            "There is no reference. Write `baseline: auto`, name a healthy period there, or give every pump's curve "
+            "with the main's sections, outlet_level_m and design_roughness_mm."
         )
     slowest = max(station.logging_of(signal).interval or 0 for signal in station.signals)
-    if slowest >= p.SLOW_LOG and (run := _shortest_run(station)) is not None and run < 2 * slowest:
+    timed = all(
+        (status := station.signal("running", pump.id)) and (is_quick(station, status) or is_slow_mean(station, status))
+        for pump in station.pumps
+    )
+    if slowest >= p.SLOW_LOG and not timed and (run := _shortest_run(station)) is not None and run < 2 * slowest:
         yield Message(
             "A dry-weather run takes about {run:.0f} min, too short for a log every {interval:g} min to catch whole. "
             "Log each minute, or at least log each pump's share of running time as `running`.",

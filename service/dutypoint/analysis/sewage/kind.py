@@ -38,7 +38,12 @@ class Sewage(Kind):
         return observe(station, batch, window)
 
     def design_baseline(self, station: Station) -> Baseline:
-        return design_baseline(station)
+        baseline = design_baseline(station)
+        baseline.scatter["capacity"] = p.DRAWINGS_ERROR
+        baseline.factory_tolerance = p.FACTORY_TOLERANCE
+        if baseline.limits:
+            baseline.scatter["main"] = p.DRAWN_FRICTION_ERROR * baseline.limits.friction
+        return baseline
 
     def period_baseline(self, station: Station, period: Period, days: Sequence[Observation]) -> Baseline:
         return period_baseline(station, period, days)

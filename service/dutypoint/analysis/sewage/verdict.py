@@ -2,16 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
+from dutypoint.analysis import parameters as p
 from dutypoint.analysis.condition import decay, remarks
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.condition.high_water import high_water
 from dutypoint.analysis.condition.totals import Totals
 from dutypoint.analysis.diagnosis.sewage import diagnose, escaping_water
 from dutypoint.analysis.diagnosis.symptoms import Explain
-from dutypoint.analysis.indicators.rule import IndicatorRule
+from dutypoint.analysis.indicators.rating import IMPOSSIBLE
+from dutypoint.analysis.indicators.rule import OUTSIDE, IndicatorRule
 from dutypoint.analysis.verdict import alarms_of, open_verdict, set_state
 from dutypoint.domain.messages import Message, sentences
 from dutypoint.domain.results import Fault, Verdict
+from dutypoint.domain.units import DAY
+
+_GROSS = ("no_flow", "clog")  # as an `Escape`, these need no baseline
 
 
 def sewage_verdict(
@@ -27,14 +34,16 @@ def sewage_verdict(
     ongoing = decay.ongoing_runs(condition)
     verdict.findings += ongoing if is_current else ended  # a day lists a run once, when it has ended
 
-    escape = escaping_water(condition, causes)
+    escape = escaping_water(condition, causes) if condition.observation.coverage else None
     if escape and not _raise_alarm(verdict, escape):
         escape = None
     if condition.reference.baseline.empty and condition.observation.coverage:
         _withhold_states(verdict, condition)
-        escape = None
+        escape = escape if escape and escape.cause in _GROSS and _raise_alarm(verdict, escape) else None
+        if escape:
+            verdict.state, verdict.reason = "red", None
     else:
-        set_state(verdict, condition, _why_not_green(verdict, rules))
+        set_state(verdict, condition, _why_not_green(verdict, rules) or _not_looked_at(condition))
     alarms, decaying = alarms_of(verdict), {finding.pump for finding in (*ended, *ongoing) if finding.pump}
     verdict.diagnosis = diagnose(condition, causes, alarms, escape, decaying)
 
@@ -50,10 +59,42 @@ def _why_not_green(verdict: Verdict, rules: Mapping[str, IndicatorRule]) -> Mess
     """Green needs an indicator of capacity or energy that is green, and no capacity that looks low."""
     capacity = verdict.indicator("capacity")
     assert capacity  # every sewage station has it
+    if any(indicator.reason is IMPOSSIBLE and not indicator.pump for indicator in verdict.indicators):
+        return IMPOSSIBLE
     if not any(indicator.state == "green" and rules[indicator.name].clears for indicator in verdict.indicators):
         return sentences([Message("Neither capacity nor energy can be judged."), capacity.reason])
     if capacity.state == "unknown" and capacity.pi is not None and capacity.pi < (capacity.orange_below or 0):
         return sentences([Message("Capacity looks low, at {pi:.0f} %.", pi=capacity.pi), capacity.reason])
+    return None
+
+
+def _not_looked_at(condition: Condition) -> Message | None:
+    """Green needs a reference that covers most of the pumping, and a look at every pump that did a fair part of it.
+
+    A window may catch only short runs of a pump, so a look within the last day counts too. Nor may there be a doubt
+    about a burst.
+    """
+    if condition.trusted.outside > p.MOST_OUTSIDE:
+        return OUTSIDE
+    capacity = condition.capacity
+    if capacity and capacity.value < p.NEVER_GREEN_UNDER and "capacity" not in condition.station.thresholds:
+        return Message("Capacity looks low, at {pi:.0f} %.", pi=100 * capacity.value)
+    baseline = condition.reference.baseline
+    gained = condition.main_loss < -max(p.CLEAR_GAIN_BY_WELL, baseline.dips.get("capacity", 0))
+    if gained and condition.memory.fell_suddenly and baseline.is_coarse:
+        return Message("The pumps suddenly seem to give more. This log is too coarse to rule out a burst.")
+    if condition.station.anonymous_pumps or baseline.flat_out:
+        return None
+    window, run_share = condition.observation.window, condition.observation.run_share
+    # A coarse log gives points for any sound run, so there a whole day without them is itself a bad sign.
+    holds = not baseline.is_coarse or condition.observation.covered_seconds < p.LEAST_COVERAGE_TO_LEARN * DAY
+    recent = [day for day in condition.memory.trend if holds and day.time > window.end - p.A_LOOK_HOLDS]
+    judged = {*condition.roughly_judged, *condition.pump_losses, *(name for day in recent for name in day.pump_losses)}
+    judged |= {name for name, pump in condition.pumps.items() if pump.strength}
+    running = np.nan_to_num(run_share) @ condition.observation.seconds
+    for pump, seconds in zip(condition.station.pumps, running, strict=True):
+        if pump.id not in judged and seconds > max(p.FAIR_PART_OF_THE_PUMPING * running.sum(), p.LEAST_RUN_TO_LOOK_AT):
+            return Message("Pump {pump} ran, but could not be judged.", pump=pump.id)
     return None
 
 
@@ -62,8 +103,16 @@ def _raise_alarm(verdict: Verdict, escape: Fault) -> bool:
 
     A leak raises the PIs and a leaking valve may leave them be, so no threshold would do this.
     """
+    if escape.cause in _GROSS and (capacity := verdict.indicator("capacity")):
+        capacity.state, capacity.note = "red", Message("A pump gives far too little, or nothing at all.")
+        capacity.reason = capacity.reason if capacity.pi is None else None
+        return True
     candidates = filter(None, map(verdict.indicator, ("system_curve", "capacity")))
-    if not (carrier := next((indicator for indicator in candidates if indicator.value is not None), None)):
+    if not (
+        carrier := next(
+            (indicator for indicator in candidates if indicator.value is not None or indicator.pi is not None), None
+        )
+    ):
         return False
     if escape.cause == "leak":
         carrier.state, carrier.note = "red", Message("Less resistance than the baseline points to a leak.")

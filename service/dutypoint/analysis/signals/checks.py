@@ -7,7 +7,7 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask
-from dutypoint.analysis.signals.frozen import frozen_samples
+from dutypoint.analysis.signals.frozen import frozen_logger, frozen_samples
 from dutypoint.analysis.signals.grid import SignalGrid
 from dutypoint.analysis.signals.spikes import spiked_cells, wild_samples
 from dutypoint.analysis.signals.steady import Steady
@@ -74,6 +74,22 @@ class DataChecks:
                 "{tag} has {count} value(s) that cannot be true; they were left out.", tag=steps.signal.tag, count=count
             )
             self._report("out_of_range", steps.signal, message)
+
+    def reject_frozen_logger(self) -> None:
+        """Leave out all signals for as long as every one of them repeats its value."""
+        for start, end in frozen_logger(self.grid):
+            for steps in list(self.grid.steps.values()):
+                # A status on change has no sample in the stretch, and holds its value through it.
+                repeats = (steps.end > start) & (steps.start < end)
+                self.grid.put(steps.without(repeats))
+                self._lose(steps, repeats, FROZEN)
+            if (seconds := min(end, self.window.end) - max(start, self.window.start)) > 0:
+                message = Message(
+                    "All signals repeated their values for {hours:.1f} h, as from a logger that has lost its link; "
+                    "they were left out.",
+                    hours=seconds / HOUR,
+                )
+                self._report("frozen", None, message, (start, end), seconds)
 
     def reject_frozen(self, settling_time: float, spared: tuple[str, ...] = ()) -> None:
         """Leave out signals for as long as they hold one value while pumps switch, but not the `spared` quantities."""

@@ -1,9 +1,9 @@
-"""Signals that hold one value while the pumps start and stop."""
+"""Signals that hold one value while the pumps start and stop, and loggers that repeat all their values."""
 
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import Index, Mask, group_sizes
+from dutypoint.analysis.arrays import Index, Mask, differences, group_sizes
 from dutypoint.analysis.signals.grid import SLOW_QUANTITIES, SignalGrid
 from dutypoint.analysis.signals.running import highest, run_signals
 from dutypoint.analysis.signals.step_signal import StepSignal
@@ -11,13 +11,14 @@ from dutypoint.hydraulics import Floats
 from dutypoint.station import Signal
 
 _FOLLOW_THE_PUMPS = ("flow", "discharge_pressure", "level", "power")  # of the station's own signals
+_NEVER_AT_REST = (*_FOLLOW_THE_PUMPS, "current")  # while a pump runs; a speed may well be held
 
 
 def frozen_samples(grid: SignalGrid, steps: StepSignal, pumping: Floats, settling_time: float) -> Mask:
     """Return the samples that repeat one value through switches that should have moved it.
 
     `pumping` is by cell the share of time in which any pump ran. A signal that nothing else bears witness to is never
-    found frozen, and neither are signals that all freeze together.
+    found frozen. For signals that all freeze together, see `frozen_logger`.
     """
     frozen = np.zeros(len(steps.value), bool)
     witness = _witness(grid, steps.signal, pumping)
@@ -49,6 +50,38 @@ def frozen_samples(grid: SignalGrid, steps: StepSignal, pumping: Floats, settlin
         lasting[lasting] = stuck
         frozen[good] = lasting.repeat(count)
     return frozen
+
+
+def frozen_logger(grid: SignalGrid) -> list[tuple[float, float]]:
+    """Return the start and end of each stretch in which no signal at all changed, though one should have.
+
+    A historian that has lost its link often repeats the last values. A live well fills or falls, and no two readings
+    of a running pump stay the same to the last digit. Run statuses alone may rest for any time, so they prove nothing.
+    """
+    signals = [steps for steps in grid.steps.values() if len(steps.start)]
+    if len(signals) < 2 or not (measured := [s for s in signals if s.signal.quantity in _NEVER_AT_REST]):
+        return []
+    changes = [steps.start[1:][~(steps.value[1:] == steps.value[:-1])] for steps in signals]
+    first, last = min(steps.start[0] for steps in signals), max(steps.start[-1] for steps in signals)
+    times = np.sort(np.concatenate([[first], *changes, [last]]))
+    found = []
+    for i in (differences(times) >= p.FROZEN_WHILE_PUMPING).nonzero()[0]:
+        start, end = float(times[i]), float(times[i + 1])
+        repeated = [steps for steps in measured if _samples_between(steps, start, end) >= p.FROZEN_REPEATS]
+        working = [
+            steps
+            for steps in repeated
+            if (floor := grid.noise_floors.get(steps.signal.quantity)) and steps.at(times[i : i + 1])[0] > floor
+        ]
+        has_level = any(steps.signal.quantity == "level" for steps in repeated)
+        runs = bool(working) or any(s.signal.quantity == "running" and s.at(times[i : i + 1])[0] > 0 for s in signals)
+        if (runs and (has_level or len(working) > 1)) or (has_level and end - start >= p.FROZEN_WHILE_IDLE):
+            found.append((start, np.inf if end == last else end))
+    return found
+
+
+def _samples_between(steps: StepSignal, start: float, end: float) -> int:
+    return int(steps.start.searchsorted(end, side="right") - steps.start.searchsorted(start, side="right"))
 
 
 def _witness(grid: SignalGrid, signal: Signal, pumping: Floats) -> Floats | None:

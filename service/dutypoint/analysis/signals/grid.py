@@ -65,10 +65,23 @@ class SignalGrid:
         """The length of a cell in s."""
         return float(self.edges[1] - self.edges[0])
 
+    @property
+    def is_polled(self) -> bool:
+        """Whether a cell holds one reading, and is long enough to hide a whole run."""
+        return self.snapshot and self.step >= p.SLOW_LOG
+
+    def timed_status(self) -> list[StepSignal] | None:
+        """Return each pump's run status if it times the runs between slow polls; else None."""
+        signals = [self.station.signal("running", pump.id) for pump in self.station.pumps] if self.is_polled else []
+        quick = [self.steps[s.tag] for s in signals if s and self.steps[s.tag].interval <= p.QUICK_LOG]
+        return quick if quick and len(quick) == len(signals) else None
+
     def put(self, steps: StepSignal) -> None:
         """Add a signal, or replace it."""
         self.steps[steps.signal.tag] = steps
-        self.values[steps.signal.tag] = steps.means(self.edges)
+        # A slow poll shows one moment, so a quicker signal is read at that moment too.
+        at_the_poll = self.is_polled and steps.interval <= p.QUICK_LOG
+        self.values[steps.signal.tag] = steps.at(self.edges[:-1]) if at_the_poll else steps.means(self.edges)
         self._running_values.pop(steps.signal.tag, None)
         self._run_shares.pop(steps.signal.tag, None)
 
@@ -82,8 +95,14 @@ class SignalGrid:
         return differences(self.edges.clip(window.start, window.end))
 
     def live(self) -> Mask:
-        """Return the cells in which any signal has a usable value."""
-        return np.asarray(np.any([np.isfinite(values) for values in self.values.values()], axis=0))
+        """Return the cells in which any signal has a usable value.
+
+        A run status on change holds through an outage, so it counts only if there is nothing else.
+        """
+        logged = [
+            tag for tag, steps in self.steps.items() if (steps.signal.quantity, steps.mode) != ("running", "on_change")
+        ]
+        return np.asarray(np.any([np.isfinite(self.values[tag]) for tag in logged or self.values], axis=0))
 
     def heard(self) -> Mask:
         """Return all cells but those just before an outage, in which a log on change only holds its last values."""

@@ -1,15 +1,22 @@
 """What indicators need of a station's signals and its file, and what is said when that is lacking."""
 
+from dutypoint.analysis.signals.cycles import goes_by_cycles, switch_band
 from dutypoint.analysis.signals.instruments import POWER_QUANTITIES, Instruments, Need
 from dutypoint.analysis.signals.running import run_signals
 from dutypoint.domain.messages import Message
+from dutypoint.station import Station
 
 FROM_WELL = Message("flow from the wet well's draw-down")
+FROM_CYCLES = Message("flow from the times of starts and stops")
+RATIOS_ONLY = Message("ratios of flow from a wet well of unknown size, which give a PI but no value")
+FROM_HIGH_WATER = Message("the flow in hours with a high well, when the pumps are taken to give all that they have")
 FROM_CURVES = Message("head from the pump curves")
 
 
 def _run_status(instruments: Instruments, only: str | None) -> Message | None:
     station = instruments.station
+    if only and station.anonymous_pumps:
+        return Message("a running, speed or power signal for pump {pump}", pump=only)
     signals = {pump.id: run_signals(station, pump) for pump in station.pumps if only in (None, pump.id)}
     if not any(signals.values()):
         if only:
@@ -24,13 +31,41 @@ def _run_status(instruments: Instruments, only: str | None) -> Message | None:
 
 def _flow(instruments: Instruments, _: str | None) -> Message | None:
     station = instruments.station
-    if instruments.metered or (instruments.works(station.signal("level")) and station.wet_well.area_m2):
+    if instruments.metered:
+        return None
+    level, cycles = station.signal("level"), goes_by_cycles(station)
+    shows = instruments.works(level) or (cycles and not level and not station.signal("flow"))
+    if shows and (station.learns or well_has_a_size(station)):  # a baseline gives ratios without the size
         return None
     return instruments.with_broken(Message("a flow signal, or a level signal with wet_well.area_m2"), "flow", "level")
 
 
 def _flow_derivation(instruments: Instruments, _: str | None) -> Message | None:
-    return None if instruments.metered else FROM_WELL
+    if instruments.metered:
+        return None
+    if not well_has_a_size(instruments.station):
+        return RATIOS_ONLY
+    return FROM_CYCLES if goes_by_cycles(instruments.station) else FROM_WELL
+
+
+def well_has_a_size(station: Station) -> bool:
+    """Return whether the station file says enough of the well to turn what it shows into m3."""
+    level = station.signal("level")
+    shows_band = level is not None and (not goes_by_cycles(station) or station.logging_of(level).mode == "instant")
+    return bool(station.wet_well.area_m2 and (shows_band or switch_band(station)))
+
+
+def _flat_out(instruments: Instruments) -> bool:
+    station = instruments.station
+    return station.learns and instruments.metered and instruments.works(station.signal("level"))
+
+
+def _pumping(instruments: Instruments, _: str | None) -> Message | None:
+    return None if _flat_out(instruments) else instruments.lacks(RUN_STATUS)
+
+
+def _pumping_derivation(instruments: Instruments, _: str | None) -> Message | None:
+    return FROM_HIGH_WATER if instruments.lacks(RUN_STATUS) else None
 
 
 def _power(instruments: Instruments, pump: str | None) -> Message | None:
@@ -108,7 +143,8 @@ def _design_flow(instruments: Instruments, _: str | None) -> Message | None:
 
 
 RUN_STATUS = Need(_run_status)  # any signal that shows when the pumps run
-FLOW = Need(_flow, _flow_derivation)  # a meter, or else the well's level and area
+PUMPING = Need(_pumping, _pumping_derivation)  # that, or a level that shows when they run flat out
+FLOW = Need(_flow, _flow_derivation)  # a meter, or else the well's level or the times of its cycles
 POWER = Need(_power, _power_derivation)  # a power, an energy counter or a current
 LEVEL = Need(_level)  # the well's level, or a suction pressure
 PRESSURE = Need(_pressure)  # a measured head at the pressure tap

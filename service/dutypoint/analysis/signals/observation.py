@@ -7,17 +7,20 @@ from functools import cached_property, partial
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import Mask
+from dutypoint.analysis.arrays import Mask, group_sizes, group_starts
+from dutypoint.analysis.signals.balance import well_balance
 from dutypoint.analysis.signals.checks import DataChecks, Rejected
+from dutypoint.analysis.signals.cycles import cycle_points, goes_by_cycles
 from dutypoint.analysis.signals.instruments import Instruments
+from dutypoint.analysis.signals.means import has_run_shares, mean_points
 from dutypoint.analysis.signals.points import Points, rough_points, steady_points
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.analysis.signals.running import highest
 from dutypoint.analysis.signals.startup import startup_inertance
-from dutypoint.analysis.signals.steady import find_steady, settling_time
-from dutypoint.analysis.signals.well import draw_downs, well_balance
+from dutypoint.analysis.signals.steady import find_steady, settling_time, steady_at_polls
+from dutypoint.analysis.signals.well import LevelLog, WellHabits
 from dutypoint.analysis.signals.window import Window
-from dutypoint.analysis.statistics import Estimate, hourly, inliers, mean_estimate
+from dutypoint.analysis.statistics import Estimate, hourly, inliers, mean_estimate, median
 from dutypoint.domain.results import Finding
 from dutypoint.domain.samples import Batch
 from dutypoint.hydraulics import Floats
@@ -36,8 +39,11 @@ class Observation:
     findings: list[Finding]  # of the data checks
     rejected: list[Rejected]
     metered: Points  # of steady pumping with a measured flow
-    find_rough: Callable[[], Points]  # these two are seldom needed, so they wait until they are
-    find_draw_downs: Callable[[], Points]
+    find_rough: Callable[[], Points] | None = None  # these three are seldom needed, so they wait until they are
+    find_means: Callable[[], Points] | None = None
+    find_cycles: Callable[[], Points] | None = None
+    level_log: LevelLog | None = None  # if the level is quick enough to show its slopes
+    timed_share: Floats | None = None  # by pump and cell the share of time running, if events time runs between polls
     standstill: Estimate | None = None  # m; the head at the tap with nothing flowing, less the outlet level if measured
     standstill_hours: dict[float, float] = field(default_factory=dict)  # the same, by the start of each clock hour
     backflow: Estimate | None = None  # m3/s that the meter shows flowing back at standstill
@@ -47,12 +53,23 @@ class Observation:
     @cached_property
     def rough(self) -> Points:
         """The points that a slow log gives besides the steady ones; see `rough_points`."""
-        return self.find_rough()
+        return self.find_rough() if self.find_rough else self.metered[:0]
 
     @cached_property
-    def draw_downs(self) -> Points:
-        """The points whose flow comes from the well; see `well.draw_downs`."""
-        return self.find_draw_downs()
+    def means(self) -> Points:
+        """The points that slow means give in place of the steady ones; see `mean_points`."""
+        return self.find_means() if self.find_means else self.metered[:0]
+
+    def draw_downs(self, habits: WellHabits) -> Points:
+        """Return the points whose flow comes from the well, in m3/s per m2 of it."""
+        if self.level_log:
+            return self.level_log.draw_downs(habits)
+        return self.find_cycles() if self.find_cycles else self.metered[:0]
+
+    @property
+    def run_share(self) -> Floats:
+        """By pump and cell, the share of the time in which it ran: by events between slow polls, if there are any."""
+        return self.quantities.run_share if self.timed_share is None else self.timed_share
 
     @property
     def covered_seconds(self) -> float:
@@ -66,12 +83,18 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
     `batch` must hold the samples that `stamps_needed` names; any others are passed over.
     """
     checks, settling = DataChecks.begin(station, batch, window, p.FINEST_STEP, p.NOISE_FLOORS), settling_time(station)
+    checks.reject_frozen_logger()
     checks.reject_frozen(settling)
     grid = checks.grid
     run_share = grid.run_shares()
     quantities = Quantities.of(grid, run_share)
-    steady = find_steady(quantities, settling, grid.heard())
-    if checks.mend_spikes(steady, run_share):
+    status, heard = grid.timed_status(), grid.heard()
+    steady = (
+        steady_at_polls(quantities, status, settling, heard) if status else find_steady(quantities, settling, heard)
+    )
+    # Neighbouring polls are of different runs, and means without a status or speed hold unlike parts of them.
+    shows_runs = grid.step < p.LONGER_THAN_A_RUN or any(s.quantity in ("running", "speed") for s in station.signals)
+    if not status and shows_runs and checks.mend_spikes(steady, run_share):
         quantities = Quantities.of(grid, run_share)
 
     seconds, side, sensor = grid.seconds_in(window), quantities.side, station.signal("level")
@@ -83,7 +106,7 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
     static = quantities.head - quantities.outlet if logs_outlet else quantities.head
     standstill = _mean_over(static, at_rest, grid.edges, p.STANDSTILL_OUTLIER)
     rest_head = standstill.value if standstill and not logs_outlet else station.main.outlet_level_m
-    run_shares = all(station.signal("running", pump.id) for pump in station.pumps)
+    rest_head, cycles = np.nan if rest_head is None else rest_head, goes_by_cycles(station)
     inertance = station.pipeline.inertance if station.pipeline else 0.0
     return Observation(
         window=window,
@@ -93,17 +116,38 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
         instruments=Instruments(station, checks.report_gaps()),
         findings=checks.findings,
         rejected=checks.rejected,
-        metered=steady_points(quantities, steady.pumping & inside, inertance),
-        find_rough=partial(
-            rough_points, quantities, steady.pumping | ~inside, np.nan if rest_head is None else rest_head, run_shares
+        metered=steady_points(
+            quantities, steady.pumping & inside & _one_pump(station, quantities), inertance, bool(status)
         ),
-        find_draw_downs=partial(draw_downs, station, quantities, steady, level, window),
+        find_rough=None
+        if status
+        else partial(rough_points, quantities, steady.pumping | ~inside, rest_head, has_run_shares(station)),
+        find_means=partial(mean_points, station, quantities, inside, rest_head),
+        find_cycles=partial(cycle_points, station, quantities, level, window)
+        if cycles and grid.step < p.SLOW_LOG
+        else None,
+        level_log=LevelLog(station, quantities, steady, level, window) if level and not cycles else None,
+        timed_share=np.array([steps.means(grid.edges) for steps in status]) if status else None,
         standstill=standstill,
         standstill_hours=_by_hour(static, at_rest, grid.edges),
         backflow=_mean_over(-quantities.flow, stopped, grid.edges, p.SMALL_FLOW),
         balance=well_balance(station, quantities, steady, window),
         inertance=startup_inertance(grid, quantities, steady, window),
     )
+
+
+def _one_pump(station: Station, quantities: Quantities) -> Mask | bool:
+    """Return the cells in which no more than one of pumps without signals can run; True if pumps have signals.
+
+    A second pump starts only when the level passes the start level, and may then run until the well is empty.
+    """
+    if not station.anonymous_pumps or station.duty_pumps == 1:
+        return True
+    start, level = station.wet_well.start_level_m, quantities.level
+    first = group_starts(quantities.running)
+    top = np.fmax.reduceat(level, first)
+    usual = median(level[first[quantities.running[first]]]) if start is None else start
+    return np.asarray(top <= usual + p.NEXT_PUMP_STARTS_OVER).repeat(group_sizes(first, len(level)))
 
 
 def _by_hour(values: Floats, cells: Mask, edges: Floats) -> dict[float, float]:

@@ -93,16 +93,17 @@ class Points:
         return self[:: max(1, len(self) // count)]
 
 
-def steady_points(quantities: Quantities, steady: Mask, inertance: float) -> Points:
+def steady_points(quantities: Quantities, steady: Mask, inertance: float, apart: bool = False) -> Points:
     """Return the working points of the `steady` cells that have a metered flow.
 
     Each stretch of such cells is cut into equal pieces of at most `LONGEST_POINT`. Under level control the flow falls
     all through a run, and the slowing column then hides part of the friction. That head, inertance × dQ/dt with the
-    main's `inertance` in s2/m2, is taken from the stretch's least-squares slope.
+    main's `inertance` in s2/m2, is taken from the stretch's least-squares slope. Cells that are `apart` may each be of
+    another run, and make a stretch of their own.
     """
     step = quantities.step
     cells = np.flatnonzero(steady & np.isfinite(quantities.flow) & np.isfinite(quantities.speed).all(axis=0))
-    stretch = np.cumsum(np.diff(cells, prepend=-2) > 1)
+    stretch = np.cumsum((np.diff(cells, prepend=-2) > 1) | apart)
     begins = group_starts(stretch)
     sizes = group_sizes(begins, len(cells))
     pieces = np.ceil(sizes * step / max(p.LONGEST_POINT, step)).astype(int)

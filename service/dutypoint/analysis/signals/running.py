@@ -10,9 +10,27 @@ RUN_QUANTITIES = ("running", "speed", "power", "current", "flow")  # what shows 
 
 
 def run_signals(station: Station, pump: Pump) -> list[Signal]:
-    """Return the signals that show whether a pump runs, the surest first. A lone pump also shows in the station's."""
-    owners = (pump.id, None) if len(station.pumps) == 1 else (pump.id,)
-    return [signal for quantity in RUN_QUANTITIES for owner in owners if (signal := station.signal(quantity, owner))]
+    """Return the signals that show whether a pump runs, the surest first.
+
+    A lone pump also shows in the station's signals. So does the first of pumps that have none of their own: it stands
+    for whichever of them runs. Slow means of the station's flow do not tell when that is.
+    """
+    stands_for_all = station.anonymous_pumps and pump is station.pumps[0]
+    owners = (pump.id, None) if len(station.pumps) == 1 or stands_for_all else (pump.id,)
+    signals = [signal for quantity in RUN_QUANTITIES for owner in owners if (signal := station.signal(quantity, owner))]
+    return [signal for signal in signals if not (stands_for_all and is_slow_mean(station, signal))]
+
+
+def is_slow_mean(station: Station, signal: Signal) -> bool:
+    """Return whether a signal is logged as means that may each hold a whole run."""
+    log = station.logging_of(signal)
+    return log.mode == "average" and (log.interval or 0) >= p.SLOW_LOG
+
+
+def is_quick(station: Station, signal: Signal) -> bool:
+    """Return whether a signal is logged often enough to time a run by."""
+    log = station.logging_of(signal)
+    return log.mode == "on_change" or (log.interval or 0) <= p.QUICK_LOG
 
 
 def standstill_threshold(running_value: float, noise_floor: float) -> float:

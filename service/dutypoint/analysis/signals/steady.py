@@ -1,5 +1,6 @@
 """When the water in the main has settled, so that pump and system curves apply."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask, following, previous
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.analysis.signals.running import highest
+from dutypoint.analysis.signals.step_signal import StepSignal
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.friction import area
 from dutypoint.station import Station
@@ -61,6 +63,8 @@ def find_steady(quantities: Quantities, settling: float, heard: Mask) -> Steady:
         partly = on & (run_share < 1)
         mixed = partly.any(axis=0)
         spoilt = mixed | following(jumped)
+        if step >= p.SLOW_LOG:  # no drive turns this slowly, so the pump stood for part of the time
+            spoilt = spoilt | (on & (quantities.speed < p.SLOWEST_DRIVE)).any(axis=0)
         moment = np.where(mixed, edges[:-1] + step * _last_switch_within(run_share, partly), moment)
         # A switch that the cell before has placed already shows in this one too.
         moment[switched & previous(mixed) & ~mixed & ~jumped] = -np.inf
@@ -74,6 +78,17 @@ def find_steady(quantities: Quantities, settling: float, heard: Mask) -> Steady:
     moment[0] = edges[1]
     calm = heard & known & ~spoilt & (edges[:-1] - np.maximum.accumulate(moment) >= settling)
     return Steady(calm & quantities.running, calm & quantities.standing)
+
+
+def steady_at_polls(quantities: Quantities, status: Sequence[StepSignal], settling: float, heard: Mask) -> Steady:
+    """Return the slow polls that were taken in steady flow, by the times of the starts and stops in each `status`."""
+    polls = quantities.edges[:-1]
+    changes = [steps.start[1:][steps.value[1:] != steps.value[:-1]] for steps in status]
+    switches = np.sort(np.concatenate([[-np.inf, np.inf], *changes]))
+    following_one = switches.searchsorted(polls, side="right")
+    calm = heard & (polls - switches[following_one - 1] >= settling) & np.isfinite(quantities.side).all(axis=0)
+    ramps_down = switches[following_one] - polls < p.RAMP
+    return Steady(calm & quantities.running & ~ramps_down, calm & quantities.standing)
 
 
 def _last_switch_within(run_share: Floats, partly: Mask) -> Floats:

@@ -47,6 +47,13 @@ class StepSignal:
         unspent = held - np.minimum(np.maximum(times - self.start[last], 0), held)
         return (value * span).cumsum()[last] - value[last] * unspent, span.cumsum()[last] - unspent
 
+    def at(self, times: Floats) -> Floats:
+        """Return the value that holds at each time; NaN where none does."""
+        if not len(self.start):
+            return np.full(len(times), np.nan)
+        last = self.start.searchsorted(times, side="right") - 1
+        return np.where((last >= 0) & (times < self.end[last]), self.value[last], np.nan)
+
     def means(self, edges: Floats) -> Floats:
         """Return the time-weighted mean between each two edges; NaN where too little of that time has a value."""
         total, seconds = map(differences, self.integrals(edges))

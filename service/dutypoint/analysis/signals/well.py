@@ -1,96 +1,135 @@
-"""What the level in the wet well says about the pumped flow (§6.2.1)."""
+"""What the slopes of the level in the wet well say about the pumped flow (§6.2.1)."""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from pydantic import BaseModel
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import group_sizes, group_starts, pump_sets
+from dutypoint.analysis.arrays import Index, Mask
+from dutypoint.analysis.signals.phases import FILLING, Phases
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.quantities import Quantities
-from dutypoint.analysis.signals.running import highest
 from dutypoint.analysis.signals.steady import Steady
 from dutypoint.analysis.signals.step_signal import StepSignal
 from dutypoint.analysis.signals.window import Window
-from dutypoint.analysis.statistics import Estimate, median_estimate
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Station
 
-_FILLING, _UNKNOWN = 0, -1  # in place of a set of running pumps
+
+class WellHabits(BaseModel):
+    """What a baseline has learnt of a well and its inflow. The lists are empty if its shape is not known."""
+
+    levels: list[float] = []  # m, rising; the shape over the last of them is not known
+    heights: list[float] = []  # m to which the water at each level would fill a well that has the area of the lowest
+    pulsed: bool = False  # the inflow comes in pulses
 
 
-def draw_downs(
-    station: Station, quantities: Quantities, steady: Steady, level: StepSignal | None, window: Window
-) -> Points:
-    """Return one working point for each run, with its flow from the well: Q = area × (rate of fall + rate of filling).
+@dataclass(frozen=True)
+class SoloRuns:
+    """The runs in which one pump ran alone, whether or not they ended. The arrays are by point."""
 
-    The rate of filling is the mean of those just before and after the run. That holds only while the inflow stays the
-    same, so long runs, runs in a changing inflow and runs that do not lie between two stops give no point.
-    """
-    edges, area = quantities.edges, station.wet_well.area_m2
-    known = np.where(quantities.running, pump_sets(quantities.run_share > 0), _UNKNOWN)
-    pumps = np.where(quantities.standing, _FILLING, known)
-    bounds = np.append(group_starts(pumps), len(pumps))  # of the phases, in each of which the same pumps run
-    phase = np.arange(len(bounds) - 1).repeat(np.diff(bounds))
-    cells = np.flatnonzero(steady.pumping & np.isfinite(quantities.speed).all(axis=0))
-    first = group_starts(phase[cells])
-    points = Points.of_cells(quantities, cells, first)
-    if level is None or not area or not len(points):
-        return points[:0]
-
-    run = phase[cells[first]]
-    before, after = np.maximum(run - 1, 0), np.minimum(run + 1, phase[-1])
-    time, height = _settled_readings(level, quantities, steady, _top_of_well(station))
-    begins, ends = edges[bounds[run]], edges[bounds[run + 1]]
-    fall = _slopes(time, height, begins, ends)
-    rise_before = _slopes(time, height, np.maximum(edges[bounds[before]], begins - p.FILLING_USED), begins)
-    rise_after = _slopes(time, height, ends, np.minimum(edges[bounds[after + 1]], ends + p.FILLING_USED))
-    rate = (rise_before + rise_after) / 2 - fall
-    usable = (pumps[bounds[before]] == _FILLING) & (pumps[bounds[after]] == _FILLING)
-    usable &= (ends - begins <= p.LONGEST_DRAW_DOWN) & (ends > window.start)
-    usable &= (rate > 0) & (np.abs(rise_after - rise_before) <= p.MOST_INFLOW_CHANGE * rate)
-    return points[usable].with_flow(area * rate[usable])
+    points: Points  # with the flow in m3/s per m2 of the well; NaN if the run did not follow a stop
+    begins: Floats  # in seconds since 1970
+    ends: Floats
+    fall: Floats  # m by which the level got under its highest earlier reading in the run
+    ended: Mask
 
 
-def well_balance(station: Station, quantities: Quantities, steady: Steady, window: Window) -> Estimate | None:
-    """Return the metres that the well moves for each metered m3, which is 1/area while both instruments are right.
+@dataclass(frozen=True)
+class LevelLog:
+    """The level's own samples in one window, with the phases of the pumps. Flows are in m3/s per m2 of the well."""
 
-    The inflow hardly changes within a block of a few hours, so there the level's rate is a straight line in the pumped
-    flow. The result is the median of the slopes of the blocks in which pumps cycled; None if there are too few.
-    """
-    level, time = quantities.level, quantities.edges[1:-1]
-    flow, rate = (quantities.flow[1:] + quantities.flow[:-1]) / 2, np.diff(level) / quantities.step
-    usable = np.isfinite(flow) & np.isfinite(rate) & (time >= window.start)
-    usable &= np.fmax(level[1:], level[:-1]) <= _top_of_well(station)
-    if quantities.snapshot or quantities.step < p.SLOW_LOG:
-        usable &= (steady.pumping[1:] & steady.pumping[:-1]) | (steady.standing[1:] & steady.standing[:-1])
-    if not station.signal("level") or usable.sum() < 2 * p.LEAST_BALANCE_CELLS:
-        return None
-    is_long = window.length > p.LEAST_FOR_A_MEDIAN * p.BALANCE_BLOCK
-    block = p.BALANCE_BLOCK if is_long else window.length / (p.LEAST_FOR_A_MEDIAN + 1)
-    flow, rate, first = flow[usable], rate[usable], group_starts((time[usable] - window.start) // block)
-    count = group_sizes(first, len(flow))
-    swing = flow - np.repeat(np.add.reduceat(flow, first) / count, count)
-    variance = np.add.reduceat(swing * swing, first)
-    cycling = (variance / count > (p.LEAST_BALANCE_SWING * highest(np.abs(flow))) ** 2) & (
-        count >= p.LEAST_BALANCE_CELLS
-    )
-    return median_estimate(-np.add.reduceat(swing * rate, first)[cycling] / variance[cycling])
+    station: Station
+    quantities: Quantities
+    steady: Steady
+    level: StepSignal
+    window: Window
+
+    @cached_property
+    def phases(self) -> Phases:
+        """When the well filled, and when which pumps ran."""
+        return Phases.of(self.quantities)
+
+    @cached_property
+    def readings(self) -> tuple[Floats, Floats]:
+        """The times and values of the samples in steady cells. A log on change is exact only at its samples."""
+        level, quantities, edges = self.level, self.quantities, self.quantities.edges
+        time = level.start + (level.interval / 2 if level.mode == "average" else 0)
+        cell = np.clip(np.searchsorted(edges, time, side="right") - 1, 0, len(quantities.level) - 1)
+        usable = (self.steady.pumping | self.steady.standing)[cell] & (time >= edges[0])
+        # Spikes were mended in the cells only, so a sample that is far from its cell was one.
+        most = p.LEVEL_OFF_ITS_CELL + p.FAST_LEVEL_RATE * level.interval
+        usable &= np.abs(level.value - quantities.level[cell]) < most
+        return time[usable], level.value[usable]
+
+    def draw_downs(self, habits: WellHabits) -> Points:
+        """Return one working point for each run, whose flow is the rate of fall plus the rate of filling.
+
+        That holds only while the inflow stays the same. So long runs, runs in a changing inflow and runs that do not
+        lie between two stops give no point.
+        """
+        phases, (time, level) = self.phases, self.readings
+        known = level <= (habits.levels[-1] if habits.levels else top_of_well(self.station))
+        time, height = time[known], level[known]
+        if habits.levels:
+            height = np.interp(height, habits.levels, habits.heights)
+        points, run = phases.points(self.quantities, self.steady.pumping)
+        if len(time) < 2:
+            return points[:0]
+        rate, steady_inflow = (_between_pulses if habits.pulsed else _over_the_run)(time, height, phases, run)
+        first = time[np.minimum(time.searchsorted(phases.begins[run]), len(time) - 1)]
+        usable = phases.between_stops(run) & (phases.ends[run] - first <= p.LONGEST_DRAW_DOWN)
+        usable &= (phases.ends[run] > self.window.start) & (rate > 0) & steady_inflow
+        return points[usable].with_flow(rate[usable])
+
+    def solo_runs(self) -> SoloRuns:
+        """Return the runs of one pump, with the flow by how the slope of the level changed at their start."""
+        phases, (time, level) = self.phases, self.readings
+        alone = (self.quantities.run_share > 0).sum(axis=0) == 1
+        points, run = phases.points(self.quantities, self.steady.pumping & alone)
+        begins, ends = phases.begins[run], phases.ends[run]
+        rate = _slopes(time, level, np.maximum(phases.begins[run - 1], begins - p.FILLING_USED), begins)
+        rate -= _slopes(time, level, begins, np.minimum(ends, begins + p.FILLING_USED))
+        readings = (level[first:stop] for first, stop in zip(*time.searchsorted([begins, ends]), strict=True))
+        fall = [np.max(np.maximum.accumulate(own) - own, initial=0) for own in readings]
+        rate[phases.pumps[run - 1] != FILLING] = np.nan
+        return SoloRuns(points.with_flow(rate), begins, ends, np.array(fall), phases.pumps[run + 1] >= FILLING)
 
 
-def _top_of_well(station: Station) -> float:
+def top_of_well(station: Station) -> float:
     """Return the level in m over which the sewer may fill too, so that the area is no longer the well's."""
     start = station.wet_well.start_level_m
     return np.inf if start is None else start + p.SEWER_FILLS_ABOVE
 
 
-def _settled_readings(level: StepSignal, quantities: Quantities, steady: Steady, top: float) -> tuple[Floats, Floats]:
-    """Return the times and values of the level's own samples in steady cells. A log on change is exact only then."""
-    edges = quantities.edges
-    time = level.start + (level.interval / 2 if level.mode == "average" else 0)
-    cell = np.clip(np.searchsorted(edges, time, side="right") - 1, 0, len(quantities.level) - 1)
-    usable = (steady.pumping | steady.standing)[cell] & (level.value <= top) & (time >= edges[0])
-    # Spikes were mended in the cells only, so a sample that is far from its cell was one.
-    usable &= np.abs(level.value - quantities.level[cell]) < p.LEVEL_OFF_ITS_CELL + p.FAST_LEVEL_RATE * level.interval
-    return time[usable], level.value[usable]
+def _over_the_run(time: Floats, height: Floats, phases: Phases, run: Index) -> tuple[Floats, Mask]:
+    """Return the flow of each run with the mean inflow of the stops around it, and whether those two agree."""
+    begins, ends = phases.begins[run], phases.ends[run]
+    last = time[np.maximum(time.searchsorted(begins) - 1, 0)]  # the well may since have been over its known shape
+    before = _slopes(time, height, np.maximum(phases.begins[run - 1], last - p.FILLING_USED), begins)
+    after = _slopes(time, height, ends, np.minimum(phases.ends[run + 1], ends + p.FILLING_USED))
+    rate = (before + after) / 2 - _slopes(time, height, begins, ends)
+    return rate, np.abs(after - before) <= p.MOST_INFLOW_CHANGE * rate
+
+
+def _between_pulses(time: Floats, height: Floats, phases: Phases, run: Index) -> tuple[Floats, Mask]:
+    """Return the flow of each run from its steepest fall and the slowest filling around it, and whether it has those.
+
+    A pulse only ever adds to the inflow, so both are of the time between pulses.
+    """
+    last = np.maximum(
+        np.arange(len(time)) + p.READINGS_IN_A_SLOPE - 1, time.searchsorted(time + p.SLOPE_BETWEEN_PULSES)
+    )
+    first = np.flatnonzero(last < len(time))
+    opens, closes = time[first], time[last[first]]
+    phase = phases.begins.searchsorted(opens, side="right") - 1
+    within = closes < phases.ends[phase]
+    least = np.full(len(phases.pumps), np.nan)
+    np.fmin.at(least, phase[within], _slopes(time, height, opens, np.nextafter(closes, np.inf))[within])
+    rate = np.fmin(least[run - 1], least[run + 1]) - least[run]
+    return rate, np.isfinite(rate)
 
 
 def _slopes(time: Floats, height: Floats, begins: Floats, ends: Floats) -> Floats:

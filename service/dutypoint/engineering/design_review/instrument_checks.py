@@ -29,7 +29,9 @@ def instruments(case: Case) -> Judgement:
     finding += f" The file allows {available} of {len(advice.indicators)} indicators."
     if lacks and advice.best_addition:
         finding += f" Most would be gained by {advice.best_addition.sensor}."
-    return Judgement(grade(not lacks, not blind), finding, {"available_indicators": available})
+    # Starts and stops alone give a coarse verdict, which is too little for a new design (§6.2).
+    measures = own.metered or not own.lacks(needs.LEVEL)
+    return Judgement(grade(not lacks, measures and not blind), finding, {"available_indicators": available})
 
 
 def straight_pipe(case: Case) -> Judgement:

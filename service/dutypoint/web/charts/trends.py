@@ -8,6 +8,7 @@ from dutypoint.domain import catalogue
 from dutypoint.domain.results import Indicator
 from dutypoint.reporting.dossier import Dossier
 from dutypoint.reporting.fleet import RegionReport
+from dutypoint.station import Period
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, Json, axis, figure, line, numbers, text
 from dutypoint.web.language import Language
@@ -163,7 +164,8 @@ def surroundings(
     )
     shapes: list[Json] = []
     labels: list[Json] = []
-    for period in dossier.station.baseline:
+    found = [Period(start=r.taken[0], end=r.taken[-1]) for r in dossier.history.baselines if r.taken]
+    for period in dossier.station.baseline or found:
         if period.start <= last and period.end >= first:
             start, end = _edge(max(period.start, first)), _edge(min(period.end, last) + timedelta(days=1))
             shapes.append(

@@ -1,7 +1,7 @@
 """Rags in the impeller or the suction mouth. They come within days, build up within runs, or drag (§9.3.2)."""
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.diagnosis.symptoms import OtherAlarm, PumpLoss, SharedLoss, Symptom, power_evidence
+from dutypoint.analysis.diagnosis.symptoms import Escape, OtherAlarm, PumpLoss, SharedLoss, Symptom, power_evidence
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Fault
 
@@ -14,6 +14,8 @@ def explain(symptom: Symptom) -> Fault | None:
         case SharedLoss(ran_only_together=True):
             sudden = any(symptom.condition.memory.pump(name).sudden_loss for name in symptom.losses)
             return symptom.fault_of_the_set("clog", runner_up="wear") if sudden else None
+        case Escape():
+            return _collapsed(symptom)
         case OtherAlarm():
             return _dragging(symptom) or _decaying(symptom)
     return None
@@ -29,6 +31,20 @@ def _weak_pump(symptom: PumpLoss) -> Fault | None:
     if not symptom.was_better and pump.draws_more_than(p.DRAGGING_POWER):
         return symptom.fault("clog", name, [*evidence, Message("How fast the loss came is not on record.")], "wear")
     return None
+
+
+def _collapsed(symptom: Escape) -> Fault | None:
+    """A pump without a reference shows only a gross loss, against its own earlier runs."""
+    left = {name: pump.left for name, pump in symptom.condition.memory.pumps.items() if pump.left < p.GROSS_LOSS_LEFT}
+    if not left:
+        return None
+    name = min(left, key=lambda name: left[name])
+    evidence = Message(
+        "Pump {pump} has no reference, but last gave only {share:.0%} of what it gave in earlier runs.",
+        pump=name,
+        share=left[name],
+    )
+    return symptom.fault("clog", name, [evidence], "check_valve")
 
 
 def _dragging(symptom: OtherAlarm) -> Fault | None:

@@ -14,6 +14,11 @@ def explain(symptom: Symptom) -> Fault | None:
         case OtherAlarm():
             alarms = symptom.alarms[: p.MOST_NAMED]
             evidence = [alarm_evidence(alarm) for alarm in alarms if alarm.value is not None and alarm.pi is not None]
+            if symptom.condition.reference.baseline.flat_out:
+                blind = Message(
+                    "Without signals of the pumps, a pump that is out looks the same as a loss in the main."
+                )
+                return symptom.fault("unknown", None, [*evidence, blind])
             unmoved = Message("Neither the main nor a pump has clearly moved from the reference.")
             return symptom.fault("unknown", None, [*evidence, unmoved])
     return None

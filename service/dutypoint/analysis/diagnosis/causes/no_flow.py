@@ -1,0 +1,30 @@
+"""A pump whose motor runs while nothing is lifted: air-locked, blocked, shut in or with a loose impeller (§9.3.2)."""
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.diagnosis.symptoms import Escape, Symptom
+from dutypoint.analysis.signals.window import local
+from dutypoint.domain.messages import Message
+from dutypoint.domain.results import Fault
+
+
+def explain(symptom: Symptom) -> Fault | None:
+    """Return no flow for the pumps that `condition.gross` has found to lift nothing."""
+    if not isinstance(symptom, Escape):
+        return None
+    condition, evidence, names = symptom.condition, [], []
+    for name, pump in condition.memory.pumps.items():
+        if name in condition.dry:
+            when = local(condition.station, condition.dry[name])
+            evidence.append(
+                Message("Pump {pump} has lifted nothing in its runs since {when:time}.", pump=name, when=when)
+            )
+        elif pump.left < p.NO_FLOW_LEFT:
+            evidence.append(Message("Pump {pump} gives next to nothing of what it gave in earlier runs.", pump=name))
+        else:
+            continue
+        names.append(name)
+    if not names:
+        return None
+    # Only a well that does not fall tells this from a meter that has failed, or from a pump that gives a little.
+    runner_up = None if condition.observation.level_log else "sensor" if condition.instruments.metered else "clog"
+    return symptom.fault("no_flow", names[0] if len(names) == 1 else "station", evidence, runner_up)
