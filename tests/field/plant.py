@@ -50,7 +50,9 @@ class AwkwardPlant(Plant):
         return self.seconds / 86400
 
     def _rain(self, day):
-        rain = sum(size * math.exp(-(((day - at) / width) ** 2)) for at, size, width in self.storms[: int(day // 5) + 2])
+        rain = sum(
+            size * math.exp(-(((day - at) / width) ** 2)) for at, size, width in self.storms[: int(day // 5) + 2]
+        )
         if "wet" in self.habits:
             rain += 0.7 * min(max(day - self.changes_on, 0) / 3, 1)
         return rain + 3.0 * ("long storm" in self.habits and 1.3 < day - self.changes_on < 2.8)
@@ -64,14 +66,18 @@ class AwkwardPlant(Plant):
             # Half of the main carries both flows. That adds a constant head, and one that grows with the flow.
             shared, side = design.friction(design.pumps[0].flow) / 2, self.neighbour
             faults = replace(
-                faults, outlet=faults.outlet + shared * (side**2 + side / 2), obstruction=faults.obstruction + 0.75 * side
+                faults,
+                outlet=faults.outlet + shared * (side**2 + side / 2),
+                obstruction=faults.obstruction + 0.75 * side,
             )
         lost = self.rags * min((self.seconds - self.started) / 600, 1) if self.running else 0.0
         if self.snoring and self.level < -design.drop - 0.3:
             lost = 0.6
         if "cleaning" in self.habits and self.running and self.starts % 5 == 0 and self.seconds - self.started < 30:
             lost = 0.9
-        return replace(faults, clog=faults.clog | {i: 1 - (1 - faults.clog.get(i, 0)) * (1 - lost) for i in self.running})
+        return replace(
+            faults, clog=faults.clog | {i: 1 - (1 - faults.clog.get(i, 0)) * (1 - lost) for i in self.running}
+        )
 
     def _slow_changes(self):
         super()._slow_changes()
@@ -123,5 +129,3 @@ class AwkwardPlant(Plant):
         self.rags = self.random.uniform(0.04, 0.12) if ragged else 0.0
         if "snore" in self.habits and self.day - 0.3 > self.snored:
             self.snoring, self.snored = True, self.snored + 1
-
-

@@ -74,7 +74,9 @@ def draw_station(seed):
     if "power" not in quantities:
         design = replace(design, control="fixed")
     if design.control != "fixed":
-        quantities = tuple("speed" if quantity == "running" and "polls" not in log else quantity for quantity in quantities)
+        quantities = tuple(
+            "speed" if quantity == "running" and "polls" not in log else quantity for quantity in quantities
+        )
         quantities += ("speed",)
     if "crest" in hardships:
         design = CrestedDesign(**vars(design))
@@ -97,7 +99,9 @@ def draw_station(seed):
     locations = ("main",) if in_main else ("station",) if anonymous else (f"p{pump + 1}",)
     name = f"{seed} {instruments}, {log}, {design.control} speed, {design.duty} of {len(design.pumps)}, {fault}"
     name += f", {' + '.join(sorted(hardships))}"
-    return FieldStation(name, instruments, hardships, fault, locations, START.timestamp() + 86400 * onset, days, simulation)
+    return FieldStation(
+        name, instruments, hardships, fault, locations, START.timestamp() + 86400 * onset, days, simulation
+    )
 
 
 def _fault(kind, sizing, pump, onset, left):

@@ -11,7 +11,7 @@ import numpy as np
 
 from dutypoint.analysis.replay import replay
 from dutypoint.domain.samples import MICROSECONDS
-from tests.field.stations import BASELINE_DAYS, SUDDEN, draw_station
+from tests.field.stations import BASELINE_DAYS, ONSET, SUDDEN, draw_station
 
 ALARM, REPLAY_STEP, NO_ANSWER = ("orange", "red"), 3 * 3600, 100.0
 # By measure: how its marks are summed up, and the range in which the result meets its target.
@@ -39,7 +39,10 @@ def day_marks(station, number, verdict):
     if true.live < 1:
         yield from [("frozen days that are not unknown", verdict.state != "unknown")] * (not true.live)
         return
-    if all(day.capacity_pi >= 99 and day.steady and not day.leaks for day in station.days[number - 2 : number + 1]):
+    leaks_back = station.fault == "check_valve" and number >= ONSET  # which costs nothing while all pumps run
+    if not leaks_back and all(
+        day.capacity_pi >= 99 and day.steady and not day.leaks for day in station.days[number - 2 : number + 1]
+    ):
         yield "healthy days with an alarm or a diagnosis", verdict.state in ALARM or bool(said)
         yield "healthy days left unknown", verdict.state == "unknown"
     if all(day.capacity_pi <= 92 or day.leaks for day in station.days[number - 1 : number + 1]):
@@ -62,7 +65,9 @@ def day_marks(station, number, verdict):
 def replay_marks(station):
     """Yield (measure, mark) from the replay, which is cut just after the fault has begun."""
     end = (station.onset + 4 * 3600) // REPLAY_STEP * REPLAY_STEP + REPLAY_STEP
-    batch = {tag: series.between(0, round((end + 3600) * MICROSECONDS)) for tag, series in station.simulation.batch.items()}
+    batch = {
+        tag: series.between(0, round((end + 3600) * MICROSECONDS)) for tag, series in station.simulation.batch.items()
+    }
     first = min(series.time[0] for series in batch.values()) / MICROSECONDS + 86400 * BASELINE_DAYS
     before = "green"
     for entry in replay(station.simulation.station, batch, REPLAY_STEP):

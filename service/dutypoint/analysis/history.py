@@ -7,6 +7,7 @@ through a whole file or picks up at one day.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from itertools import islice
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.commissioning import commissioning_baseline
@@ -17,7 +18,7 @@ from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.condition.trusted import trusted_points
 from dutypoint.analysis.kind import Kind
 from dutypoint.analysis.kinds import kind_named
-from dutypoint.analysis.memory import Memory
+from dutypoint.analysis.memory import Memory, Search
 from dutypoint.analysis.scatter import learn_scatter
 from dutypoint.analysis.search import follow_search
 from dutypoint.analysis.signals.observation import Observation
@@ -116,6 +117,15 @@ class Analysis:
         verdict.date = self.extent.last_day
         return verdict
 
+    def search_among(self, before: date) -> Search:
+        """Return the search that starts from the first days which have samples, of those before a date.
+
+        It is for a station that turns to `baseline: auto` when all that is left of its past is its old baseline.
+        """
+        days = self.extent.days(self.station, date.min, before - timedelta(days=1))
+        whole = (day for day, window in days if self._observe(window).coverage >= p.LEAST_COVERAGE_TO_LEARN)
+        return Search(days=tuple(islice(whole, p.USUAL_DAYS_TAKEN)))
+
     def _follow_search(self, references: list[Reference], memory: Memory) -> Memory:
         """Put the reference in force that the search in a memory asks for, and return the memory to go on with."""
         days = memory.search.days
@@ -123,7 +133,15 @@ class Analysis:
             references[0] = self._found(days)
         if memory.searched == days:
             return memory
-        return Memory(worked=memory.worked, search=memory.search, searched=days)
+        if memory.search.widened:
+            return memory.model_copy(update={"searched": days})  # it has only widened, so all that is known still holds
+        # A step in the main shows against the hours before it, so the new reference first looks at its own last day.
+        fresh = Memory(worked=memory.worked, search=memory.search, searched=days)
+        if references[0].baseline.empty:
+            return fresh.model_copy(update={"pumps": memory.pumps})
+        for _, window in self.extent.days(self.station, days[-1], days[-1]):
+            fresh = self.kind.judge(references[0], self._observe(window), fresh)[1].memory
+        return fresh
 
     def _found(self, dates: tuple[date, ...]) -> Reference:
         """Return the reference that some days of the search give. Until they give one, the design stands in."""

@@ -1,7 +1,7 @@
 """All that a verdict takes from earlier days. It is stored with each day, so that work can resume at any of them."""
 
 import datetime as dt
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import AliasChoices, BaseModel, Field
 
@@ -47,7 +47,7 @@ class PumpMemory(BaseModel):
     dry: bool = False  # it runs and lifts nothing
     dry_runs: dict[float, float] = {}  # the end of each stretch without flow since it last delivered, by its start
     seen_until: float = 0.0  # the end of the last stretch that was looked at for that
-    yields: list[float] = []  # of its last days, if it has no reference; see `gross.follow_earlier_runs`
+    yields: list[float] = []  # of its last days, if it has no reference; see `follow_earlier_runs`
     left: float = 1.0  # the share of its usual yield that it last gave
 
 
@@ -68,12 +68,30 @@ class Drift(BaseModel):
     runner_up: Cause | None = None
 
 
+class FlatOutSeen(NamedTuple):
+    """The capacity when a high well last showed it."""
+
+    time: float
+    share: float  # of the reference
+    uncertainty: float
+
+
+class Story(NamedTuple):
+    """What the alarm that was last raised was put down to."""
+
+    cause: Cause
+    location: str | None
+
+
 class Search(BaseModel, frozen=True):
     """Where the search for a baseline stands, for `baseline: auto`."""
 
     days: tuple[dt.date, ...] = ()  # that the reference rests on
+    widened: bool = False  # those days are the ones of the reference before, and some more
     offered: tuple[dt.date, ...] = ()  # since then, those that may add to it
     better: tuple[dt.date, ...] = ()  # the last days, if all of them were clearly better than it
+    better_pumps: dict[str, int] = {}  # by id, on how many of those it was judged
+    cleaned: bool = False  # the logbook has a cleaning of the main just before those days
 
 
 class Memory(BaseModel, extra="allow"):
@@ -93,8 +111,8 @@ class Memory(BaseModel, extra="allow"):
     pumps: dict[str, PumpMemory] = {}
     drifting: dict[str, Drift] = {}  # by tag
     runs: dict[str, Run] = {}  # by pump
-    flat_out: tuple[float, float, float] | None = None  # when a high well last showed the capacity, its PI and doubt
-    story: tuple[Cause, str | None] | None = None  # the cause and location of the alarm that was last raised
+    flat_out: FlatOutSeen | None = None
+    story: Story | None = None
     story_loss: float = 0.0  # the share of capacity that it cost when it was first named
     search: Search = Search()
     searched: tuple[dt.date, ...] = ()  # the days of the search against which all the rest was remembered

@@ -440,8 +440,14 @@ STARTUP_LOG = 10.0
 STARTS_USED = 10
 """[starts] Judgement: enough for a median, and recent enough to show the main as it is now."""
 
-NEXT_PUMP_STARTS_OVER = 0.1
+NEXT_PUMP_STARTS_OVER = 0.15
 """[m over the start level] Judgement: the start level of a second pump is at least this much higher."""
+
+WEAK_TURN = 0.035
+"""[share of flow] Judgement: runs of one pump agree to a per cent or two, and a loss under this raises no alarm."""
+
+WEAK_TURNS_RETURN = 0.8
+"""[share of the weak runs] Judgement: a gap or a long run now and then breaks the order in which pumps take turns."""
 
 LEAST_PART_OF_A_MEAN = 0.08
 """[share of a cell, or of a pump's highest mean] Judgement: a shorter bit of a run is mostly its start or its stop."""
@@ -456,6 +462,13 @@ MOST_ERROR_OF_A_PART = 0.03
 """[share of flow] Judgement: the standard error up to which the flow of a cell is shared out among its pumps. It is
 under the loss at which a pump turns orange."""
 
+UNLIKE_SIGMAS = 2.5
+"""[standard deviations] Judgement: like pumps then seem to differ on about one day in fifty."""
+
+MOST_ERROR_OF_LIKE_PARTS = 0.06
+"""[share of the best yield] Judgement: with a larger standard error, a pump that has lost a third could still pass for
+the like of its sister."""
+
 SLOWEST_DRIVE = 0.5
 """[share of rated speed] Judgement: drives of sewage pumps are set to 25 or 30 Hz at the least, since they clog under
 that."""
@@ -463,6 +476,9 @@ that."""
 BUSY_CELL = 0.8
 """[share of a cell] Judgement: if pumps ran this much in all, the inflow was near what one gives, and two may have run
 together."""
+
+MOST_START_LOSS = 0.4
+"""[share of the flow] Judgement: a well is built large enough for a run to last over twice as long as its start."""
 
 # ---------------------------------------------------------------------------------------------------------------------
 # Flow from the well (`signals/well`)
@@ -507,9 +523,12 @@ SLOPE_BETWEEN_PULSES = MINUTE
 READINGS_IN_A_SLOPE = 5
 """[samples] Judgement: with fewer, the steepest of a run's slopes is mostly its noise."""
 
-PULSED_FITS_BETTER = 0.7
-"""[ratio of spreads] Judgement: short slopes are noisier, so they are used only if the runs then agree clearly
-better."""
+OTHER_READING_FITS_BETTER = 0.7
+"""[share of the error] Judgement: reading the level between pulses, or before the flow has settled, has a bias of its
+own. So it has to be clearly more exact."""
+
+WELL_READ_WELL_ENOUGH = 0.005
+"""[share of flow] Derived: a standard error of a tenth of the loss that turns capacity orange."""
 
 FEWEST_RUNS_A_DAY = 3
 """[runs] Judgement: a way of reading the well that leaves fewer gives no verdict on most days."""
@@ -598,6 +617,10 @@ LIKELY_HEIGHT_ERROR = 0.5
 CLEARLY_BETTER_FIT = 0.1
 """[share of the root-mean-square error] Judgement: two fits that differ by less are as good as each other."""
 
+FAR_BETTER_FIT = 0.7
+"""[share of the misfit] Judgement: a further free figure always fits a little better, and noise in the meter feigns a
+static head."""
+
 LEAST_FRICTION = 0.02
 """[m] Judgement: a smaller loss cannot be measured, and would make any share of it meaningless."""
 
@@ -610,6 +633,9 @@ LEAST_STRENGTH = 0.1
 POWER_SPREAD_OF_WHOLE_RUNS = 0.1
 """[share of power] Judgement: at a fixed speed, means of whole runs differ less than this. Means of parts differ
 more."""
+
+RAN_THROUGHOUT_WITHIN = 1.3
+"""[ratio of powers] Judgement: an impeller of another size, or the losses of a drive, put a power this far off."""
 
 CURRENT_PER_POWER = 0.75
 """[per cent of current for each of power] Derived: I² = I₀² + (k P)², with a magnetising current I₀ of half the current
@@ -705,6 +731,9 @@ UNKNOWN_PIPE_DOUBT = 1.5
 
 NOMINAL_LIFT = 5.0
 """[m] Judgement: a usual static lift. It only sets the scale where no head at all is known."""
+
+TYPICAL_EFFICIENCY = 0.6
+"""[share] Judgement: from wire to water, of a sewage pump at its usual working point."""
 
 FRICTION_PER_LIFT = 0.4
 """[share] Judgement: the first guess at the loss, where the pump curves give the lift but the outlet level is not
@@ -862,8 +891,27 @@ DRY_BY_WELL = HOUR
 """[s] Judgement: by the well it takes two runs, or one this long. A pulse of inflow at a start is over well within
 it."""
 
+LEAST_DRY_RUNS = 2
+"""[runs] Judgement: one run without flow may be an air lock that the next start clears."""
+
+SMALLEST_SISTER = 1 / 3
+"""[share of the largest flow] Judgement: a dry-weather pump beside a storm pump gives at least this much."""
+
+NEVER_IDLE_OVER = 0.6
+"""[m over the usual start level] Judgement: operators move a start level by a few decimetres at most."""
+
+DRY_AT_A_HIGH_WELL = 20 * MINUTE
+"""[s] Judgement: longer than a restart after a dip in the power supply takes."""
+
+START_LEVEL_NOISE = 0.05
+"""[m] Judgement: the level at which a pump starts varies this much, by waves and the steps of the log."""
+
 GROSS_LOSS_LEFT = 0.7
 """[share of a pump's usual yield] Judgement: neither the level nor the inflow takes this much from a pump."""
+
+LEAST_YIELD_OF_A_SISTER = 0.35
+"""[share of the best flow per watt] Judgement: sound pumps on one main lift against the same head, and their
+efficiencies lie between 30 and 80 %."""
 
 USUAL_YIELD_QUANTILE = 0.75
 """[share of the days] Judgement: the better days are the healthy ones, but the very best may be chance."""
@@ -975,6 +1023,12 @@ STEP_SWINGS = 3.5
 
 LOGBOOK_SLACK = DAY
 """[s] Judgement: work is often booked the day before or the day after."""
+
+DAYS_BEFORE_A_CLEANING = 2
+"""[days] Judgement: the day of a cleaning may be a mix of before and after, so the one before it counts too."""
+
+CLEANER_THAN_THE_REFERENCE = 0.04
+"""[share of capacity] Judgement: a main that was held to be healthy had some slime too, but not more than this."""
 
 # ---------------------------------------------------------------------------------------------------------------------
 # Signs in the main, and their weights (`condition/signs`). A weight is added to the natural logarithm of a cause's

@@ -65,7 +65,10 @@ def _dip(pis: Floats) -> float:
     The scatter is seldom normal, since storms and dry spells each have errors of their own. So low days count too.
     """
     return min(
-        max(p.DIP_SIGMAS * spread(pis), p.DIP_PAST_LOW_DAYS * (1 - float(np.quantile(pis, p.LOW_DAYS_QUANTILE)))),
+        max(
+            p.DIP_SIGMAS * max(spread(pis), float(np.minimum(pis, median(pis) + p.DIP_SIGMAS * spread(pis)).std())),
+            p.DIP_PAST_LOW_DAYS * (1 - float(np.quantile(pis, p.LOW_DAYS_QUANTILE))),
+        ),
         p.MOST_DIP,
     )
 
@@ -80,7 +83,11 @@ def _worse_days(losses: Sequence[tuple[Observation, float]]) -> list[Observation
     values = np.array([loss for _, loss in losses])
     noise = p.MAD_TO_SIGMA * median(np.abs(differences(values))) / np.sqrt(2)
     limit = np.quantile(values, p.BETTER_DAYS_QUANTILE) + max(p.SICK_LOSS, p.SICK_NOISES * noise)
-    return [day for day, loss in losses if loss > limit]
+    worse = values > limit
+    spells = np.count_nonzero(worse & ~np.append(False, worse[:-1]))
+    if spells > 1:  # what comes back and goes by itself, such as a storm's effect, is a habit unless it is large
+        worse &= values > median(values) + 1 - p.NEVER_GREEN_UNDER
+    return [day for (day, _), is_worse in zip(losses, worse, strict=True) if is_worse]
 
 
 def _daily_figures(verdict: Verdict, condition: Condition) -> Iterator[tuple[str, float]]:

@@ -2,11 +2,11 @@
 
 The first days with pumping are taken, less those that are clearly worse than the rest. After that a day can only add to
 the reference if it is no worse, and only replace it if a run of days is clearly better. So a loss is never learnt,
-however slowly it comes. Nor is a gain that may be a leak: one that came suddenly raises an alarm, and any other counts
-only if the pressure at standstill shows that the main holds its water.
+however slowly it comes. Nor is a gain in the main that may be a leak.
 """
 
 import datetime as dt
+from collections import Counter
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.flat_out import shows_capacity
@@ -20,35 +20,65 @@ from dutypoint.domain.units import DAY
 def follow_search(search: Search, day: dt.date, verdict: Verdict, condition: Condition) -> Search:
     """Return the search with one more day in it. If its `days` change, the reference has to be fitted again."""
     baseline, observation = condition.reference.baseline, condition.observation
+    search = search.model_copy(update={"cleaned": search.cleaned or condition.memory.cleaned})
+    no_longer_better = Search(days=search.days, offered=search.offered, cleaned=condition.memory.cleaned)
     if verdict.state in ("orange", "red") or condition.memory.drifting:
-        return search.model_copy(update={"better": ()})
+        return no_longer_better
     if observation.covered_seconds < p.LEAST_COVERAGE_TO_LEARN * DAY:
         return search
-    if baseline.empty:  # later days are tried in turn, until some have enough to learn from
-        offered = (*search.offered, day)
-        if len(offered) < p.SHORT_PERIOD:
-            return search.model_copy(update={"offered": offered})
-        return Search(days=(*search.days, *offered)[-p.MOST_DAYS_SEARCHED :])
+    if baseline.empty:
+        return _while_learning(search, day)
     if baseline.flat_out and not shows_capacity(observation, baseline.flat_out):
         return search
-    losses = [condition.main_loss, *condition.pump_losses.values()]
-    if baseline.flat_out and condition.memory.flat_out:
-        losses = [1 - condition.memory.flat_out[1]]
-    noise = condition.reference.scatter("capacity")
-    may_leak = condition.main_loss < -p.SICK_LOSS and not condition.standstill  # nothing shows that it holds its water
-    if max(losses) > max(p.NO_WORSE, noise) or may_leak or not (len(condition.points) or baseline.flat_out):
-        return search.model_copy(update={"better": ()})
+    losses, noise = _losses(condition), condition.reference.scatter("capacity")
+    if not losses or max(losses) > max(p.NO_WORSE, noise) or _may_leak(search, condition):
+        return no_longer_better
     if min(losses) < -max(p.SICK_LOSS, 2 * noise):
-        better = (*search.better, day)
-        return Search(days=better) if len(better) >= p.SHORT_PERIOD else search.model_copy(update={"better": better})
-    taken = tuple(baseline.report.taken or ())
+        return _with_a_better_day(search, day, condition)
+    return _with_a_usual_day(search, day, verdict, condition)
+
+
+def _losses(condition: Condition) -> list[float]:
+    """Return the share of capacity that the main and each pump have lost; none if the day shows nothing."""
+    if condition.reference.baseline.flat_out:
+        return [1 - seen.share] if (seen := condition.memory.flat_out) else []
+    return [condition.main_loss, *condition.pump_losses.values()] if len(condition.points) else []
+
+
+def _may_leak(search: Search, condition: Condition) -> bool:
+    """Return whether the main has gained, with neither a cleaning nor a poor start of the log to explain it."""
+    gain = -condition.main_loss
+    return gain > p.SICK_LOSS and not search.cleaned and not condition.reference.recovers_to_design(gain)
+
+
+def _while_learning(search: Search, day: dt.date) -> Search:
+    """Later days are tried in turn, until some have enough to learn from."""
+    offered = (*search.offered, day)
+    if len(offered) < p.SHORT_PERIOD:
+        return Search(days=search.days, offered=offered)
+    return Search(days=(*search.days, *offered)[-p.MOST_DAYS_SEARCHED :])
+
+
+def _with_a_better_day(search: Search, day: dt.date, condition: Condition) -> Search:
+    """Better days replace the reference if they show every pump that it has learnt, which would else lose that."""
+    better = (*search.better, day)[-p.MOST_DAYS_TAKEN :]
+    judged = Counter(search.better_pumps) + Counter(list(condition.pump_losses))
+    learnt = [fit.pump for fit in condition.reference.baseline.report.pumps if fit.basis == "baseline"]
+    shown = condition.station.anonymous_pumps or all(judged[pump] >= p.LEAST_DAYS_FOR_A_PUMP for pump in learnt)
+    if len(better) >= p.SHORT_PERIOD and shown:
+        return Search(days=better)
+    return search.model_copy(update={"better": better, "better_pumps": dict(judged)})
+
+
+def _with_a_usual_day(search: Search, day: dt.date, verdict: Verdict, condition: Condition) -> Search:
+    """A day that could not be judged may hide a fault, so it is taken only for what the reference lacks."""
+    taken = tuple(condition.reference.baseline.report.taken or ())
     is_new = condition.trusted.outside > 0 or outside_baseline(condition) or _has_new_pump(condition)
     wanted = len(taken) < (p.MOST_DAYS_TAKEN if is_new else p.USUAL_DAYS_TAKEN)
-    # A day that could not be judged may hide a fault. It is taken only for what the reference lacks.
     offered = (*search.offered, day) if wanted and (is_new or verdict.state == "green") else search.offered
     if len(offered) >= p.DAYS_ADDED_AT_ONCE:
-        return Search(days=(*taken, *offered))
-    return Search(days=search.days, offered=offered)
+        return Search(days=(*taken, *offered), widened=True)
+    return Search(days=search.days, offered=offered, cleaned=condition.memory.cleaned)
 
 
 def _has_new_pump(condition: Condition) -> bool:

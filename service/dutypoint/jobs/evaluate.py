@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from dutypoint.analysis.baseline.reference import Baseline, Reference
 from dutypoint.analysis.history import VERSION, Analysis, periods
-from dutypoint.analysis.memory import Memory
+from dutypoint.analysis.memory import Memory, Search
 from dutypoint.analysis.signals.window import Extent, first_day_touched
 from dutypoint.domain.day_summary import DaySummary
 from dutypoint.domain.errors import DutypointError, UnavailableError
@@ -93,6 +93,8 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
     references, first = _references(connection, analysis, stored, first)
     first = max(first, earliest)
     memory, count = memory_before(connection, station_id, first), 0
+    if station.auto_baseline and first == stored.final_before and memory.search == Search():
+        memory.search = analysis.search_among(before=first)
     results.drop_days(connection, station_id, first)
     stored_first = references[0]
     for verdict, condition in analysis.days(references, first, memory):

@@ -44,6 +44,8 @@ def _drop_old_samples(connection: Connection, station_id: str, limit: float) -> 
         return
     dropped = 0
     search = memory_before(connection, station_id, kept_from).search if station.auto_baseline else Search()
+    if station.auto_baseline and search == Search() and kept_from == final:
+        return  # it has only just turned to `auto`, and the search starts from the samples of its old baseline
     spans = [(period.start, period.end) for period in station.baseline]
     spans += [(day, day) for day in sorted({*search.days, *search.offered, *search.better})]
     for first, last in (*(_needed(station, *span) for span in spans), (end, end)):

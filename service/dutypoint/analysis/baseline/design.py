@@ -1,7 +1,10 @@
 """The baseline that the station file alone gives: factory curves, and the main as it was designed."""
 
+from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.reference import Baseline, PumpBaseline, set_capacity
+from dutypoint.analysis.signals.means import effort_of
 from dutypoint.analysis.signals.needs import well_has_a_size
+from dutypoint.analysis.signals.running import is_slow_mean
 from dutypoint.domain.results import BaselineReport, PumpFit
 from dutypoint.domain.units import MILLI
 from dutypoint.hydraulics.curves import SystemCurve
@@ -17,6 +20,10 @@ def design_baseline(station: Station) -> Baseline:
     baseline.variable_speed = any(signal.quantity == "speed" for signal in station.signals)
     if station.main.outlet_level_m is not None:
         baseline.standstill = standstill_by_design(station)
+    meter = station.signal("flow")
+    if meter and effort_of(station) == "power" and is_slow_mean(station, meter, p.LONGER_THAN_A_RUN):
+        # Only a healthy period tells which part of its time a pump ran, so until then no mean is a working point.
+        baseline.uses_means, baseline.running = True, [None] * len(station.pumps)
     if well_has_a_size(station):
         baseline.well_area = station.wet_well.area_m2
     if station.wet_well.area_m2:

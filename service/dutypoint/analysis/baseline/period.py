@@ -14,6 +14,7 @@ from dutypoint.analysis.baseline.reference import Baseline, Reference, set_capac
 from dutypoint.analysis.baseline.report import covered_range, empty_period, only_flat_out, period_warnings
 from dutypoint.analysis.baseline.sources import choose_points
 from dutypoint.analysis.baseline.system_fit import fit_to_flow, fit_to_head
+from dutypoint.analysis.signals.anonymous import switch_levels
 from dutypoint.analysis.signals.needs import well_has_a_size
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.points import Points
@@ -39,6 +40,11 @@ def period_baseline(station: Station, period: Period, days: Sequence[Observation
     baseline.report.points = len(points)
     baseline.start_level = start_level(station, median(points.level))
     baseline.variable_speed = bool(np.quantile(points.speed[points.on], p.PART_SPEED_QUANTILE) < p.FULL_SPEED)
+    if station.anonymous_pumps and station.signal("level"):
+        start, stop = (
+            median(np.concatenate(seen)) for seen in zip(*(switch_levels(day.quantities) for day in days), strict=True)
+        )
+        baseline.switch_levels = (start, stop) if np.isfinite(start + stop) else None
     baseline.standstill = _usual([day.standstill for day in days])
     baseline.backflow = _usual([day.backflow for day in days]) or 0.0
     baseline.balance = _usual([day.balance for day in days])
@@ -67,7 +73,9 @@ def period_baseline(station: Station, period: Period, days: Sequence[Observation
     if baseline.relative:
         _withhold_values(report)
     else:
-        baseline.contradiction = contradiction(station, report, points, lifts)
+        outlet = np.nan if station.main.outlet_level_m is None else station.main.outlet_level_m
+        sure_lifts = lifts if measured else outlet - points.level  # a fitted loss proves nothing against the readings
+        baseline.contradiction = contradiction(station, report, points, sure_lifts)
     report.warnings += [baseline.contradiction] if baseline.contradiction else period_warnings(station, baseline)
     return baseline
 
@@ -89,7 +97,8 @@ def _fit_main(station: Station, baseline: Baseline, points: Points, measured: bo
     """Put the system curve in a baseline. Return the main, and the points at which no neighbour pumped into it."""
 
     def fitted(to: Points) -> StationCurves:
-        baseline.system = fit_to_head(station, to, baseline.standstill) if measured else fit_to_flow(station, to)
+        sized = not baseline.relative
+        baseline.system = fit_to_head(station, to, baseline.standstill) if measured else fit_to_flow(station, to, sized)
         return StationCurves((), baseline.system, station.pipeline, 1, 0, np.ones((0, 1)))
 
     main = fitted(points)

@@ -11,10 +11,16 @@ from pydantic import AliasChoices, BaseModel, Field
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.limits import CapacityLimits, capacity_limits
 from dutypoint.analysis.baseline.neighbour import Neighbour
-from dutypoint.analysis.signals.means import at_full_run
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.well import WellHabits
+from dutypoint.analysis.signals.whole_runs import (
+    RunningPump,
+    at_fixed_speed,
+    standing_shares,
+    with_a_drive,
+    without_starts,
+)
 from dutypoint.domain.messages import FOR_STORAGE, Words
 from dutypoint.domain.results import BaselineReport, Basis, key_of
 from dutypoint.domain.units import HOUR
@@ -49,14 +55,6 @@ class PumpBaseline(BaseModel):
         return PumpCurve(np.array(self.flows), np.array(self.heads), powers, pipework)
 
 
-class RunningPump(BaseModel):
-    """A healthy pump while it runs, by which slow means without a run status are read; see `means.at_full_run`."""
-
-    power: float  # W
-    flow: float  # m3/s
-    elasticity: float
-
-
 class FlatOut(BaseModel):
     """What a station gives while its well is high, for want of any working points."""
 
@@ -71,6 +69,7 @@ class Baseline(BaseModel, extra="allow"):
     pumps: list[PumpBaseline | None]  # in the order of the station file
     system: SystemCurve | None = None
     start_level: float = 0.0  # m; capacity is taken at this level
+    switch_levels: tuple[float, float] | None = None  # m at which pumps without signals were seen to start and to stop
     limits: Annotated[CapacityLimits | None, Field(validation_alias=AliasChoices("limits", "margins"))] = None
     searched: tuple[dt.date, ...] = ()  # for `baseline: auto`, the days of the search that it was fitted to
     empty: bool = False  # a period was named, but it has no working points
@@ -78,6 +77,8 @@ class Baseline(BaseModel, extra="allow"):
     uses_rough_points: bool = False
     uses_means: bool = False  # the points of `Observation.means`, in place of the metered ones
     running: list[RunningPump | None] = []  # by pump, if those means have no run shares
+    by_speed: bool = False  # those means have each pump's speed
+    start_loss: float = 0.0  # see `without_starts`
     relative: bool = False  # its flows are right but for an unknown factor, so it gives PIs and no values
     flat_out: FlatOut | None = None
     well: WellHabits = WellHabits()
@@ -107,13 +108,17 @@ class Baseline(BaseModel, extra="allow"):
 
     def metered_points(self, observation: Observation) -> Points:
         """Return the points of a window whose flow is from a meter, of the kinds that this baseline was fitted to."""
-        if self.running:
-            figures = (
-                [getattr(pump, name) if pump else np.nan for pump in self.running] for name in RunningPump.model_fields
-            )
-            return at_full_run(observation.means, *map(np.array, figures))
         if self.uses_means:
-            return observation.means
+            points = observation.means
+            if self.by_speed:
+                points = with_a_drive(points, self.running, observation.rest_head)
+            elif self.running:
+                points = at_fixed_speed(points, self.running)
+            if self.start_loss and len(points):
+                points = without_starts(points, standing_shares(points, observation.quantities), self.start_loss)
+            if self.running:
+                return points
+            return Points.joined([points, observation.metered[observation.metered.on.sum(axis=0) > 1]])
         return (
             Points.joined([observation.metered, observation.rough]) if self.uses_rough_points else observation.metered
         )
@@ -177,6 +182,14 @@ class Reference:
     def swing(self, seconds: float) -> float:
         """Return the standard deviation in m that a tide, or the like, leaves in a mean head over so short a time."""
         return self.scatter("main_hours") * max(1 - seconds / p.SWINGS_CANCEL_IN, 0)
+
+    def recovers_to_design(self, gain: float) -> bool:
+        """Return whether this share more capacity only takes a found reference that was far under its design back."""
+        report = self.baseline.report
+        if not self.baseline.searched or not report.capacity_m3h or not report.design_capacity_m3h:
+            return False
+        share = report.capacity_m3h / report.design_capacity_m3h
+        return share < p.UNDER_DESIGN_CAPACITY and share * (1 + gain) <= 1
 
     def tolerance(self, pump: int) -> float:
         """Return the standard deviation of efficiency that a pump adds if its factory curve stands in; else 0."""

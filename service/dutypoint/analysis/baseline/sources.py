@@ -6,14 +6,15 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.flat_out import high_mark
-from dutypoint.analysis.baseline.reference import Baseline, Reference, RunningPump
+from dutypoint.analysis.baseline.reference import Baseline, Reference
 from dutypoint.analysis.baseline.well_habits import well_habits
 from dutypoint.analysis.signals.cycles import goes_by_cycles
-from dutypoint.analysis.signals.means import has_run_shares
+from dutypoint.analysis.signals.means import effort_of
 from dutypoint.analysis.signals.needs import well_has_a_size
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.points import Points
-from dutypoint.analysis.statistics import median, spread
+from dutypoint.analysis.signals.whole_runs import RunningPump, speeds_by_power, standing_shares
+from dutypoint.analysis.statistics import median, spread, trend
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.friction import area
 from dutypoint.station import Pump, Station
@@ -30,14 +31,21 @@ def choose_points(design: Reference, baseline: Baseline, days: Sequence[Observat
         np.median([len(getattr(day, name)) for day in days]) for name in ("metered", "rough", "means")
     )
     baseline.uses_rough_points = bool(metered < min(p.FEW_POINTS_A_DAY, rough))
-    few = metered + rough < min(p.FEW_POINTS_A_DAY, means)
-    if means and (few or (not has_run_shares(station) and _are_parts_of_runs(steady, days[0].quantities.step))):
-        baseline.uses_means = baseline.uses_rough_points = True
-        if not has_run_shares(station):
-            _learn_running(design, baseline, days)
+    few, by, step = metered + rough < min(p.FEW_POINTS_A_DAY, means), effort_of(station), days[0].quantities.step
+    if means and by == "running":
+        baseline.uses_means = bool(few or (step >= p.LONGER_THAN_A_RUN and metered < p.FEW_POINTS_A_DAY))
+    elif means and by == "speed":
+        if few or step >= p.LONGER_THAN_A_RUN:
+            _learn_drives(design, baseline, days, few)
+    elif means and (few or _are_parts_of_runs(steady, step)):
+        baseline.uses_means = True
+        _learn_running(design, baseline, days)
+    if baseline.uses_means:
+        baseline.uses_rough_points = True
+        baseline.start_loss = 0.0 if baseline.variable_speed else _start_loss(baseline, days)
     points = Points.joined([baseline.metered_points(day) for day in days])
     if len(points) < p.LEAST_POINTS_FOR_A_CURVE:
-        baseline.uses_means = baseline.uses_rough_points = False
+        baseline.uses_means = baseline.uses_rough_points = baseline.by_speed = False
         baseline.running, baseline.relative = [], not well_has_a_size(station)
         baseline.well, baseline.by_cycles = well_habits(days), goes_by_cycles(station)
         drawn = Points.joined([day.draw_downs(baseline.well) for day in days])
@@ -72,6 +80,49 @@ def _learn_running(design: Reference, baseline: Baseline, days: Sequence[Observa
         baseline.running.append(
             RunningPump(power=flow / per_watt, flow=flow, elasticity=_elasticity(station, pump, flow))
         )
+
+
+def _learn_drives(design: Reference, baseline: Baseline, days: Sequence[Observation], few: bool) -> None:
+    """Note each pump's power at rated speed, by which its means are read, unless most of them are of whole runs.
+
+    That power is at least the one at which its highest speed is the rated one, and at most the one at which it ran
+    throughout its fullest means. The latter is taken if it is near the former, or near the factory curve. Else it never
+    ran that long, and without a factory curve the size of its flow stays unknown.
+    """
+    station, means, pumps = design.station, Points.joined([day.means for day in days]), list[RunningPump | None]()
+    shares, sized = [np.zeros(0)], True
+    for i, pump in enumerate(station.pumps):
+        own = means[means.on[i] & (means.pump_power[i] > 0) & (means.flow > 0)]
+        if len(own) < p.LEAST_POINTS_FOR_A_CURVE:
+            pumps.append(None)
+            continue
+        flow = float(np.quantile(own.flow / own.speed[i], p.COVERED_QUANTILES[1]))
+        by_factory = float(pump.factory_curve.power(flow, 1.0)) if pump.factory_curve else np.nan
+        running = RunningPump(power=1.0, flow=flow, elasticity=_elasticity(station, pump, flow))
+        speeds = speeds_by_power(own, [running] * len(station.pumps))
+        at_rated_speed = float(np.quantile(speeds, p.COVERED_QUANTILES[1])) ** 2
+        throughout = median(np.sort(speeds / own.speed[i])[: p.LEAST_POINTS_FOR_A_CURVE]) ** 2
+        likely = max(by_factory, at_rated_speed) if by_factory > 0 else at_rated_speed
+        shown = throughout <= p.RAN_THROUGHOUT_WITHIN * likely
+        running.power, sized = throughout if shown else likely, sized and (shown or by_factory > 0)
+        pumps.append(running)
+        shares.append(own.speed[i] / speeds * np.sqrt(running.power))
+    if any(pumps) and (few or median(np.concatenate(shares)) < p.BUSY_CELL):
+        baseline.uses_means = baseline.by_speed = baseline.variable_speed = True
+        baseline.running, baseline.relative = pumps, not sized
+
+
+def _start_loss(baseline: Baseline, days: Sequence[Observation]) -> float:
+    """Return the `start_loss` of `without_starts`: how the flow of lone pumps falls as their runs get shorter."""
+    by_day = [(baseline.metered_points(day), day.quantities) for day in days]
+    standing = np.concatenate([standing_shares(points, cells) for points, cells in by_day if len(points)] or [[]])
+    points = Points.joined([points for points, _ in by_day])
+    usual = np.array([median(flow[on]) for flow, on in zip(points.pump_flow, points.on, strict=True)])
+    cycling = (standing > 1 - p.BUSY_CELL) & (points.flow > 0)  # a high well gives more flow, for another reason
+    if cycling.sum() < p.LEAST_POINTS_FOR_A_CURVE or standing[cycling].std() < p.LEAST_PART_OF_A_MEAN:
+        return 0.0
+    slope = trend(standing[cycling], (points.flow / usual[points.speed.argmax(axis=0)])[cycling])[0]
+    return min(-slope.value / (1 - slope.value * median(standing)), p.MOST_START_LOSS) if slope.falls_under(0) else 0.0
 
 
 def _alone_at_high_water(day: Observation, pump: int, mark: float) -> Floats:

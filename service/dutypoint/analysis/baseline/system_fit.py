@@ -10,7 +10,7 @@ from dutypoint.analysis.baseline.pump_fit import share_out, starting_curve
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.statistics import average, inliers, median, spread
 from dutypoint.domain.units import MILLI
-from dutypoint.hydraulics import Floats
+from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
 from dutypoint.hydraulics.curves import StationCurves, SystemCurve, friction_terms
 from dutypoint.station import Station
 
@@ -20,7 +20,8 @@ def fit_to_head(station: Station, points: Points, standstill: float | None) -> S
 
     If the head at standstill is off the outlet level, the curve is fitted both with and without that offset. A small
     one is likely an error of height, and is taken unless it fits clearly worse. With a large one the main may simply
-    drain or hold gas at standstill, so it has to fit clearly better.
+    drain or hold gas at standstill, so it has to fit clearly better. If the flows are far apart, the offset that they point to
+    is tried too: a vented crest, for one, sets a static head that no standstill shows.
     """
     logs_outlet = bool(np.isfinite(points.outlet).any())
     outlet = _outlet_level(station, points)
@@ -38,21 +39,27 @@ def fit_to_head(station: Station, points: Points, standstill: float | None) -> S
     offset = 0.0 if standstill is None else standstill - (0 if logs_outlet else outlet)
     (plain, plain_error), (shifted, shifted_error) = fitted(0.0), fitted(offset)
     allowed = 1 + p.CLEARLY_BETTER_FIT if abs(offset) <= p.LIKELY_HEIGHT_ERROR else 1 - p.CLEARLY_BETTER_FIT
-    return shifted if shifted_error < allowed * plain_error else plain
+    best, error = (shifted, shifted_error) if shifted_error < allowed * plain_error else (plain, plain_error)
+    friction = best.friction(station.pipeline, points.flow, points.side)
+    if friction.std() > p.FLOW_SPREAD_FOR_LINEAR_TERM * friction.mean():
+        free, free_error = fitted(float(np.polyfit(points.flow**2, loss, 1)[1]))
+        return free if free_error < p.FAR_BETTER_FIT * error else best
+    return best
 
 
-def fit_to_flow(station: Station, points: Points) -> SystemCurve:
+def fit_to_flow(station: Station, points: Points, sized: bool) -> SystemCurve:
     """Return the system curve that best explains how the flow follows speed, level and the pumps in use.
 
     This is for stations without a pressure. Their data seldom pins the friction down alone, so the pumps are also
     expected near their factory curves and the pipe near its design; the most probable loss is taken. A verdict rests on
-    changes, so an error here makes it more or less sensitive, but does not move its zero.
+    changes, so an error here makes it more or less sensitive, but does not move its zero. `sized` says whether the
+    size of the flows is known.
     """
     from scipy.optimize import minimize_scalar  # slow to load, and most stations never get here
 
     points = points.at_least(p.POINTS_FOR_A_BLIND_FIT)
     level, outlet = average(points.level, points.seconds), _outlet_level(station, points)
-    lift = _factory_lift(station, points)
+    lift = _factory_lift(station, points) or (_lift_by_power(points) if sized else None)
     expected, doubt = _expected_loss(station, points, None if outlet is None else outlet - level, lift)
     independent = min(len(np.unique(points.time // p.MAIN_STEADY_FOR)), p.MOST_INDEPENDENT_BLOCKS)
 
@@ -70,7 +77,8 @@ def fit_to_flow(station: Station, points: Points) -> SystemCurve:
         off_factory, misfit = _consequences(station, points, system(log_loss), level)
         return float(off_design + off_factory + 2 * independent * np.log(misfit + p.LEAST_FLOW_MISFIT))
 
-    bounds = np.log([p.LEAST_FRICTION, p.MOST_FRICTION])
+    most = lift if lift and outlet is None and not station.pipeline else p.MOST_FRICTION  # sewage is pumped uphill
+    bounds = np.log([p.LEAST_FRICTION, max(most, 2 * p.LEAST_FRICTION)])
     return system(float(minimize_scalar(cost, bounds=bounds, options={"xatol": p.LOSS_PRECISION}).x))
 
 
@@ -114,6 +122,12 @@ def _factory_lift(station: Station, points: Points) -> float | None:
         if pump.factory_curve and (own := points.on[i] & np.isfinite(points.pump_flow[i])).any()
     ]
     return float(np.concatenate(lifts).mean()) if lifts else None
+
+
+def _lift_by_power(points: Points) -> float | None:
+    """Return the usual lift in m that the power gives at a typical efficiency (6.3); None without a power."""
+    lift = median(p.TYPICAL_EFFICIENCY * points.power / (SPECIFIC_WEIGHT * points.flow))
+    return lift if lift > 0 else None
 
 
 def _expected_loss(station: Station, points: Points, static: float | None, lift: float | None) -> tuple[float, float]:

@@ -9,26 +9,39 @@ from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import differences
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.phases import FILLING
-from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.well import LevelLog, WellHabits
-from dutypoint.analysis.statistics import median, spread
+from dutypoint.analysis.statistics import median
 from dutypoint.hydraulics import Floats
 
 
 def well_habits(days: Sequence[Observation]) -> WellHabits:
-    """Return the well's shape, and whether the flows of single runs agree better if the inflow is taken as pulsed."""
+    """Return the well's shape, and the way of reading its level by which the flows of single runs agree best.
+
+    The plain way is the least biased, so another has to be clearly better.
+    """
     if not (logs := [day.level_log for day in days if day.level_log]):
         return WellHabits()
-    habits = _shape(logs)
-    pulsed = habits.model_copy(update={"pulsed": True})
-    return pulsed if _scatter(logs, pulsed) < p.PULSED_FITS_BETTER * _scatter(logs, habits) else habits
+    best, least = WellHabits(), np.inf
+    for early in (False, True):
+        read = [log.early for log in logs] if early else logs
+        shape = _shape(read)
+        for pulsed in (False, True):
+            habits = shape.model_copy(update={"pulsed": pulsed, "early": early})
+            if (error := _error_of_a_day(read, habits)) < p.OTHER_READING_FITS_BETTER * least or not (early or pulsed):
+                best, least = habits, error
+        if least <= p.WELL_READ_WELL_ENOUGH:
+            break
+    return best
 
 
-def _scatter(logs: Sequence[LevelLog], habits: WellHabits) -> float:
-    """Return the spread of the flows of each pump's runs, as a share; infinite if there are too few."""
-    points = Points.joined([log.draw_downs(habits) for log in logs])
-    shares = [own / median(own) for flows in points.pump_flow if len(own := flows[flows > 0])]
-    return spread(np.concatenate(shares)) if shares and len(points) >= p.FEWEST_RUNS_A_DAY * len(logs) else np.inf
+def _error_of_a_day(logs: Sequence[LevelLog], habits: WellHabits) -> float:
+    """Return the standard error of a pump's flow on the usual day, as a share; infinite if that has too few runs."""
+    by_day = [log.draw_downs(habits) for log in logs]
+    runs = median(np.array([len(points) for points in by_day], float))
+    shares = [own / median(own) for day in by_day for flows in day.pump_flow if len(own := flows[flows > 0]) > 1]
+    if not shares or runs < p.FEWEST_RUNS_A_DAY:
+        return np.inf
+    return float(np.abs(np.concatenate(shares) - 1).mean() * np.sqrt(np.pi / 2 / runs))  # as for a normal scatter
 
 
 def _shape(logs: Sequence[LevelLog]) -> WellHabits:

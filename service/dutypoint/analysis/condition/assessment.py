@@ -9,8 +9,9 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.condition.drift import Witnesses, follow_drift
+from dutypoint.analysis.condition.dry_pumps import follow_dry_pumps
+from dutypoint.analysis.condition.earlier_runs import follow_earlier_runs
 from dutypoint.analysis.condition.episode import follow_episode, share_at_standstill
-from dutypoint.analysis.condition.gross import follow_dry_pumps, follow_earlier_runs
 from dutypoint.analysis.condition.main import MainCondition, main_condition
 from dutypoint.analysis.condition.pumps import PumpCondition, apportion, last_strengths, pump_conditions
 from dutypoint.analysis.condition.signs import Weighing, weigh_signs
@@ -115,6 +116,8 @@ def assess(reference: Reference, observation: Observation, before: Memory, is_cu
     curves = reference.curves and reference.curves.changed(None, memory.extra_head, memory.extra_friction)
     if not trusted.has_head:  # what the main does not account for is each pump's own
         pumps = pump_conditions(reference, trusted.points, lifts_of(reference, trusted, curves), memory)
+    if reference.station.anonymous_pumps and len(pumps) == 1:  # their turns are all alike again
+        memory.pumps = {name: known for name, known in memory.pumps.items() if name in pumps or name in dry}
     for name, pump in pumps.items():
         if pump.strength and (trusted.has_head or curves):
             memory.pump(name).strength, memory.pump(name).uncertainty = pump.strength.value, pump.strength.uncertainty

@@ -38,6 +38,8 @@ def follow_drift(witnesses: Witnesses, memory: Memory) -> None:
     station, report = witnesses.reference.station, witnesses.reference.baseline.report
     if report.basis == "design" or report.tested:
         return  # the curves were not fitted to these instruments, so being off both proves nothing
+    if witnesses.reference.baseline.uses_means:
+        return  # their working points are rebuilt from the means, which leaves them off both curves as a drift does
     meter = None if witnesses.trusted.from_well else station.signal("flow")
     for signal, check in ((station.head_signal, pressure_drift), (meter, flow_drift)):
         if signal and isinstance(opinion := check(witnesses), Drift):
@@ -105,6 +107,8 @@ def flow_drift(witnesses: Witnesses) -> Opinion:
         others = [other for other in (*by_pumps, by_main) if other is not None]
         if not pumps_agree and any(other / error < p.LEAST_DRIFT_BY_CURVES for other in others):
             return "sound"
+        if not pumps_agree and all(error / other < p.LEAST_DRIFT_BY_CURVES for other in others):
+            return "undecided"  # so small a doubt must not hide a loss that it cannot explain
         evidence.append(
             Message(
                 "The meter reads {error} against the rate at which the wet well falls and fills.", error=_off(error)

@@ -45,12 +45,9 @@ def follow_episode(
     if not limits:
         return
     steps = _steps(hours, limits, reference.scatter("main"), reference.scatter("main_hours"))
-    # A storm may hide the hours in which it came, so it need not have been watched.
+    # A storm may hide the hours in which a step came, so it need not have been watched.
     recent = [step for step in steps if step.time >= window.start - p.STEP_HOURS * HOUR]
-    fell = any(step.size < 0 and step.size < step.before for step in recent)
-    # A main that had lost capacity and now gains is being cleaned or has shed its gas.
-    fell = fell and not any((day.main_loss or 0) >= p.LOSS_WORTH_NAMING for day in memory.trend[-p.LEAST_POINTS :])
-    fell = fell and not memory.cleaned
+    fell = not memory.cleaned and any(_may_be_a_burst(step, reference, limits, memory) for step in recent)
     still_low = main.change.value < 0 and loss < -max(p.NOTICEABLE_LOSS / 2, reference.scatter("capacity"))
     memory.fell_suddenly = (memory.fell_suddenly or fell) and still_low
 
@@ -86,6 +83,19 @@ def share_at_standstill(reference: Reference, observation: Observation, main: Ma
     if not (both := np.isfinite(rest)).any():
         return ((observation.standstill.value if observation.standstill else 0) - usual) / main.change.value
     return float(rest[both] @ extra[both] / max(extra[both] @ extra[both], TINY))
+
+
+def _may_be_a_burst(step: Step, reference: Reference, limits: CapacityLimits, memory: Memory) -> bool:
+    """Return whether a step is a fall in resistance that goes further than cleaning or flushed gas could take it.
+
+    Those take away what the main had lost: against the reference, or against its design if the reference was only
+    found among days of unknown health.
+    """
+    if step.size >= min(step.before, 0):
+        return False
+    gain = -(step.before + step.size) * limits.friction / limits.head[0] * (1 - limits.left[0])  # of capacity
+    had_lost = any((day.main_loss or 0) >= p.LOSS_WORTH_NAMING for day in memory.trend[-p.DAYS_BEFORE_A_CLEANING :])
+    return not (had_lost and gain < p.CLEANER_THAN_THE_REFERENCE) and not reference.recovers_to_design(gain)
 
 
 def _hours(main: MainCondition, remembered: list[Hour]) -> list[Hour]:

@@ -114,14 +114,14 @@ def _head_from_pumps(
     power no longer fits its flow is no witness at all.
     """
     expected = curves.head(points.flow, points.side, points.outlet) + points.inertia
-    heads, extras, ran, by_power = {}, {}, 0, False
-    for i, curve in enumerate(reference.pump_curves):
-        own = points.on[i] & np.isfinite(points.pump_flow[i])
-        if not curve or own.sum() < p.LEAST_POINTS:
-            continue
-        ran += 1
-        power = power_share(reference, i, points[own], points.pump_flow[i, own])
-        if power and power.scaled(1, -1).is_beyond(p.POWER_TOLERANCE):
+    heads, extras, by_power = {}, {}, False
+    alone = points.on & np.isfinite(points.pump_flow)
+    ran = {i: curve for i, curve in enumerate(reference.pump_curves) if curve and alone[i].sum() >= p.LEAST_POINTS}
+    powers = {i: power_share(reference, i, points[alone[i]], points.pump_flow[i, alone[i]]) for i in ran}
+    usual_power = _power_of_a_sound_pump(reference, powers)
+    for i, curve in ran.items():
+        own, power = alone[i], powers[i]
+        if power and power.scaled(1, -usual_power).is_beyond(p.POWER_TOLERANCE):
             continue
         by_power |= power is not None
         heads[i] = np.where(own, points.level + curve.lift(np.nan_to_num(points.pump_flow[i]), points.speed[i]), np.nan)
@@ -130,13 +130,24 @@ def _head_from_pumps(
         extras[i] = mean_estimate(extra[kept], points.seconds[own][kept], points.time[own][kept])
     if ran and not extras:
         return expected * np.nan, False
-    if ran < 2:
+    if len(ran) < 2:
         return _head_from_known_pumps(reference, curves, points, memory), by_power
     least, limits = min(extras.values(), key=lambda extra: abs(extra.value)), reference.baseline.limits
     slack = max(min(least.uncertainty, abs(least.value) / 2), p.PUMPS_AGREE * (limits.head[0] if limits else 0))
     agreeing = np.array([heads[i] for i, extra in extras.items() if abs(extra.value - least.value) <= slack])
     count = np.isfinite(agreeing).sum(axis=0)
     return np.where(count > 0, np.nansum(agreeing, axis=0) / np.maximum(count, 1), np.nan), True
+
+
+def _power_of_a_sound_pump(reference: Reference, powers: dict[int, Estimate | None]) -> float:
+    """Return the share of its reference's power that a sound pump draws today. `powers` are those shares, by pump.
+
+    A power curve of the typical shape is off at new flows, and a power from the current is off with the voltage. Both
+    are so for all pumps alike, and then what the pumps agree on is sound.
+    """
+    station, shares = reference.station, [power.value for power in powers.values() if power]
+    exact = all(station.pumps[i].curve and station.signal("power", station.pumps[i].id) for i in powers)
+    return 1.0 if exact or len(shares) < 2 or np.ptp(shares) > p.POWER_TOLERANCE else float(np.mean(shares))
 
 
 def _head_from_known_pumps(reference: Reference, curves: StationCurves, points: Points, memory: Memory) -> Floats:

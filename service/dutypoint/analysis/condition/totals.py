@@ -8,7 +8,7 @@ from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import TINY, Index, Mask, distinct_columns, group_sizes, group_starts
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.signals.quantities import Quantities
-from dutypoint.analysis.statistics import average
+from dutypoint.analysis.statistics import average, median
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.curves import StationCurves
 
@@ -53,7 +53,10 @@ def totals_of(condition: Condition) -> Totals:
     flow = _bridged(flow, quantities.step)
     share = by_curves / np.maximum(by_curves.sum(axis=0), TINY)
     pump_flow = np.where(np.isnan(pump_flow), np.where(run_share == 0, 0, flow * share), pump_flow)
-    if running_pumps := condition.reference.baseline.running:  # a mean power then says how long a pump ran
+    if condition.reference.baseline.by_speed:  # the speed of the working points then says how long a pump ran
+        speeds = [median(speed[speed > 0]) for speed in condition.points.speed]
+        run_share = np.where(run_share == 0, 0, np.minimum(run_share * quantities.speed / np.array(speeds)[:, None], 1))
+    elif running_pumps := condition.reference.baseline.running:  # or else the mean power does
         usual = [pump.power if pump and not condition.reference.baseline.relative else np.nan for pump in running_pumps]
         run_share = np.minimum(np.ceil(run_share) * quantities.pump_power / np.array(usual)[:, None], 1)
     pumps = {

@@ -34,11 +34,11 @@ def trusted_points(
     """
     baseline, station = reference.baseline, reference.station
     points, meter, gauge = baseline.metered_points(observation), station.signal("flow"), station.head_signal
-    few = len(points) < p.LEAST_POINTS and not baseline.running
+    few = len(points) < p.LEAST_POINTS and not baseline.running and not station.anonymous_pumps
     if from_well := few or bool(meter and meter.tag in distrusted):
         points = baseline.well_points(observation)
     points = replace(points, flow=np.maximum(points.flow, 0), pump_flow=np.maximum(points.pump_flow, 0))
-    if dry:
+    if dry and not station.anonymous_pumps:  # without signals, a dry pump has no points anyway
         points = points[points.on[[pump.id in dry for pump in station.pumps]].sum(axis=0) == 0]
     covered = _covered(reference, points)
     outside = float(points.seconds[~covered].sum() / points.seconds.sum()) if not covered.all() else 0.0

@@ -21,6 +21,7 @@ from dutypoint.analysis.diagnosis.symptoms import (
     lost_suddenly,
     power_evidence,
 )
+from dutypoint.analysis.memory import Story
 from dutypoint.analysis.statistics import average
 from dutypoint.domain.catalogue import CAUSES
 from dutypoint.domain.messages import Message
@@ -78,16 +79,16 @@ def diagnose(
 def _weight(condition: Condition, loss: float, fault: Fault) -> float:
     """Return what a fault is ranked by. Of two losses that are much alike, the one that was named before goes first."""
     story = condition.memory.story
-    return loss * (p.NAMED_BEFORE if story and story[1] == fault.location else 1)
+    return loss * (p.NAMED_BEFORE if story and story.location == fault.location else 1)
 
 
 def _as_told_before(condition: Condition, fault: Fault) -> Fault:
     """Return a fault that rests on no clear loss under the cause and location that its alarm has had so far."""
     story = condition.memory.story
-    if not story or story[0] in ("unknown", *_SHOW_EVERY_DAY) or story == (fault.cause, fault.location):
+    if not story or story.cause in ("unknown", *_SHOW_EVERY_DAY) or story == (fault.cause, fault.location):
         return fault
     evidence = [Message("This cause was found earlier in this alarm, and nothing since speaks clearly for another.")]
-    rival = None if fault.cause == story[0] else fault.cause
+    rival = None if fault.cause == story.cause else fault.cause
     return AnyWindow(condition).fault(*story, [*evidence, *fault.evidence], rival)
 
 
@@ -107,7 +108,7 @@ def _keep_to_the_story(condition: Condition, fault: Fault) -> None:
         fault.cause, fault.runner_up, fault.action = "wear", "clog", CAUSES["wear"].advice[condition.station.kind]
         fault.evidence.append(Message("But the loss was there before that, and came gradually."))
     if memory.story != (fault.cause, fault.location):
-        memory.story, memory.story_loss = (fault.cause, fault.location), loss
+        memory.story, memory.story_loss = Story(fault.cause, fault.location), loss
 
 
 def _losses(
@@ -139,6 +140,8 @@ def _losses(
 def _in_some_runs_only(condition: Condition) -> bool:
     """Return whether pumps without signals still give their full flow in part of their last runs. A main would not."""
     main = condition.main
+    if len(condition.pumps) > 1:  # their turns were told apart
+        return False
     if not condition.station.anonymous_pumps or not main or main.measured or condition.main_loss < p.LOSS_WORTH_NAMING:
         return False
     assert condition.reference.curves  # the main was held against them
@@ -153,6 +156,11 @@ def _of_anonymous_pumps(condition: Condition, weak: dict[str, float]) -> Fault:
         "The pumps deliver {loss:.0%} less on average. Which of them does cannot be told without their run signals.",
         loss=symptom.mean_loss,
     )
+    if len(weak) < len(condition.pumps):
+        evidence = Message(
+            "One pump delivers {loss:.0%} less at each of its turns. Which one cannot be told without run signals.",
+            loss=symptom.mean_loss,
+        )
     cause, other = ("clog", "wear") if _came_fast(condition, next(iter(weak))) else ("wear", "clog")
     return symptom.fault(cause, "station", [evidence], other)
 

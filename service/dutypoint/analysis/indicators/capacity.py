@@ -7,6 +7,7 @@ from dutypoint.analysis.baseline.flat_out import cells_over, shows_capacity
 from dutypoint.analysis.baseline.reference import FlatOut
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.indicators.rule import Comparison, IndicatorRule, Inputs
+from dutypoint.analysis.memory import FlatOutSeen
 from dutypoint.analysis.signals import needs
 from dutypoint.analysis.statistics import Estimate, median, median_estimate
 from dutypoint.domain.messages import Message
@@ -46,9 +47,11 @@ def _at_high_water(condition: Condition, flat_out: FlatOut, required: float | No
     if shows_capacity(observation, flat_out):
         flows = observation.quantities.flow[cells_over(observation, flat_out.level)]
         doubt = median_estimate(flows) or Estimate(0, float(np.ptp(flows)))
-        memory.flat_out = observation.window.end, median(flows) / flat_out.flow, doubt.uncertainty / flat_out.flow
+        memory.flat_out = FlatOutSeen(
+            observation.window.end, median(flows) / flat_out.flow, doubt.uncertainty / flat_out.flow
+        )
     elif memory.flat_out and memory.states.get("capacity") == "red" and observation.coverage:
-        if observation.window.end - memory.flat_out[0] > p.FLAT_OUT_HELD:
+        if observation.window.end - memory.flat_out.time > p.FLAT_OUT_HELD:
             memory.flat_out = None
         note = Message("This is as it was when the well was last high.")
     else:
@@ -56,7 +59,7 @@ def _at_high_water(condition: Condition, flat_out: FlatOut, required: float | No
     if not memory.flat_out:
         reason = Message("The well did not stay over {level:.2f} m, so capacity did not show.", level=flat_out.level)
         return Comparison(reason=reason)
-    share, usual = Estimate(*memory.flat_out[1:]), flat_out.flow * HOUR
+    share, usual = Estimate(memory.flat_out.share, memory.flat_out.uncertainty), flat_out.flow * HOUR
     return Comparison(
         value=share.value * usual,
         reference=usual,

@@ -1,6 +1,7 @@
 """From comparisons to the indicators of a result, each with its state (§9.2)."""
 
 from collections.abc import Mapping
+from math import sqrt
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.indicators.rule import Comparison, IndicatorRule, Inputs, Thresholds
@@ -10,7 +11,7 @@ from dutypoint.domain.catalogue import INDICATORS
 from dutypoint.domain.formatting import significant
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Indicator, State, key_of
-from dutypoint.domain.units import HOUR
+from dutypoint.domain.units import DAY, HOUR
 from dutypoint.station import Station
 from dutypoint.station.models import Threshold
 
@@ -124,7 +125,8 @@ def _rate(
     """Give an indicator its PI, thresholds and state. No PI is surer than the baseline's own days were alike."""
     defaults, reference = comparison.thresholds, inputs.condition.reference
     if not comparison.exact:
-        pi = Estimate(pi.value, max(pi.uncertainty, 2 * reference.scatter(indicator.name, indicator.pump)))
+        scatter = reference.scatter(indicator.name, indicator.pump) * _shortness(inputs)
+        pi = Estimate(pi.value, max(pi.uncertainty, 2 * scatter))
         defaults = _clear_of(defaults, reference.baseline.dips.get(key_of(indicator.name, indicator.pump), 0.0))
     indicator.pi, indicator.uncertainty, indicator.basis = (
         _percent(pi.value),
@@ -150,6 +152,14 @@ def _rate(
     indicator.reason = None
     if indicator.state == "unknown":
         indicator.reason = Message("The PI is too uncertain to judge by (±{points:g}).", points=indicator.uncertainty)
+
+
+def _shortness(inputs: Inputs) -> float:
+    """Return the factor by which a window scatters more than a day, if each run gives but one noisy working point."""
+    condition = inputs.condition
+    if not (condition.trusted.from_well or condition.reference.baseline.uses_means):
+        return 1.0
+    return max(sqrt(DAY / condition.observation.window.length), 1.0)
 
 
 def _clear_of(defaults: Thresholds, dip: float) -> Thresholds:

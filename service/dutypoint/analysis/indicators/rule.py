@@ -93,9 +93,9 @@ class Inputs:
     def why_not(self, pump: str | None = None) -> Message:
         """Return why a pump or the station has no PI, though the indicator's needs are met."""
         condition, instruments, running = self.condition, self.condition.instruments, self.sums(pump).running
-        if running is None:
+        if running is None and not condition.reference.baseline.running:  # means may show runs, but not their length
             return instruments.why_not(RUN_STATUS, pump=pump) or needed(Message("to know when the pumps run"))
-        if not running:
+        if running == 0:
             return Message("Pump {pump} did not run.", pump=pump) if pump else Message("The pumps did not run.")
         if instruments.ailments and (level := instruments.why_not(LEVEL)):
             return level

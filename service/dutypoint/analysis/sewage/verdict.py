@@ -13,6 +13,8 @@ from dutypoint.analysis.diagnosis.sewage import diagnose, escaping_water
 from dutypoint.analysis.diagnosis.symptoms import Explain
 from dutypoint.analysis.indicators.rating import IMPOSSIBLE
 from dutypoint.analysis.indicators.rule import OUTSIDE, IndicatorRule
+from dutypoint.analysis.signals.anonymous import switch_levels
+from dutypoint.analysis.statistics import median
 from dutypoint.analysis.verdict import alarms_of, open_verdict, set_state
 from dutypoint.domain.messages import Message, sentences
 from dutypoint.domain.results import Fault, Verdict
@@ -83,6 +85,14 @@ def _not_looked_at(condition: Condition) -> Message | None:
     gained = condition.main_loss < -max(p.CLEAR_GAIN_BY_WELL, baseline.dips.get("capacity", 0))
     if gained and condition.memory.fell_suddenly and baseline.is_coarse:
         return Message("The pumps suddenly seem to give more. This log is too coarse to rule out a burst.")
+    if baseline.switch_levels and condition.station.duty_pumps > 1:
+        start, stop = np.array([*map(median, switch_levels(condition.observation.quantities))]) - baseline.switch_levels
+        if start > p.NEXT_PUMP_STARTS_OVER and stop < start / 3:
+            return Message(
+                "Pumping starts {rise:.2f} m higher than it did. Either the first pump fails each time, "
+                "or the start level was moved; in that case, name a new baseline.",
+                rise=float(start),
+            )
     if condition.station.anonymous_pumps or baseline.flat_out:
         return None
     window, run_share = condition.observation.window, condition.observation.run_share

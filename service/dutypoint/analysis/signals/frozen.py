@@ -7,6 +7,7 @@ from dutypoint.analysis.arrays import Index, Mask, differences, group_sizes
 from dutypoint.analysis.signals.grid import SLOW_QUANTITIES, SignalGrid
 from dutypoint.analysis.signals.running import highest, run_signals
 from dutypoint.analysis.signals.step_signal import StepSignal
+from dutypoint.analysis.signals.well import top_of_well
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Signal
 
@@ -57,6 +58,7 @@ def frozen_logger(grid: SignalGrid) -> list[tuple[float, float]]:
 
     A historian that has lost its link often repeats the last values. A live well fills or falls, and no two readings
     of a running pump stay the same to the last digit. Run statuses alone may rest for any time, so they prove nothing.
+    Nor does a high level, which may be at the weir or at the end of the sensor's range.
     """
     signals = [steps for steps in grid.steps.values() if len(steps.start)]
     if len(signals) < 2 or not (measured := [s for s in signals if s.signal.quantity in _NEVER_AT_REST]):
@@ -67,15 +69,18 @@ def frozen_logger(grid: SignalGrid) -> list[tuple[float, float]]:
     found = []
     for i in (differences(times) >= p.FROZEN_WHILE_PUMPING).nonzero()[0]:
         start, end = float(times[i]), float(times[i + 1])
+        middle = np.array([(start + end) / 2])
         repeated = [steps for steps in measured if _samples_between(steps, start, end) >= p.FROZEN_REPEATS]
         working = [
             steps
             for steps in repeated
-            if (floor := grid.noise_floors.get(steps.signal.quantity)) and steps.at(times[i : i + 1])[0] > floor
+            if (floor := grid.noise_floors.get(steps.signal.quantity)) and steps.at(middle)[0] > floor
         ]
-        has_level = any(steps.signal.quantity == "level" for steps in repeated)
-        runs = bool(working) or any(s.signal.quantity == "running" and s.at(times[i : i + 1])[0] > 0 for s in signals)
-        if (runs and (has_level or len(working) > 1)) or (has_level and end - start >= p.FROZEN_WHILE_IDLE):
+        levels = [steps.at(middle)[0] for steps in repeated if steps.signal.quantity == "level"]
+        has_level = any(not level > top_of_well(grid.station) for level in levels)
+        has_head = any(steps.signal.quantity == "discharge_pressure" for steps in repeated)
+        runs = bool(working) or any(s.signal.quantity == "running" and s.at(middle)[0] > 0 for s in signals)
+        if (runs and (has_level or len(working) + has_head > 1)) or (has_level and end - start >= p.FROZEN_WHILE_IDLE):
             found.append((start, np.inf if end == last else end))
     return found
 

@@ -1,10 +1,11 @@
 """Each pump's part in slow means of a station's flow, where runs are shorter than the means and pumps take turns.
 
 The mean flow of a cell is Σ q × effort over the pumps. The effort is the share of the time in which a pump ran, or for
-want of that its mean power. The efforts differ from cell to cell, so least squares give each pump's q.
+want of that its mean speed or power. The efforts differ from cell to cell, so least squares give each pump's q.
 """
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -17,75 +18,63 @@ from dutypoint.analysis.statistics import median, spread
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Station
 
+Effort = Literal["running", "speed", "power"]
 
-def has_run_shares(station: Station) -> bool:
-    """Return whether each pump has a run status, whose mean is the share of the time in which it ran."""
-    return all(station.signal("running", pump.id) for pump in station.pumps)
+
+def effort_of(station: Station) -> Effort | None:
+    """Return the quantity whose slow means say best how much each pump did; None if they do not all have one."""
+    surest = {signals[0].quantity for pump in station.pumps if (signals := run_signals(station, pump))}
+    if all(station.signal("running", pump.id) for pump in station.pumps):
+        return "running" if surest else None
+    if surest == {"speed"}:
+        return "speed"
+    return "power" if surest and surest <= {"power", "current"} else None
 
 
 def mean_points(station: Station, quantities: Quantities, inside: Mask, standstill_head: float) -> Points:
     """Return a point for each pump in each of the cells `inside` in which it did a fair part of the pumping.
 
     With run shares, its flow and power are those while it ran, and its head is scaled from `standstill_head` in m.
-    Without them they are still means over the whole cell, of which only the ratio is the pump's own; see `at_full_run`.
-    If pumps may run together, the station's `power` in such a point is that of the whole cell.
-    There are no points unless the log has slow means, and the pumps no speed signal.
+    Without them all are still means over the whole cell, of which only the ratios are the pump's own; `whole_runs`
+    turns those into working points. There are no points unless the log has slow means.
     """
-    surest = {signals[0].quantity for pump in station.pumps if (signals := run_signals(station, pump))}
-    timed, slow = has_run_shares(station), not quantities.snapshot and quantities.step >= p.SLOW_LOG
-    fixed_speed = not any(signal.quantity == "speed" for signal in station.signals)
-    if not (slow and fixed_speed and surest and (timed or surest <= {"power", "current"})):
+    if quantities.snapshot or quantities.step < p.SLOW_LOG or not (by := effort_of(station)):
         return Points.none(quantities)
-    power = _over_standby(quantities)
-    effort = quantities.run_share if timed else power
+    power, turns = _over_standby(quantities), quantities.speed * quantities.run_share
+    effort = power if by == "power" else turns
     usable = np.isfinite(effort).all(axis=0) & np.isfinite(quantities.flow) & quantities.running
-    effort = np.where(usable, effort, 0)
-    if timed:
-        most = p.BUSY_CELL if station.duty_pumps > 1 else p.IN_TURN_RUN_SHARE
-        usable &= (effort.sum(axis=0) <= most) | ((effort > 0).sum(axis=0) == 1)
-    parts = _parts(effort, quantities, usable, together=station.duty_pumps > 1)
-    least = p.LEAST_PART_OF_A_MEAN * (1 if timed else effort.max(axis=1, keepdims=True))
+    effort, together = np.where(usable, effort, 0), station.duty_pumps > 1
+    if by == "running":
+        usable &= _in_turn(station, quantities)
+    has_drive = any(signal.quantity == "speed" for signal in station.signals)
+    parts = _parts(effort, _trend(effort, power if has_drive else None, usable), quantities.flow, usable, together)
+    least = p.LEAST_PART_OF_A_MEAN * (effort.max(axis=1, keepdims=True) if by == "power" else 1)
     cells, pumps = np.nonzero(((parts >= 0) & (effort > least) & (quantities.run_share > 0) & inside).T)
     points, own = Points.of_cells(quantities, cells, np.arange(len(cells))), np.eye(len(effort))[:, pumps]
-    share = effort[pumps, cells] if timed else np.ones(len(cells))
+    share, speed, head = np.ones(len(cells)), own, points.head * np.nan
+    if by == "running":
+        share, speed = quantities.run_share[pumps, cells], np.where(own > 0, points.speed, 0)
+        head = standstill_head + (points.head - standstill_head) / quantities.run_share[:, cells].sum(axis=0)
+    elif by == "speed":  # a pump has the part of the head over that at standstill that it has of the effort
+        speed = own * effort[pumps, cells]
+        head = (points.head - standstill_head) * effort[pumps, cells] / effort[:, cells].sum(axis=0)
     flow, drawn = parts[pumps, cells] * points.flow / share, power[pumps, cells] / share
-    head = standstill_head + (points.head - standstill_head) / effort[:, cells].sum(axis=0)
     return replace(
         points,
         seconds=points.seconds * share,
-        speed=own,
+        speed=speed,
         flow=flow,
         pump_flow=own * flow,
-        power=drawn if timed else power[:, cells].sum(axis=0) if station.duty_pumps > 1 else drawn,
+        power=power[:, cells].sum(axis=0) if together and by != "running" else drawn,  # it shows if two ran together
         pump_power=np.where(own > 0, drawn, 0),
-        head=head if timed else head * np.nan,
+        head=head,
     )
 
 
-def at_full_run(means: Points, running_power: Floats, running_flow: Floats, elasticity: Floats) -> Points:
-    """Return the working points behind means that have no run shares. The other arguments are by pump.
-
-    A healthy pump draws `running_power` in W for `running_flow` in m3/s. At x times that flow it draws 1 − e + e x
-    times that power, with e its `elasticity`. So if a mean shows r times the healthy flow per watt, then
-    x = r (1 − e) / (1 − e r). Pumps whose figures are NaN get no points, nor do cells in which two may have run
-    together.
-    """
-    pump = means.speed.argmax(axis=0)
-    own = means.pump_power.sum(axis=0)
-    together = (own < (1 - p.TRACE_OF_A_RUN) * means.power) & (means.power > p.BUSY_CELL * running_power[pump])
-    ratio = means.flow / np.maximum(own, TINY) * (running_power / running_flow)[pump]
-    ratio, slope = ratio.clip(0, p.MOST_PI), elasticity[pump]
-    share = ratio * (1 - slope) / (1 - slope * ratio)
-    flow, power = share * running_flow[pump], (1 - slope + slope * share) * running_power[pump]
-    points = replace(
-        means,
-        seconds=means.seconds * np.minimum(own / power, 1),
-        flow=flow,
-        pump_flow=means.speed * flow,
-        power=power,
-        pump_power=means.speed * power,
-    )
-    return points[np.isfinite(flow) & ~together]
+def _in_turn(station: Station, quantities: Quantities) -> Mask:
+    """Return the cells in which, by their run shares, no two pumps ran together."""
+    most = p.BUSY_CELL if station.duty_pumps > 1 else p.IN_TURN_RUN_SHARE
+    return np.asarray((quantities.run_share.sum(axis=0) <= most) | ((quantities.run_share > 0).sum(axis=0) == 1))
 
 
 def _over_standby(quantities: Quantities) -> Floats:
@@ -95,31 +84,59 @@ def _over_standby(quantities: Quantities) -> Floats:
     return np.asarray(np.maximum(quantities.pump_power - standby[:, None], 0))
 
 
-def _parts(effort: Floats, quantities: Quantities, usable: Mask, together: bool) -> Floats:
+def _trend(effort: Floats, power: Floats | None, usable: Mask) -> Floats:
+    """Return by pump and cell a term for the flow that all pumps give more or less than their effort says.
+
+    They do so in busy hours, and with a drive as they turn faster, which their `power` shows. Without this term the
+    difference would be put down to one of them.
+    """
+    total = effort.sum(axis=0)
+    if power is not None and (usual := median(power.sum(axis=0)[usable] / np.maximum(total[usable], TINY))) > 0:
+        return np.asarray(np.nan_to_num(power) / usual - effort)
+    return np.asarray(effort * (total / max(median(total[usable]), TINY) - 1))
+
+
+def _parts(effort: Floats, trend: Floats, flow: Floats, usable: Mask, together: bool) -> Floats:
     """Return by pump and cell its share of the flow; NaN where that cannot be told.
 
     If pumps may run `together`, each gives less while they do, so cells that the fit does not explain are left out.
     """
-    flow, on = quantities.flow, effort > p.TRACE_OF_A_RUN * effort.sum(axis=0)
+    on = effort > p.TRACE_OF_A_RUN * effort.sum(axis=0)
     alone = usable & (on.sum(axis=0) == 1)
-    parts = np.where(alone & on, 1.0, np.nan)
-    ran, kept, total = (on & usable).any(axis=1), usable, effort.sum(axis=0)
-    # All pumps give a little more or less in busy hours. Without a term for that, it would be put down to one of them.
-    terms = np.vstack([effort[ran], total * (total / max(median(total[usable]), TINY) - 1)])
+    parts, ran, kept = np.where(alone & on, 1.0, np.nan), (on & usable).any(axis=1), usable
+    terms = np.vstack([effort[ran], trend[ran].sum(axis=0)])
     for _ in range(2):
-        freedom, fitted = int(kept.sum()) - len(terms), terms[:, kept]
-        if freedom < p.LEAST_FOR_A_MEDIAN or np.linalg.matrix_rank(fitted) < len(terms):
+        if not (fit := _least_squares(terms[:, kept], flow[kept])):
             return parts
-        weights = np.linalg.pinv(fitted).T  # of each cell's flow, in each yield
-        yields = weights @ flow[kept]
+        yields, covariance = fit
         off = flow - yields @ terms
-        # Where pumps take strict turns, one odd cell may settle it all and so fit perfectly. Each cell therefore counts
-        # with the misfit that it would have if it were left out (the jackknife).
-        left_out = off[kept] / np.maximum(1 - (weights * fitted).sum(axis=0), TINY)
-        error = np.sqrt(weights**2 @ np.maximum(left_out**2, (p.LEAST_ERROR_OF_A_MEAN * flow[kept]) ** 2))
         kept = usable & (np.abs(off) <= np.maximum(p.OUTLIER_SIGMAS * spread(off[kept]) / 2, p.RATIO_OUTLIER * flow))
-    each = np.maximum(yields[:-1, None] + yields[-1] * terms[-1] / np.maximum(total, TINY), TINY) * effort[ran]
-    sure = error[:-1] <= p.MOST_ERROR_OF_A_PART * yields[:-1].max()
+    errors, best = np.sqrt(covariance.diagonal()[:-1]), yields[:-1].max()
+    sure = errors <= p.MOST_ERROR_OF_A_PART * best
+    each = np.maximum(yields[:-1, None] * effort[ran] + yields[-1] * trend[ran], TINY * effort[ran])
+    if _seem_alike(yields[:-1], covariance[:-1, :-1]) and (errors <= p.MOST_ERROR_OF_LIKE_PARTS * best).all():
+        sure, each = np.ones(len(sure), bool), effort[ran]  # their differences are only noise
     mixed = (kept if together else usable) & ~alone & sure[:, None]
     parts[ran] = np.where(mixed, each / np.maximum(each.sum(axis=0), TINY), parts[ran])
     return parts
+
+
+def _seem_alike(yields: Floats, covariance: Floats) -> bool:
+    """Return whether no two yields differ by more than chance would make them."""
+    variances = covariance.diagonal()
+    of_differences = variances + variances[:, None] - 2 * covariance
+    return bool(((yields - yields[:, None]) ** 2 <= p.UNLIKE_SIGMAS**2 * of_differences + TINY**2).all())
+
+
+def _least_squares(terms: Floats, flow: Floats) -> tuple[Floats, Floats] | None:
+    """Return the factor of each term in the flow, and their covariance; None if the cells cannot tell them apart.
+
+    Where pumps take strict turns, one odd cell may settle it all and so fit perfectly. Each cell therefore counts with
+    the misfit that it would have if it were left out (the jackknife).
+    """
+    if len(flow) - len(terms) < p.LEAST_FOR_A_MEDIAN or np.linalg.matrix_rank(terms) < len(terms):
+        return None
+    weights = np.linalg.pinv(terms).T  # of each cell's flow, in each factor
+    factors = weights @ flow
+    left_out = (flow - factors @ terms) / np.maximum(1 - (weights * terms).sum(axis=0), TINY)
+    return factors, weights * np.maximum(left_out**2, (p.LEAST_ERROR_OF_A_MEAN * flow) ** 2) @ weights.T

@@ -7,12 +7,13 @@ from functools import cached_property, partial
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import Mask, group_sizes, group_starts
+from dutypoint.analysis.arrays import Mask
+from dutypoint.analysis.signals.anonymous import by_turn, one_pump
 from dutypoint.analysis.signals.balance import well_balance
 from dutypoint.analysis.signals.checks import DataChecks, Rejected
 from dutypoint.analysis.signals.cycles import cycle_points, goes_by_cycles
 from dutypoint.analysis.signals.instruments import Instruments
-from dutypoint.analysis.signals.means import has_run_shares, mean_points
+from dutypoint.analysis.signals.means import effort_of, mean_points
 from dutypoint.analysis.signals.points import Points, rough_points, steady_points
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.analysis.signals.running import highest
@@ -20,7 +21,7 @@ from dutypoint.analysis.signals.startup import startup_inertance
 from dutypoint.analysis.signals.steady import find_steady, settling_time, steady_at_polls
 from dutypoint.analysis.signals.well import LevelLog, WellHabits
 from dutypoint.analysis.signals.window import Window
-from dutypoint.analysis.statistics import Estimate, hourly, inliers, mean_estimate, median
+from dutypoint.analysis.statistics import Estimate, hourly, inliers, mean_estimate
 from dutypoint.domain.results import Finding
 from dutypoint.domain.samples import Batch
 from dutypoint.hydraulics import Floats
@@ -45,6 +46,7 @@ class Observation:
     level_log: LevelLog | None = None  # if the level is quick enough to show its slopes
     timed_share: Floats | None = None  # by pump and cell the share of time running, if events time runs between polls
     standstill: Estimate | None = None  # m; the head at the tap with nothing flowing, less the outlet level if measured
+    rest_head: float = np.nan  # m; the head at the tap that slow means are scaled from
     standstill_hours: dict[float, float] = field(default_factory=dict)  # the same, by the start of each clock hour
     backflow: Estimate | None = None  # m3/s that the meter shows flowing back at standstill
     balance: Estimate | None = None  # see `well_balance`
@@ -63,7 +65,7 @@ class Observation:
     def draw_downs(self, habits: WellHabits) -> Points:
         """Return the points whose flow comes from the well, in m3/s per m2 of it."""
         if self.level_log:
-            return self.level_log.draw_downs(habits)
+            return (self.level_log.early if habits.early else self.level_log).draw_downs(habits)
         return self.find_cycles() if self.find_cycles else self.metered[:0]
 
     @property
@@ -108,6 +110,8 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
     rest_head = standstill.value if standstill and not logs_outlet else station.main.outlet_level_m
     rest_head, cycles = np.nan if rest_head is None else rest_head, goes_by_cycles(station)
     inertance = station.pipeline.inertance if station.pipeline else 0.0
+    pumping = steady.pumping & one_pump(station, quantities) if station.anonymous_pumps else steady.pumping
+    metered = steady_points(quantities, pumping & inside, inertance, bool(status))
     return Observation(
         window=window,
         quantities=quantities,
@@ -116,38 +120,23 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
         instruments=Instruments(station, checks.report_gaps()),
         findings=checks.findings,
         rejected=checks.rejected,
-        metered=steady_points(
-            quantities, steady.pumping & inside & _one_pump(station, quantities), inertance, bool(status)
-        ),
+        metered=by_turn(metered, quantities, pumping) if station.anonymous_pumps else metered,
         find_rough=None
         if status
-        else partial(rough_points, quantities, steady.pumping | ~inside, rest_head, has_run_shares(station)),
+        else partial(rough_points, quantities, steady.pumping | ~inside, rest_head, effort_of(station) == "running"),
         find_means=partial(mean_points, station, quantities, inside, rest_head),
         find_cycles=partial(cycle_points, station, quantities, level, window)
         if cycles and grid.step < p.SLOW_LOG
         else None,
-        level_log=LevelLog(station, quantities, steady, level, window) if level and not cycles else None,
+        level_log=LevelLog(station, quantities, steady, level, window, heard) if level and not cycles else None,
         timed_share=np.array([steps.means(grid.edges) for steps in status]) if status else None,
         standstill=standstill,
+        rest_head=rest_head,
         standstill_hours=_by_hour(static, at_rest, grid.edges),
         backflow=_mean_over(-quantities.flow, stopped, grid.edges, p.SMALL_FLOW),
         balance=well_balance(station, quantities, steady, window),
         inertance=startup_inertance(grid, quantities, steady, window),
     )
-
-
-def _one_pump(station: Station, quantities: Quantities) -> Mask | bool:
-    """Return the cells in which no more than one of pumps without signals can run; True if pumps have signals.
-
-    A second pump starts only when the level passes the start level, and may then run until the well is empty.
-    """
-    if not station.anonymous_pumps or station.duty_pumps == 1:
-        return True
-    start, level = station.wet_well.start_level_m, quantities.level
-    first = group_starts(quantities.running)
-    top = np.fmax.reduceat(level, first)
-    usual = median(level[first[quantities.running[first]]]) if start is None else start
-    return np.asarray(top <= usual + p.NEXT_PUMP_STARTS_OVER).repeat(group_sizes(first, len(level)))
 
 
 def _by_hour(values: Floats, cells: Mask, edges: Floats) -> dict[float, float]:

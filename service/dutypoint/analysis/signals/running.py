@@ -21,10 +21,10 @@ def run_signals(station: Station, pump: Pump) -> list[Signal]:
     return [signal for signal in signals if not (stands_for_all and is_slow_mean(station, signal))]
 
 
-def is_slow_mean(station: Station, signal: Signal) -> bool:
-    """Return whether a signal is logged as means that may each hold a whole run."""
+def is_slow_mean(station: Station, signal: Signal, seconds: float = p.SLOW_LOG) -> bool:
+    """Return whether a signal is logged as means of at least so many seconds, which may each hold a whole run."""
     log = station.logging_of(signal)
-    return log.mode == "average" and (log.interval or 0) >= p.SLOW_LOG
+    return log.mode == "average" and (log.interval or 0) >= seconds
 
 
 def is_quick(station: Station, signal: Signal) -> bool:

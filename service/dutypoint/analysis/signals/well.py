@@ -1,6 +1,6 @@
 """What the slopes of the level in the wet well say about the pumped flow (§6.2.1)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ from dutypoint.analysis.arrays import Index, Mask
 from dutypoint.analysis.signals.phases import FILLING, Phases
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.quantities import Quantities
-from dutypoint.analysis.signals.steady import Steady
+from dutypoint.analysis.signals.steady import Steady, find_steady
 from dutypoint.analysis.signals.step_signal import StepSignal
 from dutypoint.analysis.signals.window import Window
 from dutypoint.hydraulics import Floats
@@ -24,6 +24,7 @@ class WellHabits(BaseModel):
     levels: list[float] = []  # m, rising; the shape over the last of them is not known
     heights: list[float] = []  # m to which the water at each level would fill a well that has the area of the lowest
     pulsed: bool = False  # the inflow comes in pulses
+    early: bool = False  # runs are too short to wait until the flow has surely settled
 
 
 @dataclass(frozen=True)
@@ -46,11 +47,17 @@ class LevelLog:
     steady: Steady
     level: StepSignal
     window: Window
+    heard: Mask  # see `SignalGrid.heard`
 
     @cached_property
     def phases(self) -> Phases:
         """When the well filled, and when which pumps ran."""
         return Phases.of(self.quantities)
+
+    @cached_property
+    def early(self) -> "LevelLog":
+        """The same log, with the settling time of a very short main."""
+        return replace(self, steady=find_steady(self.quantities, 2 * p.RAMP, self.heard))
 
     @cached_property
     def readings(self) -> tuple[Floats, Floats]:

@@ -34,7 +34,7 @@ def _weak_pump(symptom: PumpLoss) -> Fault | None:
 
 
 def _collapsed(symptom: Escape) -> Fault | None:
-    """A pump without a reference shows only a gross loss, against its own earlier runs."""
+    """A pump without a reference shows only a gross loss, against its own earlier runs or its sisters."""
     left = {name: pump.left for name, pump in symptom.condition.memory.pumps.items() if pump.left < p.GROSS_LOSS_LEFT}
     if not left:
         return None
@@ -44,6 +44,12 @@ def _collapsed(symptom: Escape) -> Fault | None:
         pump=name,
         share=left[name],
     )
+    if not symptom.condition.memory.pumps[name].yields:
+        evidence = Message(
+            "Pump {pump} has no reference, but gives only {share:.0%} of the flow that another gives for that power.",
+            pump=name,
+            share=left[name],
+        )
     return symptom.fault("clog", name, [evidence], "check_valve")
 
 

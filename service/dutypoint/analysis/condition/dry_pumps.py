@@ -1,4 +1,4 @@
-"""Losses so gross that they need no fine baseline: a pump that lifts nothing, or far less than in its earlier runs."""
+"""A pump that runs and lifts nothing. That needs no baseline."""
 
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -6,12 +6,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Mask
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.memory import Memory, PumpMemory
+from dutypoint.analysis.signals.anonymous import missed_starts
 from dutypoint.analysis.signals.cycles import switch_band
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.phases import FILLING, Phases
 from dutypoint.analysis.signals.points import Points
+from dutypoint.analysis.signals.running import highest
 from dutypoint.analysis.statistics import median
 from dutypoint.hydraulics import Floats
 
@@ -34,8 +37,10 @@ def follow_dry_pumps(
     nothing while the well falls is itself at fault, so a falling well always clears a pump.
     """
     pumps, window, dry = reference.station.pumps, observation.window, {}
-    if not reference.solo_flows.any() or not reference.station.traits.has_main:
+    if not pumps or not reference.station.traits.has_main:
         return {}
+    if reference.station.anonymous_pumps:
+        return _by_missed_starts(reference, observation, memory)
     metered = reference.baseline.metered_points(observation)
     sightings = list(_by_meter(reference, metered))
     doubted = any(seen.what != "delivers" for seen in sightings) or any(memory.pump(pump.id).dry for pump in pumps)
@@ -51,30 +56,6 @@ def follow_dry_pumps(
     return dry | {name: min(pump.dry_runs) for name, pump in memory.pumps.items() if pump.dry}
 
 
-def follow_earlier_runs(reference: Reference, observation: Observation, memory: Memory, is_current: bool) -> set[str]:
-    """Hold each pump that has no reference against its own earlier runs. Return the ids of those that could be.
-
-    The measure is the flow per unit of power, or else the flow itself, at full speed and alone. What is left of it goes
-    in the memory. Days with a gross loss are never learnt from.
-    """
-    baseline, judged = reference.baseline, set[str]()
-    if all(baseline.pumps) or reference.station.anonymous_pumps or not reference.station.traits.has_main:
-        return judged
-    points = observation.means if len(observation.means) else observation.metered
-    for i, pump in enumerate(reference.station.pumps):
-        own = points[points.on[i] & (points.on.sum(axis=0) == 1) & (points.speed[i] >= p.FULL_SPEED)]
-        effort = own.pump_power[i] if observation.instruments.power_source(pump.id) and baseline.running else 1
-        if baseline.pumps[i] or len(own) < p.LEAST_POINTS or not np.isfinite(today := median(own.flow / effort)):
-            continue
-        known = memory.pump(pump.id)
-        if known.yields and (usual := float(np.quantile(known.yields, p.USUAL_YIELD_QUANTILE))) > 0:
-            known.left = max(today, 0) / usual
-            judged.add(pump.id)
-        if known.left >= p.GROSS_LOSS_LEFT and not is_current:
-            known.yields = [*known.yields, today][-p.YIELDS_REMEMBERED :]
-    return judged
-
-
 def _note(pump: PumpMemory, seen: Sighting) -> None:
     if seen.end <= pump.seen_until:  # windows overlap
         return
@@ -87,23 +68,22 @@ def _note(pump: PumpMemory, seen: Sighting) -> None:
         pump.dry_runs = {**pump.dry_runs, seen.start: seen.end}
         seconds = sum(end - start for start, end in pump.dry_runs.items())
         if seen.what == "no flow":
-            pump.dry = seconds >= p.DRY_BY_METER and len(pump.dry_runs) >= p.LEAST_POINTS
+            pump.dry = seconds >= p.DRY_BY_METER and len(pump.dry_runs) >= p.LEAST_DRY_RUNS
         else:
-            pump.dry = seconds >= p.DRY_BY_WELL or len(pump.dry_runs) >= p.LEAST_POINTS
+            pump.dry = seconds >= p.DRY_BY_WELL or len(pump.dry_runs) >= p.LEAST_DRY_RUNS
 
 
 def _by_meter(reference: Reference, points: Points) -> Iterator[Sighting]:
     """Yield what the meter showed at each point at which a healthy pump would have given a fair flow."""
     points = points[(points.on.sum(axis=0) == 1) & np.isfinite(points.level)]
     pump = points.speed.argmax(axis=0)
-    full = reference.solo_flows[pump]
+    full = _full_flows(reference, highest(points.flow))[pump]
     dry = points.flow < p.NO_FLOW_LEFT * full
-    known = full > 0
     if dry.any():  # a slow pump may well give that little
-        healthy = _healthy_flows(reference, points)
-        known &= ~dry | ((healthy > p.FAIR_FLOW * full) & (points.flow < p.NO_FLOW_LEFT * healthy))
+        healthy = _healthy_flows(reference, points, full)
+        known = ~dry | ((healthy > p.FAIR_FLOW * full) & (points.flow < p.NO_FLOW_LEFT * healthy))
     else:  # then only the last sighting of each pump matters
-        known &= np.isin(np.arange(len(pump)), [np.flatnonzero(pump == i)[-1] for i in set(pump.tolist())])
+        known = np.isin(np.arange(len(pump)), [np.flatnonzero(pump == i)[-1] for i in set(pump.tolist())])
     for i in np.flatnonzero(known):
         time, half = float(points.time[i]), float(points.seconds[i]) / 2
         yield Sighting(time + half, time - half, int(pump[i]), "no flow" if dry[i] else "delivers")
@@ -114,14 +94,15 @@ def _by_well(reference: Reference, observation: Observation) -> Iterator[Sightin
     if not observation.level_log:
         yield from _by_cycles(reference, observation)
         return
-    runs, area = observation.level_log.solo_runs(), reference.baseline.well_area or np.nan
+    runs, area = observation.level_log.solo_runs(), reference.baseline.well_area or 1.0
     pump = runs.points.speed.argmax(axis=0)
     fell = runs.fall > p.WELL_FELL
     dry = ~fell & (runs.ended | (runs.ends - runs.begins >= p.DRY_BY_WELL)) & np.isfinite(runs.points.level)
     if dry.any():
-        healthy = _healthy_flows(reference, runs.points)
-        dry &= (healthy > p.FAIR_FLOW * reference.solo_flows[pump]) & (healthy > 0)
-        dry &= np.abs(area * runs.points.flow) < p.NO_FLOW_LEFT * healthy
+        full = _full_flows(reference, area * median(runs.points.flow[fell]), bool(reference.baseline.well_area))[pump]
+        healthy = _healthy_flows(reference, runs.points, full)
+        dry &= (healthy > p.FAIR_FLOW * full) & (np.abs(area * runs.points.flow) < p.NO_FLOW_LEFT * healthy)
+        dry &= ~_draws_as_usual(reference, runs.points, healthy)
     for i in np.flatnonzero(fell | dry):
         yield Sighting(float(runs.ends[i]), float(runs.begins[i]), int(pump[i]), "delivers" if fell[i] else "no fall")
 
@@ -147,10 +128,61 @@ def _by_cycles(reference: Reference, observation: Observation) -> Iterator[Sight
             yield Sighting(*times, pump, "no fall")
 
 
-def _healthy_flows(reference: Reference, points: Points) -> Floats:
-    """Return the flow in m3/s of the reference at each point. It is against the measured head where there is one."""
-    assert reference.curves
+def _by_missed_starts(reference: Reference, observation: Observation, memory: Memory) -> dict[str, float]:
+    """Return by id since when pumps without signals have lifted nothing: all of them, or the last in the place of one.
+
+    All fail if nothing flows while the well is far over its start level. One fails if at each of its turns the well
+    rises past that level, until the next pump starts.
+    """
+    quantities, station = observation.quantities, reference.station
+    if not reference.baseline.switch_levels or not observation.instruments.metered:
+        return {}
+    start = reference.baseline.switch_levels[0]
+    stands, time = quantities.standing & np.isfinite(quantities.level), quantities.edges[:-1]
+    last_flow = np.max(time[quantities.running], initial=-np.inf)
+    flooded = time[stands & (quantities.level > start + p.NEVER_IDLE_OVER) & (time > last_flow)]
+    if len(flooded) * quantities.step >= p.DRY_AT_A_HIGH_WELL:
+        since = min([flooded[0], *(min(known.dry_runs) for known in memory.pumps.values() if known.dry)])
+        dry = {pump.id: float(since) for pump in station.pumps}
+    elif len(missed := missed_starts(quantities, start)):
+        known = memory.pump(station.pumps[-1].id)
+        dry = {station.pumps[-1].id: float(min([missed[0], *known.dry_runs]))}
+    else:
+        dry = {}
+    for pump in station.pumps:
+        known = memory.pump(pump.id)
+        known.dry, known.dry_runs = pump.id in dry, {dry[pump.id]: dry[pump.id]} if pump.id in dry else {}
+    return dry
+
+
+def _full_flows(reference: Reference, of_sisters: float, comparable: bool = True) -> Floats:
+    """Return by pump what it gives at full speed if it is sound, in the unit of `of_sisters`.
+
+    That is its reference if it has one that is `comparable`. Else it is the least that a pump may give beside sisters
+    with that flow.
+    """
+    least = p.SMALLEST_SISTER * np.fmax(of_sisters, p.SMALL_FLOW if comparable else np.nan)
+    return np.asarray(np.where((reference.solo_flows > 0) & comparable, reference.solo_flows, least))
+
+
+def _healthy_flows(reference: Reference, points: Points, full: Floats) -> Floats:
+    """Return the flow of the reference at each point, against the measured head where there is one.
+
+    Where `full` is not the reference's own, it is that flow at full speed, and zero at any other.
+    """
+    otherwise, pump = full * (points.speed.sum(axis=0) >= p.FULL_SPEED), points.speed.argmax(axis=0)
+    if not reference.curves or not (has_reference := full == reference.solo_flows[pump]).any():
+        return np.asarray(otherwise)
     side, level = np.nan_to_num(points.side), np.nan_to_num(points.level)
     by_main = reference.curves.flows(points.speed, level, side, points.outlet).sum(axis=0)
     by_head = reference.curves.flows_at(np.nan_to_num(points.head - level), points.speed).sum(axis=0)
-    return np.asarray(np.where(np.isnan(points.head), by_main, np.minimum(by_main, by_head)))
+    return np.where(has_reference, np.where(np.isnan(points.head), by_main, np.minimum(by_main, by_head)), otherwise)
+
+
+def _draws_as_usual(reference: Reference, points: Points, healthy: Floats) -> Mask:
+    """Return the points at which the pump has the power that goes with its `healthy` flow in m3/s, and so lifts it.
+
+    A storm that sets in as a pump starts leaves the slope of the level unchanged too.
+    """
+    usual = sum(np.where(on, reference.power(i, healthy, points.speed[i]), 0) for i, on in enumerate(points.on))
+    return np.asarray(np.abs(points.pump_power.sum(axis=0) - usual) < 2 * p.POWER_TOLERANCE * usual)

@@ -1,0 +1,97 @@
+"""The working points behind slow means, from what a baseline has learnt of the pumps while they run."""
+
+from dataclasses import replace
+
+import numpy as np
+from pydantic import BaseModel
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import TINY, Mask
+from dutypoint.analysis.signals.points import Points
+from dutypoint.analysis.signals.quantities import Quantities
+from dutypoint.hydraulics import Floats
+
+
+class RunningPump(BaseModel):
+    """A healthy pump while it runs at full speed. At x times that flow, it draws 1 − e + e x times that power."""
+
+    power: float  # W
+    flow: float  # m3/s
+    elasticity: float  # e
+
+
+def at_fixed_speed(means: Points, pumps: list[RunningPump | None]) -> Points:
+    """Return the working points behind means of flow and power. A pump that is None gets none.
+
+    If a mean shows r times the healthy flow per watt, the pump gave x = r (1 − e) / (1 − e r) times its healthy flow.
+    """
+    usual_power, usual_flow, slope = _by_point(means, pumps)
+    drawn = means.pump_power.sum(axis=0)
+    ratio = (means.flow / np.maximum(drawn, TINY) * usual_power / usual_flow).clip(0, p.MOST_PI)
+    left = ratio * (1 - slope) / (1 - slope * ratio)
+    power = (1 - slope + slope * left) * usual_power
+    points = _scaled(means, left * usual_flow, power, means.speed, np.minimum(drawn / power, 1))
+    return points[np.isfinite(left) & ~_maybe_together(means, usual_power)]
+
+
+def speeds_by_power(means: Points, pumps: list[RunningPump | None]) -> Floats:
+    """Return the share of rated speed at which the pump of each mean of flow, speed and power ran.
+
+    The time that it stood lowers all three means alike. So Q/n is its flow at rated speed, which gives its power P₁ at
+    that speed, and by the affinity laws (A.39 to A.41) P/n = n² P₁.
+    """
+    usual_power, usual_flow, slope = _by_point(means, pumps)
+    mean_speed = means.speed.sum(axis=0)
+    at_rated_speed = usual_power * (1 - slope + slope * np.maximum(means.flow, 0) / mean_speed / usual_flow)
+    return np.asarray(np.sqrt(means.pump_power.sum(axis=0) / mean_speed / at_rated_speed))
+
+
+def with_a_drive(means: Points, pumps: list[RunningPump | None], standstill_head: float) -> Points:
+    """Return the working points behind means of flow, speed and power. `standstill_head` is in m."""
+    mean_speed = means.speed.sum(axis=0)
+    share = np.minimum(mean_speed / np.clip(speeds_by_power(means, pumps), TINY, 1), 1)
+    power = means.pump_power.sum(axis=0) / share
+    points = _scaled(means, means.flow / share, power, means.speed / share, share)
+    points = replace(points, head=standstill_head + means.head / share)
+    return points[(share >= p.LEAST_PART_OF_A_MEAN) & ~_maybe_together(means, power)]
+
+
+def standing_shares(points: Points, quantities: Quantities) -> Floats:
+    """Return the share of each point's cell in which all pumps stood."""
+    cells = quantities.edges.searchsorted(points.time) - 1
+    running_flow = np.bincount(cells, points.flow * points.seconds)[cells] / np.bincount(cells, points.seconds)[cells]
+    return np.asarray(1 - (quantities.flow[cells] / np.maximum(running_flow, TINY)).clip(0, 1))
+
+
+def without_starts(points: Points, standing: Floats, start_loss: float) -> Points:
+    """Return the points with the flow that their pump had once the water was up to speed.
+
+    Each start costs about the same volume. A well takes a time in inverse proportion to the `standing` share to empty,
+    so starts take `start_loss` × that share of the flow.
+    """
+    factor = 1 / (1 - start_loss * standing)
+    return replace(points, flow=points.flow * factor, pump_flow=points.pump_flow * factor)
+
+
+def _by_point(means: Points, pumps: list[RunningPump | None]) -> Floats:
+    """Return the power, flow and elasticity of each point's pump, as three rows; NaN for a pump that is None."""
+    table = np.array([(pump.power, pump.flow, pump.elasticity) if pump else (np.nan,) * 3 for pump in pumps])
+    return np.asarray(table[means.speed.argmax(axis=0)].T)
+
+
+def _maybe_together(means: Points, running_power: Floats) -> Mask:
+    """Return the means in which another pump ran too, and in which they were so busy that they may have overlapped."""
+    shared = means.pump_power.sum(axis=0) < (1 - p.TRACE_OF_A_RUN) * means.power
+    return np.asarray(shared & (means.power > p.BUSY_CELL * running_power))
+
+
+def _scaled(means: Points, flow: Floats, power: Floats, speed: Floats, share: Floats) -> Points:
+    return replace(
+        means,
+        seconds=means.seconds * share,
+        speed=speed,
+        flow=flow,
+        pump_flow=means.on * flow,
+        power=power,
+        pump_power=means.on * power,
+    )
