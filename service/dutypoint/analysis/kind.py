@@ -17,7 +17,7 @@ from dutypoint.analysis.signals.instruments import Instruments, Need
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.window import Window
 from dutypoint.analysis.verdict import add_forecast, add_totals
-from dutypoint.domain.capabilities import Capability
+from dutypoint.domain.capabilities import Capability, SmallestLoss
 from dutypoint.domain.catalogue import CAUSES, INDICATORS
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Verdict
@@ -77,6 +77,10 @@ class Kind(ABC):
     def diagnoses(self, instruments: Instruments) -> list[Capability]:
         """Return what these instruments can tell besides the indicators, for `station check`."""
         return []
+
+    def smallest_loss(self, instruments: Instruments) -> SmallestLoss | None:
+        """Return the least loss of capacity that these instruments can show, for `station check`."""
+        return None
 
     def warnings(self, station: Station) -> Iterator[Message]:
         """Yield what `station check` warns of for this kind only."""

@@ -68,6 +68,14 @@ class Drift(BaseModel):
     runner_up: Cause | None = None
 
 
+class CycleDay(BaseModel):
+    """One day of a station whose flow comes from the times of its starts and stops."""
+
+    shares: dict[str, float]  # by pump, its flow as a share of the reference
+    running: float  # the share of the time for which pumps ran
+    levels: tuple[float, float] | None  # m; the stop and start level, if polls show them
+
+
 class FlatOutSeen(NamedTuple):
     """The capacity when a high well last showed it."""
 
@@ -111,6 +119,8 @@ class Memory(BaseModel, extra="allow"):
     pumps: dict[str, PumpMemory] = {}
     drifting: dict[str, Drift] = {}  # by tag
     runs: dict[str, Run] = {}  # by pump
+    cycle_days: list[CycleDay] = []
+    volume_factor: float = 1.0  # the volume between the switch levels, as a share of that in the baseline
     flat_out: FlatOutSeen | None = None
     story: Story | None = None
     story_loss: float = 0.0  # the share of capacity that it cost when it was first named

@@ -455,6 +455,9 @@ LEAST_PART_OF_A_MEAN = 0.08
 TRACE_OF_A_RUN = 0.03
 """[share of the effort in a cell] Judgement: a pump that did less than this leaves the cell to the other."""
 
+STANDBY_VARIES = 0.3
+"""[share of the standby] Judgement: an idle drive, or the zero error of a sensor, varies less than this."""
+
 LEAST_ERROR_OF_A_MEAN = 0.01
 """[share of flow] Judgement: a run that crosses the edge of a cell puts about this much in the wrong one."""
 
@@ -476,6 +479,10 @@ that."""
 BUSY_CELL = 0.8
 """[share of a cell] Judgement: if pumps ran this much in all, the inflow was near what one gives, and two may have run
 together."""
+
+IDLE_FOR_PART_OF_A_MEAN = SLOWEST_DRIVE
+"""[mean share of rated speed] Derived: no drive turns more slowly (`SLOWEST_DRIVE`), so the pumps stood for part of
+such a mean."""
 
 MOST_START_LOSS = 0.4
 """[share of the flow] Judgement: a well is built large enough for a run to last over twice as long as its start."""
@@ -517,6 +524,9 @@ LEAST_BALANCE_SWING = 0.2
 """[share of the highest flow] Judgement: the flow in a block must vary by this standard deviation, or its pumps did not
 cycle."""
 
+LEAST_BALANCE_FIT = 0.7
+"""[share of the variance] Judgement: the noise of a level sensor leaves more of its rate explained, and pulses less."""
+
 SLOPE_BETWEEN_PULSES = MINUTE
 """[s] Judgement: the least span of a slope in a pulsed inflow. Most runs have this long without a pulse."""
 
@@ -543,12 +553,22 @@ falls by up to a tenth as the well empties, which feigns some widening."""
 LEAST_POLLS_FOR_A_BAND = 8
 """[samples] Judgement: this many polls of a filling well give the switch levels within a few per cent."""
 
-LEAST_SPREAD_OF_POLLS = 0.15
-"""[share of a stop] Derived: polls that are spread evenly over the stops have 0.29. At half that, they keep step with
-the cycle and show only one level."""
+POLLED_QUANTILES = (0.1, 0.9)
+"""[quantiles] Judgement: false echoes are fewer than a tenth of the polls."""
 
-BAND_MOVED = 0.05
-"""[share of the band] Judgement: polls give the band within about 2 %, and set points are moved by 5 cm or more."""
+BAND_MOVED = 0.1
+"""[share of the band between the switch levels] Derived: twice the standard error with which the 70 polls of a day
+place a switch level."""
+
+VOLUME_STEP = 0.05
+"""[share] Derived: a smaller change in the volume between the switch levels raises no alarm."""
+
+RUN_HOURS_FOLLOW = 1 / 3
+"""[share of what a real loss would add] Judgement: the inflow of a dry day can be a few per cent under that of all
+other days in a fortnight."""
+
+CYCLE_DAYS_REMEMBERED = 14
+"""[days] Judgement: a fortnight has some dry days, and two weekends."""
 
 # ---------------------------------------------------------------------------------------------------------------------
 # Fitting a baseline (`baseline/`, `scatter`)
@@ -706,8 +726,8 @@ LONGER_THAN_A_RUN = 15 * MINUTE
 MOST_SICK_DAYS = 0.3
 """[share of the days] Judgement: if more were worse than the best, that is how the station varies, and no illness."""
 
-NEIGHBOUR_SHOWS = 0.7
-"""[share of the head that it usually adds] Judgement: more than the head varies by while it runs throughout."""
+NEIGHBOUR_SHOWS = 1 / 3
+"""[share of its usual head] Judgement: in a main that has lost capacity, the pumps give way more and it adds less."""
 
 # ---------------------------------------------------------------------------------------------------------------------
 # Fitting the main without a pressure sensor (`baseline/system_fit`)

@@ -51,6 +51,11 @@ def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation])
         for figure, values in known.items()
         if figure.split(" ")[0] in INDICATORS and len(values) >= p.SHORT_PERIOD
     }
+    if "capacity" in baseline.dips:
+        usual = p.FLAT_OUT_LEFT[0] if baseline.flat_out else baseline.limits.left[0] if baseline.limits else 1
+        own = reference.station.thresholds.get("capacity")
+        orange = own.orange / 100 if own and own.orange is not None else min(usual, 1 - baseline.dips["capacity"])
+        baseline.report.smallest_loss_pct = round(100 * (1 - orange), 1)
     if swings:
         baseline.scatter["main_hours"] = median(np.array(swings))
     if len(capacities) >= p.SHORT_PERIOD and (warning := _unsteady(capacities)):
@@ -62,15 +67,13 @@ def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation])
 def _dip(pis: Floats) -> float:
     """Return how far under 1 a healthy day may take a PI, from those of the baseline's days.
 
-    The scatter is seldom normal, since storms and dry spells each have errors of their own. So low days count too.
+    The `spread` of so few days is often too small by chance, so the plain standard deviation without outliers counts
+    too. And the scatter is seldom normal, since storms and dry spells have errors of their own, so low days do as well.
     """
-    return min(
-        max(
-            p.DIP_SIGMAS * max(spread(pis), float(np.minimum(pis, median(pis) + p.DIP_SIGMAS * spread(pis)).std())),
-            p.DIP_PAST_LOW_DAYS * (1 - float(np.quantile(pis, p.LOW_DAYS_QUANTILE))),
-        ),
-        p.MOST_DIP,
-    )
+    reach = p.DIP_SIGMAS * spread(pis)
+    deviation = max(spread(pis), float((pis - median(pis)).clip(-reach, reach).std()))
+    by_low_days = p.DIP_PAST_LOW_DAYS * (1 - float(np.quantile(pis, p.LOW_DAYS_QUANTILE)))
+    return min(max(p.DIP_SIGMAS * deviation, by_low_days), p.MOST_DIP)
 
 
 def _worse_days(losses: Sequence[tuple[Observation, float]]) -> list[Observation]:

@@ -33,7 +33,8 @@ def follow_search(search: Search, day: dt.date, verdict: Verdict, condition: Con
     losses, noise = _losses(condition), condition.reference.scatter("capacity")
     if not losses or max(losses) > max(p.NO_WORSE, noise) or _may_leak(search, condition):
         return no_longer_better
-    if min(losses) < -max(p.SICK_LOSS, 2 * noise):
+    levels_moved = condition.memory.volume_factor != 1  # its days then do not mix with the earlier ones
+    if levels_moved or min(losses) < -max(p.SICK_LOSS, 2 * noise):
         return _with_a_better_day(search, day, condition)
     return _with_a_usual_day(search, day, verdict, condition)
 

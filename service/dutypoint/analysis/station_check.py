@@ -21,6 +21,7 @@ def check_station(station: Station) -> StationCheck:
         indicators=list(_indicators(station)),
         diagnoses=kind.diagnoses(kind.instruments(station)),
         best_addition=_best_addition(station),
+        smallest_loss=kind.smallest_loss(kind.instruments(station)),
         settling_seconds=round(kind.settling_time(station)),
         warnings=[*_warnings(station), *kind.warnings(station)],
     )

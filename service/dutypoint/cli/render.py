@@ -167,6 +167,8 @@ def baseline(report: BaselineReport) -> None:
             if f.head_vs_factory_pct
         ]
         say("; ".join(facts) + ".")
+        if report.smallest_loss_pct:
+            say(f"A loss of {report.smallest_loss_pct:.0f} % of capacity turns a day orange; a smaller one may not.")
     for warning in report.warnings:
         say(f"Note: {warning}")
 

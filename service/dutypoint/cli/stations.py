@@ -112,6 +112,8 @@ def check(
         console.say()
         console.out.print(rows)
     console.say()
+    if result.smallest_loss:
+        console.say(str(result.smallest_loss.detail))
     if best := result.best_addition:
         improves = ", ".join(map(str, best.improves))
         console.say(f"The one sensor that would add most is {best.sensor}. It improves: {improves}.")

@@ -25,6 +25,13 @@ class Suggestion(BaseModel):
     improves: list[Words]  # the names of capabilities
 
 
+class SmallestLoss(BaseModel):
+    """The least loss of capacity that can raise an alarm."""
+
+    pct: float
+    detail: Words
+
+
 class StationCheck(BaseModel):
     """What a station's instruments can and cannot show."""
 
@@ -32,5 +39,6 @@ class StationCheck(BaseModel):
     indicators: list[Capability]
     diagnoses: list[Capability]
     best_addition: Suggestion | None
+    smallest_loss: SmallestLoss | None = None  # None if there can be no verdict on capacity
     settling_seconds: float
     warnings: list[Words]

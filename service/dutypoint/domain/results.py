@@ -143,6 +143,7 @@ class BaselineReport(BaseModel):
     design_roughness_mm: float | None = None
     capacity_m3h: float | None = None
     design_capacity_m3h: float | None = None
+    smallest_loss_pct: Annotated[float | None, _if_set("The least loss of capacity that turns a day orange")] = None
     pumps: list[PumpFit] = []
     warnings: list[Words] = []
 

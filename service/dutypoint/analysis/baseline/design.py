@@ -2,8 +2,8 @@
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.reference import Baseline, PumpBaseline, set_capacity
+from dutypoint.analysis.baseline.well_habits import drawn_size
 from dutypoint.analysis.signals.means import effort_of
-from dutypoint.analysis.signals.needs import well_has_a_size
 from dutypoint.analysis.signals.running import is_slow_mean
 from dutypoint.domain.results import BaselineReport, PumpFit
 from dutypoint.domain.units import MILLI
@@ -24,8 +24,7 @@ def design_baseline(station: Station) -> Baseline:
     if meter and effort_of(station) == "power" and is_slow_mean(station, meter, p.LONGER_THAN_A_RUN):
         # Only a healthy period tells which part of its time a pump ran, so until then no mean is a working point.
         baseline.uses_means, baseline.running = True, [None] * len(station.pumps)
-    if well_has_a_size(station):
-        baseline.well_area = station.wet_well.area_m2
+    baseline.well_size = drawn_size(station)
     if station.wet_well.area_m2:
         baseline.balance = 1 / station.wet_well.area_m2
     set_capacity(station, baseline)

@@ -46,8 +46,10 @@ def find_neighbour(extra: Floats) -> Neighbour | None:
 def quiet(extra: Floats, neighbour: Neighbour) -> Mask:
     """Return the points at which the neighbour stood, from their extra head in m.
 
-    In rain it may run throughout. So a floor that is raised counts only if the neighbour is also seen on top of it.
+    In rain it may run throughout. So a floor that is raised counts only if the neighbour is also seen on top of it,
+    or if it is far over what the neighbour adds.
     """
     floor = float(np.quantile(extra, p.QUIET_QUANTILE))
-    shows = np.mean(extra > floor + p.NEIGHBOUR_SHOWS * neighbour.head) >= p.LEAST_NEIGHBOUR_SHARE
+    on_top = extra > floor + max(p.NEIGHBOUR_SHOWS * neighbour.head, neighbour.band)
+    shows = on_top.mean() >= p.LEAST_NEIGHBOUR_SHARE or floor > 2 * neighbour.head
     return np.asarray((extra <= floor + neighbour.band) & (shows or floor <= neighbour.head / 2))

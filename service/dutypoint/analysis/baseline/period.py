@@ -14,8 +14,8 @@ from dutypoint.analysis.baseline.reference import Baseline, Reference, set_capac
 from dutypoint.analysis.baseline.report import covered_range, empty_period, only_flat_out, period_warnings
 from dutypoint.analysis.baseline.sources import choose_points
 from dutypoint.analysis.baseline.system_fit import fit_to_flow, fit_to_head
+from dutypoint.analysis.baseline.well_habits import drawn_size
 from dutypoint.analysis.signals.anonymous import switch_levels
-from dutypoint.analysis.signals.needs import well_has_a_size
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.well import WellHabits
@@ -57,7 +57,7 @@ def period_baseline(station: Station, period: Period, days: Sequence[Observation
     flows = fit_pumps(station, baseline, days, points, lifts, measured)
     curves = Reference(station, baseline).curves or main
     baseline.factory_tolerance = _factory_tolerance(station, curves, points, flows)
-    baseline.well_area = baseline.well_area or _area_by_meter(station, curves, days)
+    baseline.well_size = baseline.well_size or _size_by_meter(station, curves, days)
     set_capacity(station, baseline)
 
     report = baseline.report
@@ -121,12 +121,12 @@ def _factory_tolerance(station: Station, curves: StationCurves, points: Points, 
     return float(max(deviations))
 
 
-def _area_by_meter(station: Station, curves: StationCurves, days: Sequence[Observation]) -> float | None:
-    """Return the area in m2 at which the well agrees with the meter, so that it can take over if that fails."""
+def _size_by_meter(station: Station, curves: StationCurves, days: Sequence[Observation]) -> float | None:
+    """Return the size at which the well agrees with the meter, so that it can take over if that fails."""
     drawn = Points.joined([day.draw_downs(WellHabits()) for day in days])
     drawn = drawn[np.isfinite(drawn.level)]
     if len(drawn) < p.LEAST_POINTS_FOR_A_CURVE:
-        return station.wet_well.area_m2 if well_has_a_size(station) else None
+        return drawn_size(station, days)
     return median(curves.flows(drawn.speed, drawn.level, drawn.side, drawn.outlet).sum(axis=0) / drawn.flow)
 
 

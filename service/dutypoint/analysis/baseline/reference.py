@@ -85,7 +85,9 @@ class Baseline(BaseModel, extra="allow"):
     neighbour: Neighbour | None = None
     by_cycles: bool = False  # its flows are from the times of starts and stops
     contradiction: Words | None = None  # why its readings cannot be true
-    well_area: float | None = None  # m2; by the meter if there is one, else as drawn, else a stand-in (`relative`)
+    # Its area in m2, or for `cycle_points` the m3 between its switch levels. It is by the meter if there is one, else
+    # as drawn, else a stand-in (`relative`).
+    well_size: float | None = None
     factory_tolerance: float = 0.0  # how far off its factory curve a sound pump may be; a standard deviation
     standstill: float | None = None  # these four are the usual values of those of an `Observation`
     backflow: float = 0.0
@@ -123,10 +125,10 @@ class Baseline(BaseModel, extra="allow"):
             Points.joined([observation.metered, observation.rough]) if self.uses_rough_points else observation.metered
         )
 
-    def well_points(self, observation: Observation) -> Points:
-        """Return the points of a window whose flow is from the well; none if its area is not known."""
-        points = observation.draw_downs(self.well) if self.well_area else observation.metered[:0]
-        return points.with_flow(points.flow * (self.well_area or 0))
+    def well_points(self, observation: Observation, volume_factor: float = 1.0) -> Points:
+        """Return the points of a window whose flow is from the well; none if its size is not known."""
+        points = observation.draw_downs(self.well) if self.well_size else observation.metered[:0]
+        return points.with_flow(points.flow * (self.well_size or 0) * volume_factor)
 
     def stored(self) -> str:
         """Return it as the JSON that is kept with the station."""

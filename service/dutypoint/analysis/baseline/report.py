@@ -123,7 +123,7 @@ def period_warnings(station: Station, baseline: Baseline) -> Iterator[Message]:
             design=report.design_capacity_m3h,
         )
     if baseline.relative:
-        yield Message("The size of the flow is not known, so there are PIs but no values for what depends on it.")
+        yield Message("The flow of a running pump is not known, so what depends on it has a PI but no value.")
     elif baseline.system and abs(baseline.system.scale - 1) > p.UNEXPLAINED_FRICTION:
         yield Message("No wall roughness explains the loss in the period. Check the main's sections and outlet level.")
     designed = standstill_by_design(station)

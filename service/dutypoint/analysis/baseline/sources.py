@@ -7,7 +7,7 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.flat_out import high_mark
 from dutypoint.analysis.baseline.reference import Baseline, Reference
-from dutypoint.analysis.baseline.well_habits import well_habits
+from dutypoint.analysis.baseline.well_habits import drawn_size, well_habits
 from dutypoint.analysis.signals.cycles import goes_by_cycles
 from dutypoint.analysis.signals.means import effort_of
 from dutypoint.analysis.signals.needs import well_has_a_size
@@ -35,8 +35,8 @@ def choose_points(design: Reference, baseline: Baseline, days: Sequence[Observat
     if means and by == "running":
         baseline.uses_means = bool(few or (step >= p.LONGER_THAN_A_RUN and metered < p.FEW_POINTS_A_DAY))
     elif means and by == "speed":
-        if few or step >= p.LONGER_THAN_A_RUN:
-            _learn_drives(design, baseline, days, few)
+        if few or (step >= p.LONGER_THAN_A_RUN and _drives_often_stop(days)):
+            _learn_drives(design, baseline, days)
     elif means and (few or _are_parts_of_runs(steady, step)):
         baseline.uses_means = True
         _learn_running(design, baseline, days)
@@ -49,10 +49,10 @@ def choose_points(design: Reference, baseline: Baseline, days: Sequence[Observat
         baseline.running, baseline.relative = [], not well_has_a_size(station)
         baseline.well, baseline.by_cycles = well_habits(days), goes_by_cycles(station)
         drawn = Points.joined([day.draw_downs(baseline.well) for day in days])
-        baseline.well_area = station.wet_well.area_m2
+        baseline.well_size = drawn_size(station, days)
         if baseline.relative and len(drawn):
-            baseline.well_area = median(_nominal_flows(design) @ drawn.on / drawn.flow)
-        points = drawn.with_flow(drawn.flow * (baseline.well_area or 0))
+            baseline.well_size = median(_nominal_flows(design) @ drawn.on / drawn.flow)
+        points = drawn.with_flow(drawn.flow * (baseline.well_size or 0))
     return points[(points.flow > 0) & np.isfinite(points.side).all(axis=0) & np.isfinite(points.level)]
 
 
@@ -62,6 +62,12 @@ def _are_parts_of_runs(steady: Points, step: float) -> bool:
         return True
     powers = [power[on] for power, on in zip(steady.pump_power, steady.on, strict=True) if on.any()]
     return any(spread(power) > p.POWER_SPREAD_OF_WHOLE_RUNS * median(power) for power in powers)
+
+
+def _drives_often_stop(days: Sequence[Observation]) -> bool:
+    """Return whether most means of the speed are under any at which a drive turns, and so hold stops."""
+    efforts = np.concatenate([day.quantities.effort[day.quantities.running] for day in days])
+    return median(efforts) < p.IDLE_FOR_PART_OF_A_MEAN
 
 
 def _learn_running(design: Reference, baseline: Baseline, days: Sequence[Observation]) -> None:
@@ -82,15 +88,15 @@ def _learn_running(design: Reference, baseline: Baseline, days: Sequence[Observa
         )
 
 
-def _learn_drives(design: Reference, baseline: Baseline, days: Sequence[Observation], few: bool) -> None:
-    """Note each pump's power at rated speed, by which its means are read, unless most of them are of whole runs.
+def _learn_drives(design: Reference, baseline: Baseline, days: Sequence[Observation]) -> None:
+    """Note each pump's power at rated speed, by which its means are read.
 
     That power is at least the one at which its highest speed is the rated one, and at most the one at which it ran
     throughout its fullest means. The latter is taken if it is near the former, or near the factory curve. Else it never
     ran that long, and without a factory curve the size of its flow stays unknown.
     """
     station, means, pumps = design.station, Points.joined([day.means for day in days]), list[RunningPump | None]()
-    shares, sized = [np.zeros(0)], True
+    sized = True
     for i, pump in enumerate(station.pumps):
         own = means[means.on[i] & (means.pump_power[i] > 0) & (means.flow > 0)]
         if len(own) < p.LEAST_POINTS_FOR_A_CURVE:
@@ -106,8 +112,7 @@ def _learn_drives(design: Reference, baseline: Baseline, days: Sequence[Observat
         shown = throughout <= p.RAN_THROUGHOUT_WITHIN * likely
         running.power, sized = throughout if shown else likely, sized and (shown or by_factory > 0)
         pumps.append(running)
-        shares.append(own.speed[i] / speeds * np.sqrt(running.power))
-    if any(pumps) and (few or median(np.concatenate(shares)) < p.BUSY_CELL):
+    if any(pumps):
         baseline.uses_means = baseline.by_speed = baseline.variable_speed = True
         baseline.running, baseline.relative = pumps, not sized
 

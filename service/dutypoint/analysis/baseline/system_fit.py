@@ -20,8 +20,8 @@ def fit_to_head(station: Station, points: Points, standstill: float | None) -> S
 
     If the head at standstill is off the outlet level, the curve is fitted both with and without that offset. A small
     one is likely an error of height, and is taken unless it fits clearly worse. With a large one the main may simply
-    drain or hold gas at standstill, so it has to fit clearly better. If the flows are far apart, the offset that they point to
-    is tried too: a vented crest, for one, sets a static head that no standstill shows.
+    drain or hold gas at standstill, so it has to fit clearly better. If the flows are far apart, the offset that they
+    point to is tried too: a vented crest, for one, sets a static head that no standstill shows.
     """
     logs_outlet = bool(np.isfinite(points.outlet).any())
     outlet = _outlet_level(station, points)

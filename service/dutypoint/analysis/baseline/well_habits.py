@@ -7,11 +7,14 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import differences
+from dutypoint.analysis.signals.cycles import goes_by_cycles, polled_levels, switch_band
+from dutypoint.analysis.signals.needs import well_has_a_size
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.phases import FILLING
 from dutypoint.analysis.signals.well import LevelLog, WellHabits
 from dutypoint.analysis.statistics import median
 from dutypoint.hydraulics import Floats
+from dutypoint.station import Station
 
 
 def well_habits(days: Sequence[Observation]) -> WellHabits:
@@ -89,3 +92,17 @@ def _passages(log: LevelLog, filling: bool) -> Iterator[dict[int, float]]:
             yield dict(
                 zip(numbers.tolist(), differences(np.interp(marks, way, time[first:stop])).tolist(), strict=True)
             )
+
+
+def drawn_size(station: Station, days: Sequence[Observation] = ()) -> float | None:
+    """Return `Baseline.well_size` by the station file; None if that does not say enough.
+
+    Switch levels are easily moved, so polls of the level on some `days` overrule the file if they clearly differ.
+    """
+    area, band = station.wet_well.area_m2, switch_band(station)
+    if not area or not well_has_a_size(station) or not goes_by_cycles(station):
+        return area if well_has_a_size(station) else None
+    polled = median(np.array([np.ptp(polled_levels(day.quantities)) for day in days]))
+    if polled > 0 and station.signal("level") and (not band or abs(polled / band - 1) > p.BAND_MOVED):
+        band = polled
+    return area * band if band else None

@@ -15,6 +15,7 @@ from dutypoint.analysis.condition.episode import follow_episode, share_at_stands
 from dutypoint.analysis.condition.main import MainCondition, main_condition
 from dutypoint.analysis.condition.pumps import PumpCondition, apportion, last_strengths, pump_conditions
 from dutypoint.analysis.condition.signs import Weighing, weigh_signs
+from dutypoint.analysis.condition.switch_volume import follow_switch_volume
 from dutypoint.analysis.condition.trusted import TrustedPoints, lifts_of, trusted_points
 from dutypoint.analysis.memory import Memory, TrendDay
 from dutypoint.analysis.signals.checks import DRIFTED
@@ -105,6 +106,7 @@ class Condition:
 def assess(reference: Reference, observation: Observation, before: Memory, is_current: bool = False) -> Condition:
     """Return the condition in a window. `before` is the memory of the day before it, and is left as it is."""
     memory, ailing = before.carried_on(), observation.instruments.ailments
+    follow_switch_volume(reference, observation, memory, is_current)
     dry = follow_dry_pumps(reference, observation, memory, is_current)
     roughly_judged = follow_earlier_runs(reference, observation, memory, is_current)
     witnesses = _witnesses(reference, observation, memory, ailing, dry)
@@ -151,7 +153,10 @@ def _witnesses(
     reference: Reference, observation: Observation, memory: Memory, distrusted: Collection[str], dry: Collection[str]
 ) -> Witnesses:
     """Return the main and the pumps as all signals show them but those with a `distrusted` tag."""
-    trusted, usual = trusted_points(reference, observation, distrusted, dry), reference.baseline.standstill
+    trusted, usual = (
+        trusted_points(reference, observation, distrusted, dry, memory.volume_factor),
+        reference.baseline.standstill,
+    )
     gauge, standstill = reference.station.head_signal, None
     if (
         gauge

@@ -109,6 +109,8 @@ def flow_drift(witnesses: Witnesses) -> Opinion:
             return "sound"
         if not pumps_agree and all(error / other < p.LEAST_DRIFT_BY_CURVES for other in others):
             return "undecided"  # so small a doubt must not hide a loss that it cannot explain
+        if by_main is None and all(_power_fits_the_meter(reference, pump, error) for pump in pumps):
+            return "sound"
         evidence.append(
             Message(
                 "The meter reads {error} against the rate at which the wet well falls and fills.", error=_off(error)
@@ -146,6 +148,15 @@ def _error_by_curve(reference: Reference, pump: PumpCondition) -> float | None:
         return None
     total = average(expected, points.seconds)
     return average(pump.flow, points.seconds) / total - 1 if total > 0 else None
+
+
+def _power_fits_the_meter(reference: Reference, pump: PumpCondition, error: float) -> bool:
+    """Return whether its power is much nearer that for the metered flow than for the flow without this `error`."""
+    metered, mended = (
+        abs(median(pump.drawn / reference.power(pump.index, flow, pump.speed)) - 1)
+        for flow in (pump.flow, pump.flow / (1 + error))
+    )
+    return 2 * metered < mended
 
 
 def _draws_differently(reference: Reference, pump: PumpCondition) -> bool:

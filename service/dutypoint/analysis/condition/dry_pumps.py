@@ -10,7 +10,6 @@ from dutypoint.analysis.arrays import Mask
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.memory import Memory, PumpMemory
 from dutypoint.analysis.signals.anonymous import missed_starts
-from dutypoint.analysis.signals.cycles import switch_band
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.phases import FILLING, Phases
 from dutypoint.analysis.signals.points import Points
@@ -94,12 +93,12 @@ def _by_well(reference: Reference, observation: Observation) -> Iterator[Sightin
     if not observation.level_log:
         yield from _by_cycles(reference, observation)
         return
-    runs, area = observation.level_log.solo_runs(), reference.baseline.well_area or 1.0
+    runs, area = observation.level_log.solo_runs(), reference.baseline.well_size or 1.0
     pump = runs.points.speed.argmax(axis=0)
     fell = runs.fall > p.WELL_FELL
     dry = ~fell & (runs.ended | (runs.ends - runs.begins >= p.DRY_BY_WELL)) & np.isfinite(runs.points.level)
     if dry.any():
-        full = _full_flows(reference, area * median(runs.points.flow[fell]), bool(reference.baseline.well_area))[pump]
+        full = _full_flows(reference, area * median(runs.points.flow[fell]), bool(reference.baseline.well_size))[pump]
         healthy = _healthy_flows(reference, runs.points, full)
         dry &= (healthy > p.FAIR_FLOW * full) & (np.abs(area * runs.points.flow) < p.NO_FLOW_LEFT * healthy)
         dry &= ~_draws_as_usual(reference, runs.points, healthy)
@@ -113,9 +112,9 @@ def _by_cycles(reference: Reference, observation: Observation) -> Iterator[Sight
     The stop before a run gives the inflow, and so the time that a healthy pump would have needed.
     """
     baseline, quantities = reference.baseline, observation.quantities
-    if not baseline.by_cycles or not baseline.well_area:
+    if not baseline.by_cycles or not baseline.well_size:
         return
-    phases, volume = Phases.of(quantities), baseline.well_area * (switch_band(reference.station) or 1)
+    phases, volume = Phases.of(quantities), baseline.well_size
     points, runs = phases.points(quantities, (quantities.run_share > 0).sum(axis=0) == 1)
     seconds = phases.ends - phases.begins
     for pump, run in zip(points.speed.argmax(axis=0).tolist(), runs.tolist(), strict=True):

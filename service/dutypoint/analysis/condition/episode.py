@@ -95,7 +95,8 @@ def _may_be_a_burst(step: Step, reference: Reference, limits: CapacityLimits, me
         return False
     gain = -(step.before + step.size) * limits.friction / limits.head[0] * (1 - limits.left[0])  # of capacity
     had_lost = any((day.main_loss or 0) >= p.LOSS_WORTH_NAMING for day in memory.trend[-p.DAYS_BEFORE_A_CLEANING :])
-    return not (had_lost and gain < p.CLEANER_THAN_THE_REFERENCE) and not reference.recovers_to_design(gain)
+    most = p.CLEANER_THAN_THE_REFERENCE + reference.baseline.dips.get("capacity", 0.0)
+    return not (had_lost and gain < most) and not reference.recovers_to_design(gain)
 
 
 def _hours(main: MainCondition, remembered: list[Hour]) -> list[Hour]:

@@ -76,7 +76,7 @@ def _cause(condition: Condition, totals: Totals, cells: Index) -> tuple[str, *tu
         flow=flow,
         loss=1 - capacity.value,
     )
-    if (inflow := _inflow_before(condition, totals, int(cells[0]))) is None:
+    if condition.reference.baseline.relative or (inflow := _inflow_before(condition, totals, int(cells[0]))) is None:
         return "unknown", pumped, Message("Whether the inflow alone would have done it cannot be told.")
     could = _healthy_capacity(condition, int(cells[0]))
     figures = {"inflow": inflow * HOUR, "flow": could * HOUR}

@@ -25,6 +25,12 @@ def less_resistance(condition: Condition) -> Finding | None:
         head=-main.change.value,
         why=why,
     )
+    if condition.reference.baseline.relative or condition.station.auto_baseline:
+        message = Message(
+            "The main has gained {gain:.0%} of capacity; {why}. Note any such work in the logbook.",
+            gain=-condition.main_loss,
+            why=why,
+        )
     return Finding(kind="less_resistance", message=message)
 
 

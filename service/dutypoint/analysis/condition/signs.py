@@ -51,7 +51,8 @@ class Weighing:
 def weigh_signs(reference: Reference, observation: Observation, main: MainCondition, episode: Episode) -> Weighing:
     """Return the odds of the causes in the main, from all signs so far."""
     weighing = Weighing(dict(p.PRIOR_ODDS))
-    _profile(weighing, reference, main)
+    if not reference.baseline.relative:  # gas is carried off from a flow of a certain size
+        _profile(weighing, reference, main)
     _course(weighing, reference, observation, main, episode)
     if episode.shape > p.LEAST_SHAPE_WEIGHT:
         sign = Message("The extra head is about the same at low and at high flow, which friction never is.")

@@ -26,17 +26,21 @@ class TrustedPoints:
 
 
 def trusted_points(
-    reference: Reference, observation: Observation, distrusted: Collection[str], dry: Collection[str]
+    reference: Reference,
+    observation: Observation,
+    distrusted: Collection[str],
+    dry: Collection[str],
+    volume_factor: float = 1.0,
 ) -> TrustedPoints:
     """Return the best points that can be had without the `distrusted` tags, and without the pumps that are `dry`.
 
-    Points that the reference does not cover are left out.
+    Points that the reference does not cover are left out. `volume_factor` is that of the `Memory`.
     """
     baseline, station = reference.baseline, reference.station
     points, meter, gauge = baseline.metered_points(observation), station.signal("flow"), station.head_signal
     few = len(points) < p.LEAST_POINTS and not baseline.running and not station.anonymous_pumps
     if from_well := few or bool(meter and meter.tag in distrusted):
-        points = baseline.well_points(observation)
+        points = baseline.well_points(observation, volume_factor)
     points = replace(points, flow=np.maximum(points.flow, 0), pump_flow=np.maximum(points.pump_flow, 0))
     if dry and not station.anonymous_pumps:  # without signals, a dry pump has no points anyway
         points = points[points.on[[pump.id in dry for pump in station.pumps]].sum(axis=0) == 0]
@@ -48,9 +52,8 @@ def trusted_points(
         if baseline.neighbour and reference.curves and len(points):
             points = points[quiet(extra_head(reference.curves, points), baseline.neighbour)]
         return TrustedPoints(points, from_well, True, outside)
-    return TrustedPoints(
-        replace(points, head=points.head * np.nan)[np.isfinite(points.level)], from_well, False, outside
-    )
+    points = replace(points, head=points.head * np.nan)[np.isfinite(points.level)]
+    return TrustedPoints(points, from_well, False, outside)
 
 
 def _covered(reference: Reference, points: Points) -> Mask:

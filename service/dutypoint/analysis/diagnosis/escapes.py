@@ -28,6 +28,10 @@ def unexplained_gain(condition: Condition) -> Gain | None:
         head=-main.change.value,
         share=-main.share,
     )
+    if condition.reference.baseline.relative:
+        measured = Message(
+            "The pumps deliver as if the main had gained {gain:.0%} of capacity.", gain=-condition.main_loss
+        )
     if drop := drop_at_standstill(condition):
         sign = Message("At standstill the head is down by {head:.2f} m: the main does not hold its water.", head=drop)
         return Gain([measured, sign], drains=True, overrated_pump=None)

@@ -81,9 +81,11 @@ def _withhold_the_untrue(inputs: Inputs, rule: IndicatorRule, comparison: Compar
     if baseline.relative and FLOW in rule.needs and not by_meter:
         comparison.value = comparison.reference = None
         comparison.note = (
-            Message("The size of the flow is not known, so this has a PI but no value.") if comparison.pi else None
+            Message("The flow of a running pump is not known, so this has a PI but no value.")
+            if comparison.pi
+            else None
         )
-        comparison.reason = comparison.reason or Message("The size of the flow is not known.")
+        comparison.reason = comparison.reason or Message("The flow of a running pump is not known.")
 
 
 def _published(inputs: Inputs, name: str, pump: str | None, rule: IndicatorRule, comparison: Comparison) -> Indicator:

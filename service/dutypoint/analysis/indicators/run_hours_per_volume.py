@@ -9,7 +9,8 @@ from dutypoint.analysis.indicators.rule import Comparison, IndicatorRule, Inputs
 from dutypoint.analysis.indicators.thresholds import curves_at_limits, lenient
 from dutypoint.analysis.signals import needs
 from dutypoint.analysis.signals.points import Points
-from dutypoint.analysis.statistics import ratio_estimate
+from dutypoint.analysis.statistics import Estimate, ratio_estimate
+from dutypoint.domain.messages import Message
 from dutypoint.domain.units import HOUR, KILO
 
 
@@ -20,6 +21,11 @@ def compare(inputs: Inputs, pump: str | None) -> Comparison:
     """
     condition, healthy, seconds = inputs.condition, inputs.healthy_flows, inputs.sums(pump).running_per_volume
     points, value = condition.points, seconds and KILO * seconds / HOUR
+    if pump in condition.dry:
+        note = Message("It runs and lifts nothing.")
+        return Comparison(
+            pi=Estimate(0, 0), thresholds=p.OWN_FLOW_LEFT, basis=inputs.basis(pump), note=note, exact=True
+        )
     if healthy is None or not (value or condition.reference.baseline.relative):
         return Comparison(value=value, reason=inputs.why_not(pump))
     i = inputs.index(pump) if pump else None

@@ -15,7 +15,7 @@ from dutypoint.analysis.signals.instruments import Instruments
 from dutypoint.analysis.signals.observation import Observation, observe
 from dutypoint.analysis.signals.steady import settling_time
 from dutypoint.analysis.signals.window import Window
-from dutypoint.domain.capabilities import Capability
+from dutypoint.domain.capabilities import Capability, SmallestLoss
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Verdict
 from dutypoint.domain.samples import Batch
@@ -56,6 +56,9 @@ class Sewage(Kind):
 
     def diagnoses(self, instruments: Instruments) -> list[Capability]:
         return capabilities.diagnoses(instruments)
+
+    def smallest_loss(self, instruments: Instruments) -> SmallestLoss | None:
+        return capabilities.smallest_loss(instruments)
 
     def warnings(self, station: Station) -> Iterator[Message]:
         return capabilities.warnings(station)

@@ -8,6 +8,7 @@ from dutypoint.analysis import parameters as p
 from dutypoint.analysis.condition import decay, remarks
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.condition.high_water import high_water
+from dutypoint.analysis.condition.switch_volume import moved_switch_levels
 from dutypoint.analysis.condition.totals import Totals
 from dutypoint.analysis.diagnosis.sewage import diagnose, escaping_water
 from dutypoint.analysis.diagnosis.symptoms import Explain
@@ -45,19 +46,20 @@ def sewage_verdict(
         if escape:
             verdict.state, verdict.reason = "red", None
     else:
-        set_state(verdict, condition, _why_not_green(verdict, rules) or _not_looked_at(condition))
+        set_state(verdict, condition, _why_not_green(verdict, condition, rules) or _not_looked_at(condition))
     alarms, decaying = alarms_of(verdict), {finding.pump for finding in (*ended, *ongoing) if finding.pump}
     verdict.diagnosis = diagnose(condition, causes, alarms, escape, decaying)
 
     _add_high_water(verdict, condition, totals)
     if not escape:  # which would explain both
         verdict.findings += filter(None, (remarks.less_resistance(condition), remarks.well_out_of_balance(condition)))
+    verdict.findings += filter(None, [moved_switch_levels(condition.memory)])
     if not alarms and (outside := remarks.outside_baseline(condition)):
         verdict.findings.append(outside)
     return verdict
 
 
-def _why_not_green(verdict: Verdict, rules: Mapping[str, IndicatorRule]) -> Message | None:
+def _why_not_green(verdict: Verdict, condition: Condition, rules: Mapping[str, IndicatorRule]) -> Message | None:
     """Green needs an indicator of capacity or energy that is green, and no capacity that looks low."""
     capacity = verdict.indicator("capacity")
     assert capacity  # every sewage station has it
@@ -67,6 +69,9 @@ def _why_not_green(verdict: Verdict, rules: Mapping[str, IndicatorRule]) -> Mess
         return sentences([Message("Neither capacity nor energy can be judged."), capacity.reason])
     if capacity.state == "unknown" and capacity.pi is not None and capacity.pi < (capacity.orange_below or 0):
         return sentences([Message("Capacity looks low, at {pi:.0f} %.", pi=capacity.pi), capacity.reason])
+    least = 100 * (p.FLAT_OUT_LEFT[1] if condition.reference.baseline.flat_out else p.NEVER_GREEN_UNDER)
+    if capacity.pi is not None and capacity.pi < least and "capacity" not in condition.station.thresholds:
+        return Message("Capacity looks low, at {pi:.0f} %.", pi=capacity.pi)  # only the scatter keeps it from an alarm
     return None
 
 
@@ -78,9 +83,6 @@ def _not_looked_at(condition: Condition) -> Message | None:
     """
     if condition.trusted.outside > p.MOST_OUTSIDE:
         return OUTSIDE
-    capacity = condition.capacity
-    if capacity and capacity.value < p.NEVER_GREEN_UNDER and "capacity" not in condition.station.thresholds:
-        return Message("Capacity looks low, at {pi:.0f} %.", pi=100 * capacity.value)
     baseline = condition.reference.baseline
     gained = condition.main_loss < -max(p.CLEAR_GAIN_BY_WELL, baseline.dips.get("capacity", 0))
     if gained and condition.memory.fell_suddenly and baseline.is_coarse:
@@ -114,7 +116,12 @@ def _raise_alarm(verdict: Verdict, escape: Fault) -> bool:
     A leak raises the PIs and a leaking valve may leave them be, so no threshold would do this.
     """
     if escape.cause in _GROSS and (capacity := verdict.indicator("capacity")):
-        capacity.state, capacity.note = "red", Message("A pump gives far too little, or nothing at all.")
+        capacity.state, capacity.note = (
+            "red",
+            Message(
+                "A pump gives far too little, or nothing at all. Capacity is that of the weakest set of duty pumps."
+            ),
+        )
         capacity.reason = capacity.reason if capacity.pi is None else None
         return True
     candidates = filter(None, map(verdict.indicator, ("system_curve", "capacity")))

@@ -18,6 +18,7 @@ def well_balance(station: Station, quantities: Quantities, steady: Steady, windo
 
     The inflow hardly changes within a block of a few hours, so there the level's rate is a straight line in the pumped
     flow. The result is the median of the slopes of the blocks in which pumps cycled; None if there are too few.
+    Inflow that comes in pulses sets the pumps off and so bends that line. Blocks that fit it poorly are left out.
     """
     level, time = quantities.level, quantities.edges[1:-1]
     flow, rate = (quantities.flow[1:] + quantities.flow[:-1]) / 2, np.diff(level) / quantities.step
@@ -38,4 +39,8 @@ def well_balance(station: Station, quantities: Quantities, steady: Steady, windo
     cycling = (variance / count > (p.LEAST_BALANCE_SWING * highest(np.abs(flow))) ** 2) & (
         count >= p.LEAST_BALANCE_CELLS
     )
-    return median_estimate(-np.add.reduceat(swing * rate, first)[cycling] / variance[cycling])
+    rate = rate - np.repeat(np.add.reduceat(rate, first) / count, count)
+    covariance = np.add.reduceat(swing * rate, first)
+    if quantities.step < p.SLOW_LOG:  # slow means leave too little of the cycles to tell pulses by
+        cycling &= covariance**2 >= p.LEAST_BALANCE_FIT * variance * np.add.reduceat(rate * rate, first)
+    return median_estimate(-covariance[cycling] / variance[cycling])

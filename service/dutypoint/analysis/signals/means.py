@@ -14,7 +14,7 @@ from dutypoint.analysis.arrays import TINY, Mask
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.analysis.signals.running import run_signals
-from dutypoint.analysis.statistics import median, spread
+from dutypoint.analysis.statistics import Estimate, median, spread, trend
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Station
 
@@ -47,7 +47,9 @@ def mean_points(station: Station, quantities: Quantities, inside: Mask, standsti
     if by == "running":
         usable &= _in_turn(station, quantities)
     has_drive = any(signal.quantity == "speed" for signal in station.signals)
-    parts = _parts(effort, _trend(effort, power if has_drive else None, usable), quantities.flow, usable, together)
+    parts = _parts(
+        effort, _common_term(effort, power if has_drive else None, usable), quantities.flow, usable, together
+    )
     least = p.LEAST_PART_OF_A_MEAN * (effort.max(axis=1, keepdims=True) if by == "power" else 1)
     cells, pumps = np.nonzero(((parts >= 0) & (effort > least) & (quantities.run_share > 0) & inside).T)
     points, own = Points.of_cells(quantities, cells, np.arange(len(cells))), np.eye(len(effort))[:, pumps]
@@ -71,6 +73,19 @@ def mean_points(station: Station, quantities: Quantities, inside: Mask, standsti
     )
 
 
+def head_without_pumping(quantities: Quantities, inside: Mask) -> Estimate | None:
+    """Return the head in m at standstill, for means of which none is wholly of that; None if they do not show it.
+
+    Where pumps start and stop, the mean head is a straight line in the mean flow, and this is where that begins.
+    """
+    flow, head = quantities.flow, quantities.head
+    known = inside & np.isfinite(flow + head) & (quantities.effort < p.IDLE_FOR_PART_OF_A_MEAN)
+    flow, head = flow[known], head[known]
+    if len(flow) < p.LEAST_POINTS_FOR_A_CURVE or flow.std() <= p.FLOW_SPREAD_FOR_LINEAR_TERM * abs(flow.mean()):
+        return None
+    return trend(flow, head)[0].scaled(-flow.mean(), head.mean())
+
+
 def _in_turn(station: Station, quantities: Quantities) -> Mask:
     """Return the cells in which, by their run shares, no two pumps ran together."""
     most = p.BUSY_CELL if station.duty_pumps > 1 else p.IN_TURN_RUN_SHARE
@@ -78,13 +93,19 @@ def _in_turn(station: Station, quantities: Quantities) -> Mask:
 
 
 def _over_standby(quantities: Quantities) -> Floats:
-    """Return by pump and cell the power in W, less what the pump shows while it stands."""
-    pairs = zip(quantities.pump_power, quantities.run_share, strict=True)
-    standby = np.nan_to_num([median(power[share == 0]) for power, share in pairs])
-    return np.asarray(np.maximum(quantities.pump_power - standby[:, None], 0))
+    """Return by pump and cell the power in W, less what the pump shows while it stands.
+
+    A mean that seems idle may hold the end of a run, so a standby counts only if most such means agree on it.
+    """
+    standby = []
+    for power, share in zip(quantities.pump_power, quantities.run_share, strict=True):
+        idle = np.sort(power[(share == 0) & np.isfinite(power)])
+        agreed = len(idle) >= p.LEAST_FOR_A_MEDIAN and median(idle) - idle[0] <= p.STANDBY_VARIES * median(idle)
+        standby.append(median(idle) if agreed else 0.0)
+    return np.asarray(np.maximum(quantities.pump_power - np.array(standby)[:, None], 0))
 
 
-def _trend(effort: Floats, power: Floats | None, usable: Mask) -> Floats:
+def _common_term(effort: Floats, power: Floats | None, usable: Mask) -> Floats:
     """Return by pump and cell a term for the flow that all pumps give more or less than their effort says.
 
     They do so in busy hours, and with a drive as they turn faster, which their `power` shows. Without this term the
@@ -96,7 +117,7 @@ def _trend(effort: Floats, power: Floats | None, usable: Mask) -> Floats:
     return np.asarray(effort * (total / max(median(total[usable]), TINY) - 1))
 
 
-def _parts(effort: Floats, trend: Floats, flow: Floats, usable: Mask, together: bool) -> Floats:
+def _parts(effort: Floats, common: Floats, flow: Floats, usable: Mask, together: bool) -> Floats:
     """Return by pump and cell its share of the flow; NaN where that cannot be told.
 
     If pumps may run `together`, each gives less while they do, so cells that the fit does not explain are left out.
@@ -104,7 +125,7 @@ def _parts(effort: Floats, trend: Floats, flow: Floats, usable: Mask, together: 
     on = effort > p.TRACE_OF_A_RUN * effort.sum(axis=0)
     alone = usable & (on.sum(axis=0) == 1)
     parts, ran, kept = np.where(alone & on, 1.0, np.nan), (on & usable).any(axis=1), usable
-    terms = np.vstack([effort[ran], trend[ran].sum(axis=0)])
+    terms = np.vstack([effort[ran], common[ran].sum(axis=0)])
     for _ in range(2):
         if not (fit := _least_squares(terms[:, kept], flow[kept])):
             return parts
@@ -113,7 +134,7 @@ def _parts(effort: Floats, trend: Floats, flow: Floats, usable: Mask, together: 
         kept = usable & (np.abs(off) <= np.maximum(p.OUTLIER_SIGMAS * spread(off[kept]) / 2, p.RATIO_OUTLIER * flow))
     errors, best = np.sqrt(covariance.diagonal()[:-1]), yields[:-1].max()
     sure = errors <= p.MOST_ERROR_OF_A_PART * best
-    each = np.maximum(yields[:-1, None] * effort[ran] + yields[-1] * trend[ran], TINY * effort[ran])
+    each = np.maximum(yields[:-1, None] * effort[ran] + yields[-1] * common[ran], TINY * effort[ran])
     if _seem_alike(yields[:-1], covariance[:-1, :-1]) and (errors <= p.MOST_ERROR_OF_LIKE_PARTS * best).all():
         sure, each = np.ones(len(sure), bool), effort[ran]  # their differences are only noise
     mixed = (kept if together else usable) & ~alone & sure[:, None]

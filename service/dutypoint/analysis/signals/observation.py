@@ -13,7 +13,7 @@ from dutypoint.analysis.signals.balance import well_balance
 from dutypoint.analysis.signals.checks import DataChecks, Rejected
 from dutypoint.analysis.signals.cycles import cycle_points, goes_by_cycles
 from dutypoint.analysis.signals.instruments import Instruments
-from dutypoint.analysis.signals.means import effort_of, mean_points
+from dutypoint.analysis.signals.means import effort_of, head_without_pumping, mean_points
 from dutypoint.analysis.signals.points import Points, rough_points, steady_points
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.analysis.signals.running import highest
@@ -63,7 +63,7 @@ class Observation:
         return self.find_means() if self.find_means else self.metered[:0]
 
     def draw_downs(self, habits: WellHabits) -> Points:
-        """Return the points whose flow comes from the well, in m3/s per m2 of it."""
+        """Return the points whose flow comes from the well, in m3/s per unit of `Baseline.well_size`."""
         if self.level_log:
             return (self.level_log.early if habits.early else self.level_log).draw_downs(habits)
         return self.find_cycles() if self.find_cycles else self.metered[:0]
@@ -107,6 +107,8 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
     logs_outlet = station.signal("outlet_level") is not None
     static = quantities.head - quantities.outlet if logs_outlet else quantities.head
     standstill = _mean_over(static, at_rest, grid.edges, p.STANDSTILL_OUTLIER)
+    if not logs_outlet and not grid.snapshot and grid.step >= p.LONGER_THAN_A_RUN:
+        standstill = standstill or head_without_pumping(quantities, inside)
     rest_head = standstill.value if standstill and not logs_outlet else station.main.outlet_level_m
     rest_head, cycles = np.nan if rest_head is None else rest_head, goes_by_cycles(station)
     inertance = station.pipeline.inertance if station.pipeline else 0.0
@@ -125,9 +127,7 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
         if status
         else partial(rough_points, quantities, steady.pumping | ~inside, rest_head, effort_of(station) == "running"),
         find_means=partial(mean_points, station, quantities, inside, rest_head),
-        find_cycles=partial(cycle_points, station, quantities, level, window)
-        if cycles and grid.step < p.SLOW_LOG
-        else None,
+        find_cycles=partial(cycle_points, station, quantities, window) if cycles and grid.step < p.SLOW_LOG else None,
         level_log=LevelLog(station, quantities, steady, level, window, heard) if level and not cycles else None,
         timed_share=np.array([steps.means(grid.edges) for steps in status]) if status else None,
         standstill=standstill,

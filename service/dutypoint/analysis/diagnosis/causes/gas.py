@@ -31,7 +31,7 @@ def explain(symptom: Symptom) -> Fault | None:
 
 def _name_the_leg(fault: Fault, condition: Condition) -> None:
     """Add the deepest leg that holds gas at today's flows, if the profile shows one, and advise for that leg."""
-    if not (main := condition.main):
+    if not (main := condition.main) or condition.reference.baseline.relative:  # that takes the size of the flow
         return
     advice = condition.reference.once(_advice_by_leg)
     if not (legs := [leg for leg in advice if leg.holds_gas(main.low_flow, main.low_friction)]):
