@@ -22,6 +22,9 @@ FIXED = ("level", "flow", "discharge_pressure", "running", "power")
 NO_PRESSURE = ("level", "flow", "speed", "power")
 LEVEL_ONLY = ("level", "running")
 
+HOURLY, ON_CHANGE = {"mode": "average", "interval": 3600}, {"mode": "on_change"}
+BARE = {"wet_well": None, "main": None, "pumps": [{"id": "p1"}, {"id": "p2"}]}  # as an owner without drawings has it
+
 TWIN = Design((PumpDesign(0.06, 16),) * 2, length=2100, diameter=0.28, static=7, area=24)
 LEVEL_CONTROL, FLOW_CONTROL = replace(TWIN, control="level"), replace(TWIN, control="flow")
 UNLIKE = Design(

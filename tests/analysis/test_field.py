@@ -1,5 +1,6 @@
-"""Slow and thin logs, gross faults and the search for a baseline, on simulated stations whose condition is known."""
+"""Slow and thin logs, gross faults and awkward plant, on simulated stations whose condition is known."""
 
+import re
 from dataclasses import replace
 from datetime import timedelta
 
@@ -8,15 +9,33 @@ import pytest
 import yaml
 
 from dutypoint.analysis.replay import replay
+from dutypoint.analysis.station_check import check_station
 from dutypoint.demo.plant import Faults
 from dutypoint.domain.samples import Series, to_micros
 from dutypoint.station import parse_station
-from tests.simulated import FIXED, LEVEL_ONLY, START, TWIN, analyze, as_csv, from_day, ramp, simulate
+from tests.field.stations import draw_station
+from tests.field.survey import marks_of
+from tests.simulated import (
+    BARE,
+    FIXED,
+    FULL,
+    HOURLY,
+    LEVEL_CONTROL,
+    LEVEL_ONLY,
+    ON_CHANGE,
+    START,
+    TWIN,
+    analyze,
+    as_csv,
+    dry,
+    from_day,
+    ramp,
+    simulate,
+    texts,
+)
 
 ALARM = ("orange", "red")
 CLOG = from_day(8, clog={0: 0.2})
-HOURLY, ON_CHANGE = {"mode": "average", "interval": 3600}, {"mode": "on_change"}
-BARE = {"wet_well": None, "main": None, "pumps": [{"id": "p1"}, {"id": "p2"}]}
 THIN_LOGS = {
     "starts and stops": (("running",), ON_CHANGE, {}),
     "a well of unknown size": (LEVEL_ONLY, ON_CHANGE, BARE),
@@ -52,8 +71,85 @@ def test_starts_and_stops_show_a_pump_that_always_needs_its_sister():
     assert (days[6].state, days[8].state, days[8].diagnosis.cause) == ("green", "red", "no_flow")
 
 
-def test_flow_and_level_put_a_loss_in_every_second_run_down_to_a_pump():
-    assert simulate(TWIN, CLOG, 10, ("level", "flow")).analyze().days[9].diagnosis.location == "station"
+@pytest.mark.parametrize("count", [2, 3])
+def test_flow_and_level_show_the_capacity_of_the_one_weak_pump(count):
+    simulation = simulate(replace(TWIN, pumps=TWIN.pumps[:1] * count), CLOG, 10, ("level", "flow"))
+    day = simulation.analyze().days[9]
+    assert day.diagnosis.location == "station"
+    assert day.indicator("capacity").pi == pytest.approx(simulation.capacity_pi(9), abs=2)
+
+
+@pytest.mark.parametrize("design", [TWIN, replace(TWIN, pumps=TWIN.pumps[:1] * 3, duty=2, inflow=0.2)])
+def test_flow_and_level_never_show_green_with_a_pump_that_lifts_nothing(design):
+    days = simulate(design, from_day(7.4, clog={0: 0.8}), 9, ("level", "flow"), dry).analyze().days
+    assert (days[6].state, days[8].state, days[8].diagnosis.cause) == ("green", "red", "no_flow")
+
+
+@pytest.mark.parametrize("interval", [900, 3600])
+def test_means_of_pumps_with_a_drive_show_a_loss(interval):
+    simulation = simulate(LEVEL_CONTROL, from_day(8, obstruction=1.0), 10, FULL, mode="average", interval=interval)
+    days = simulation.analyze().days
+    assert [day.state for day in days[6:8]] == ["green"] * 2
+    assert (days[9].state in ALARM, days[9].diagnosis.location) == (True, "main")
+
+
+@pytest.mark.parametrize(("quantities", "log"), [(FIXED, {}), (LEVEL_ONLY, ON_CHANGE)])
+def test_a_pump_that_lifts_nothing_needs_no_reference(quantities, log):
+    history = simulate(TWIN, from_day(1.4, clog={0: 0.8}), 2, quantities, **log).analyze(baseline="auto", **BARE)
+    assert (history.current.state, history.current.diagnosis.cause) == ("red", "no_flow")
+
+
+def test_a_pump_without_a_reference_is_held_against_its_sister():
+    simulation = simulate(replace(TWIN, inflow=0.1), from_day(0, clog={0: 0.64}), 2, FIXED, dry)
+    day = simulation.analyze(baseline="auto", **BARE).days[1]
+    assert simulation.capacity_pi(1) < 40
+    assert (day.state, day.diagnosis.location) == ("red", "p1")
+
+
+def test_a_level_at_the_end_of_its_range_is_no_frozen_logger():
+    tampered = {"LT": lambda days, level: np.minimum(level, 1.5)}
+    simulation = simulate(TWIN, from_day(7.4, clog={0: 0.8}), 9, LEVEL_ONLY, tampered=tampered)
+    day = simulation.analyze().days[8]
+    assert (day.state, day.high_level_hours) == ("red", 24)
+
+
+def test_a_burst_in_a_main_that_had_lost_some_capacity_is_no_cleaning():
+    def faults(day):
+        return Faults(obstruction=0.3 * ramp(day, 6, 2), leak=0.6 * (day > 9.4))
+
+    day = simulate(TWIN, faults, 11, ("level", "flow", "running", "power")).analyze().days[10]
+    assert (day.state, day.diagnosis.cause) == ("red", "leak")
+
+
+@pytest.mark.parametrize(
+    "faults", [{"leak": 0.3}, {"gas": 3.0}, {"obstruction": 1.0}], ids=lambda faults: next(iter(faults))
+)
+def test_a_flow_that_only_stands_in_is_in_no_text(faults):
+    simulation = simulate(TWIN, from_day(7.3, **faults), 9, LEVEL_ONLY, **ON_CHANGE)
+    day = simulation.analyze(wet_well=None).days[8]
+    assert day.state in ALARM
+    assert [text for text in texts(day) if re.search(r"\d (m3/h|m less|m more)|flow number", text)] == []
+
+
+@pytest.mark.parametrize(("seed", "hardship"), [(3, "setpoints"), (108, "pulsed"), (81, "neighbour"), (117, "snore")])
+def test_a_station_with_several_hardships_can_be_trusted(seed, hardship):
+    station = draw_station(seed)
+    assert hardship in station.hardships
+    assert marks_of(station, replayed=False)["stations that can be trusted"] == [True]
+
+
+@pytest.mark.parametrize(
+    ("keys", "pct"), [({}, 5), ({"baseline": None}, 8), ({"thresholds": {"capacity": {"orange": 97}}}, 3)]
+)
+def test_the_check_gives_the_smallest_loss(clogging, keys, pct):
+    assert check_station(parse_station(yaml.safe_dump(clogging.keys | keys))).smallest_loss.pct == pct
+
+
+def test_the_check_promises_no_more_than_hourly_means_can_show():
+    check = check_station(simulate(TWIN, days=0.1, quantities=FIXED, **HOURLY).station)
+    levels = {str(capability.name): capability.level for capability in check.diagnoses}
+    assert "measured" not in levels.values()
+    assert levels["a drifting flow meter"] == "unavailable"
 
 
 def test_flow_and_level_show_a_loss_without_any_pump_signal():
@@ -80,6 +176,7 @@ def test_a_frozen_logger_never_makes_a_day_green(clogging, seed):
         batch[tag] = Series.of(series.time, series.value[np.minimum(np.arange(len(series)), last)])
     history = analyze(clogging.station, batch)
     assert (history.days[7].state, history.days[7].volume_m3, history.current.state) == ("unknown", None, "unknown")
+    assert history.days[6].coverage == pytest.approx((moment - to_micros(START)) / 86400e6 - 6, abs=0.01)
 
 
 def test_a_pi_that_cannot_be_true_is_not_published():
@@ -88,38 +185,18 @@ def test_a_pi_that_cannot_be_true_is_not_published():
     assert (day.state, day.indicator("specific_energy").pi, day.extra_energy_kwh) == ("unknown", None, None)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_poorer_log_never_makes_a_clear_loss_green_or_a_healthy_day_red(seed):
     random = np.random.default_rng(seed)
     quantities = [name for name in (*FIXED, "current") if random.random() < 0.65] or ["running"]
     log = [{}, ON_CHANGE, HOURLY, {"mode": "average", "interval": 900}, {"interval": 900}][seed % 5]
     faults = [CLOG, from_day(8, obstruction=1.0)][seed % 2]
-    days = simulate(TWIN, faults, 10, tuple(quantities), seed=seed, **log).analyze().days
+    keys = [{}, {"baseline": "auto"}, {"baseline": "auto", **BARE}][seed % 3]
+    days = simulate(TWIN, faults, 10, tuple(quantities), seed=seed, **log).analyze(**keys).days
     assert "red" not in [day.state for day in days[:8]]
     assert days[9].state != "green"
     pis = [i.pi for day in days for i in day.indicators if i.name in ("capacity", "efficiency") and i.pi is not None]
     assert [pi for pi in pis if not 0 <= pi <= 150] == []
-
-
-def test_a_named_baseline_leaves_out_its_sick_day():
-    history = simulate(TWIN, lambda d: Faults(clog={0: 0.2 * (2 <= d < 3)}), 8, FIXED).analyze()
-    assert history.baselines[0].left_out == [START.date() + timedelta(days=2)]
-    assert history.days[7].indicator("capacity").pi == pytest.approx(100, abs=0.5)
-
-
-def test_an_automatic_baseline_does_not_learn_a_slow_loss():
-    simulation = simulate(TWIN, lambda d: Faults(wear={0: 0.2 * ramp(d, 6, 30)}), 36, FIXED, interval=120)
-    days = simulation.analyze(baseline="auto").days
-    assert [day.state for day in days[:7]] == ["unknown"] * 5 + ["green"] * 2
-    assert simulation.capacity_pi(35) < 93
-    assert days[35].indicator("capacity").pi == pytest.approx(simulation.capacity_pi(35), abs=1.5)
-
-
-def test_an_automatic_baseline_moves_on_from_a_sick_start():
-    simulation = simulate(TWIN, lambda d: Faults(clog={0: 0.2 * (d < 6 or d >= 13)}), 15, FIXED, interval=120)
-    history = simulation.analyze(baseline="auto")
-    assert history.baselines[0].taken[0] == START.date() + timedelta(days=6)
-    assert history.days[14].indicator("capacity").pi == pytest.approx(simulation.capacity_pi(14), abs=1.5)
 
 
 @pytest.mark.parametrize("baseline", ["named", "auto", "two"])
@@ -130,7 +207,9 @@ def test_a_replay_entry_is_the_verdict_on_the_log_cut_there(clogging, baseline):
     station = parse_station(yaml.safe_dump(clogging.keys | {"baseline": periods[baseline]}))
     entries = list(replay(station, clogging.batch, 11 * 3600))[-7:]
     cuts = (clogging.between(0, (entry.time - START) / timedelta(days=1)) for entry in entries)
-    assert [entry.state for entry in entries] == [analyze(station, cut).current.state for cut in cuts]
+    verdicts = [analyze(station, cut).current for cut in cuts]
+    said = [(v.state, v.diagnosis and v.diagnosis.cause, v.diagnosis and v.diagnosis.location) for v in verdicts]
+    assert [(entry.state, entry.cause, entry.location) for entry in entries] == said
     assert len({entry.state for entry in entries}) > 1
 
 

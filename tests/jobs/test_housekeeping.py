@@ -9,7 +9,7 @@ from dutypoint.domain.samples import Series
 from dutypoint.jobs.housekeeping import housekeeping
 from dutypoint.store import samples, timescale
 from tests.jobs.test_evaluate import add, history, store_and_evaluate
-from tests.simulated import START
+from tests.simulated import FIXED, START, TWIN, from_day, simulate
 
 
 def tidy(database, keep_from_day=None):
@@ -34,6 +34,19 @@ def test_retention_keeps_the_days_of_an_automatic_baseline(database, clogging):
     store_and_evaluate(database, {})
     tidy(database, 9.1)
     assert days_with_samples(database, found) == [1, 2, 3, 4, 8, 9]
+
+
+def test_a_station_that_turns_to_an_automatic_baseline_starts_from_its_old_one(database):
+    named = simulate(TWIN, from_day(7, obstruction=1.0), 18, FIXED, interval=120)
+    add(database, named)
+    store_and_evaluate(database, named.batch)
+    tidy(database, 10.1)
+    add(database, replace(named, keys=named.keys | {"baseline": "auto"}))
+    store_and_evaluate(database, {})
+    assert {day.state for day in history(database).days[8:]} <= {"orange", "red"}
+    for keep_from_day in (10.1, 14.1):
+        tidy(database, keep_from_day)
+        assert days_with_samples(database, named) == list(range(6))
 
 
 def test_retention_keeps_results_and_baselines(database, clogging):

@@ -140,6 +140,15 @@ NEVER_GREEN_UNDER = 0.92
 MOST_DIP = 0.5
 """[ratio] Judgement: half is a loss at any station, however much it scatters."""
 
+LAPSES_PASSED_OVER = 1
+"""[days of one pump] Judgement: the very worst hours of a baseline may be the start of a real fault."""
+
+DIP_PAST_LAPSES = 1.3
+"""[factor] Judgement: a year has worse hours than a fortnight."""
+
+MOST_LAPSE = 2.5
+"""[times the way to orange] Derived: it keeps an alarm within hours for any loss that makes capacity red."""
+
 # ---------------------------------------------------------------------------------------------------------------------
 # Statistics (`statistics`)
 # ---------------------------------------------------------------------------------------------------------------------
@@ -443,6 +452,9 @@ STARTS_USED = 10
 NEXT_PUMP_STARTS_OVER = 0.15
 """[m over the start level] Judgement: the start level of a second pump is at least this much higher."""
 
+DRAWS_AIR_UNDER = 0.2
+"""[m under the usual stop level] Judgement: a stop level lies just high enough to keep air out of the pump."""
+
 WEAK_TURN = 0.035
 """[share of flow] Judgement: runs of one pump agree to a per cent or two, and a loss under this raises no alarm."""
 
@@ -726,8 +738,12 @@ LONGER_THAN_A_RUN = 15 * MINUTE
 MOST_SICK_DAYS = 0.3
 """[share of the days] Judgement: if more were worse than the best, that is how the station varies, and no illness."""
 
-NEIGHBOUR_SHOWS = 1 / 3
-"""[share of its usual head] Judgement: in a main that has lost capacity, the pumps give way more and it adds less."""
+NEIGHBOUR_SHOWS = 0.7
+"""[share of its usual head] Judgement: while it runs throughout, the head that it adds varies by less than this."""
+
+NEIGHBOUR_SHOWS_IN_A_DAY = 1 / 3
+"""[share of its usual head] Judgement: it seldom runs for a whole day, and in a main that has lost capacity the pumps
+give way more, so that it adds less."""
 
 # ---------------------------------------------------------------------------------------------------------------------
 # Fitting the main without a pressure sensor (`baseline/system_fit`)

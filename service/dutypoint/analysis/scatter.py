@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import differences
+from dutypoint.analysis.arrays import TINY, differences, group_sizes, group_starts
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.kind import Kind
@@ -16,7 +16,7 @@ from dutypoint.analysis.statistics import hourly, median, spread, trend
 from dutypoint.domain.catalogue import INDICATORS
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Verdict, key_of
-from dutypoint.domain.units import DAY
+from dutypoint.domain.units import DAY, HOUR
 from dutypoint.hydraulics import Floats
 
 
@@ -27,7 +27,7 @@ def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation])
     result is the days on which the main or a pump was clearly worse than on the others.
     """
     by_figure: dict[str, list[float]] = defaultdict(list)
-    capacities, swings = [], []
+    capacities, swings, lapses = [], [], list[float]()
     losses: dict[str | None, list[tuple[Observation, float]]] = defaultdict(list)  # by pump, or None for the main
     for day in days:
         if day.covered_seconds < p.LEAST_COVERAGE * DAY:
@@ -40,6 +40,7 @@ def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation])
             swings.append(float(hourly(main.extra, main.points.seconds, main.points.time)[0].std()))
         for name, loss in condition.pump_losses.items():
             losses[name].append((day, loss))
+        lapses += _lapses(condition)
         if condition.capacity:
             capacities.append((day.window.start / DAY, condition.capacity.value))
     known = {figure: np.array(values) for figure, values in by_figure.items() if len(values) >= p.LEAST_FOR_A_MEDIAN}
@@ -56,6 +57,8 @@ def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation])
         own = reference.station.thresholds.get("capacity")
         orange = own.orange / 100 if own and own.orange is not None else min(usual, 1 - baseline.dips["capacity"])
         baseline.report.smallest_loss_pct = round(100 * (1 - orange), 1)
+    if len(lapses) > p.LAPSES_PASSED_OVER:
+        baseline.lapse = min(p.DIP_PAST_LAPSES * sorted(lapses)[-1 - p.LAPSES_PASSED_OVER], p.MOST_LAPSE)
     if swings:
         baseline.scatter["main_hours"] = median(np.array(swings))
     if len(capacities) >= p.SHORT_PERIOD and (warning := _unsteady(capacities)):
@@ -74,6 +77,20 @@ def _dip(pis: Floats) -> float:
     deviation = max(spread(pis), float((pis - median(pis)).clip(-reach, reach).std()))
     by_low_days = p.DIP_PAST_LOW_DAYS * (1 - float(np.quantile(pis, p.LOW_DAYS_QUANTILE)))
     return min(max(p.DIP_SIGMAS * deviation, by_low_days), p.MOST_DIP)
+
+
+def _lapses(condition: Condition) -> Iterator[float]:
+    """Yield for each pump how far under its usual strength it was in its worst hours, where 1 is the way to orange."""
+    limits = condition.reference.baseline.limits
+    for pump in condition.pumps.values():
+        if not limits or not (curve := condition.reference.pump_curves[pump.index]):
+            continue
+        strengths = curve.speed(pump.flow, pump.lift) / pump.speed
+        first = group_starts(pump.points.time // (p.CURRENT_HOURS[0] * HOUR))
+        counts = group_sizes(first, len(strengths))
+        means = (np.add.reduceat(strengths, first) / counts)[counts >= p.LEAST_POINTS]
+        if len(means):
+            yield float(median(strengths) - means.min()) / max(1 - limits.pumps[pump.index][0], TINY)
 
 
 def _worse_days(losses: Sequence[tuple[Observation, float]]) -> list[Observation]:

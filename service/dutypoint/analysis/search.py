@@ -49,6 +49,8 @@ def _losses(condition: Condition) -> list[float]:
 def _may_leak(search: Search, condition: Condition) -> bool:
     """Return whether the main has gained, with neither a cleaning nor a poor start of the log to explain it."""
     gain = -condition.main_loss
+    if condition.memory.fell_suddenly:
+        return True
     return gain > p.SICK_LOSS and not search.cleaned and not condition.reference.recovers_to_design(gain)
 
 

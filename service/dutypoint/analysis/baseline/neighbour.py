@@ -43,13 +43,14 @@ def find_neighbour(extra: Floats) -> Neighbour | None:
     return Neighbour(band=band, head=head) if head > max(2 * band, p.OUTLIER_SIGMAS * spread(extra[~busy])) else None
 
 
-def quiet(extra: Floats, neighbour: Neighbour) -> Mask:
+def quiet(extra: Floats, neighbour: Neighbour, whole_day: bool = True) -> Mask:
     """Return the points at which the neighbour stood, from their extra head in m.
 
     In rain it may run throughout. So a floor that is raised counts only if the neighbour is also seen on top of it,
     or if it is far over what the neighbour adds.
     """
     floor = float(np.quantile(extra, p.QUIET_QUANTILE))
-    on_top = extra > floor + max(p.NEIGHBOUR_SHOWS * neighbour.head, neighbour.band)
+    least = p.NEIGHBOUR_SHOWS_IN_A_DAY if whole_day else p.NEIGHBOUR_SHOWS
+    on_top = extra > floor + max(least * neighbour.head, neighbour.band)
     shows = on_top.mean() >= p.LEAST_NEIGHBOUR_SHARE or floor > 2 * neighbour.head
     return np.asarray((extra <= floor + neighbour.band) & (shows or floor <= neighbour.head / 2))

@@ -97,8 +97,10 @@ def _fit_main(station: Station, baseline: Baseline, points: Points, measured: bo
     """Put the system curve in a baseline. Return the main, and the points at which no neighbour pumped into it."""
 
     def fitted(to: Points) -> StationCurves:
-        sized = not baseline.relative
-        baseline.system = fit_to_head(station, to, baseline.standstill) if measured else fit_to_flow(station, to, sized)
+        if measured:
+            baseline.system = fit_to_head(station, to, baseline.standstill, steady=not baseline.uses_rough_points)
+        else:
+            baseline.system = fit_to_flow(station, to, sized=not baseline.relative)
         return StationCurves((), baseline.system, station.pipeline, 1, 0, np.ones((0, 1)))
 
     main = fitted(points)

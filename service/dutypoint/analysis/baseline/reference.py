@@ -95,6 +95,7 @@ class Baseline(BaseModel, extra="allow"):
     inertance: float | None = None
     shape: float = 0.0  # the healthy station's `MainCondition.shape`, which is the bias of that method
     scatter: dict[str, float] = {}  # by figure, its standard deviation between the days of the period
+    lapse: float = 0.0  # how far a healthy pump may sink for a few hours, where 1 is the way to orange
     dips: dict[str, float] = {}  # by indicator, how far under 1 a healthy day may well take its PI
 
     @property
@@ -183,7 +184,7 @@ class Reference:
 
     def swing(self, seconds: float) -> float:
         """Return the standard deviation in m that a tide, or the like, leaves in a mean head over so short a time."""
-        return self.scatter("main_hours") * max(1 - seconds / p.SWINGS_CANCEL_IN, 0)
+        return self.scatter("main_hours") * float(np.sinc(min(seconds / p.SWINGS_CANCEL_IN, 1)))  # the mean of a sine
 
     def recovers_to_design(self, gain: float) -> bool:
         """Return whether this share more capacity only takes a found reference that was far under its design back."""

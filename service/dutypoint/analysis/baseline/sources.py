@@ -120,7 +120,9 @@ def _learn_drives(design: Reference, baseline: Baseline, days: Sequence[Observat
 def _start_loss(baseline: Baseline, days: Sequence[Observation]) -> float:
     """Return the `start_loss` of `without_starts`: how the flow of lone pumps falls as their runs get shorter."""
     by_day = [(baseline.metered_points(day), day.quantities) for day in days]
-    standing = np.concatenate([standing_shares(points, cells) for points, cells in by_day if len(points)] or [[]])
+    standing = np.concatenate(
+        [standing_shares(points, cells) for points, cells in by_day if len(points)] or [np.zeros(0)]
+    )
     points = Points.joined([points for points, _ in by_day])
     usual = np.array([median(flow[on]) for flow, on in zip(points.pump_flow, points.on, strict=True)])
     cycling = (standing > 1 - p.BUSY_CELL) & (points.flow > 0)  # a high well gives more flow, for another reason

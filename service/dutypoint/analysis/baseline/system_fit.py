@@ -15,13 +15,13 @@ from dutypoint.hydraulics.curves import StationCurves, SystemCurve, friction_ter
 from dutypoint.station import Station
 
 
-def fit_to_head(station: Station, points: Points, standstill: float | None) -> SystemCurve:
+def fit_to_head(station: Station, points: Points, standstill: float | None, steady: bool) -> SystemCurve:
     """Return the system curve through points whose head was measured. `standstill` is as in `Observation`.
 
     If the head at standstill is off the outlet level, the curve is fitted both with and without that offset. A small
     one is likely an error of height, and is taken unless it fits clearly worse. With a large one the main may simply
-    drain or hold gas at standstill, so it has to fit clearly better. If the flows are far apart, the offset that they
-    point to is tried too: a vented crest, for one, sets a static head that no standstill shows.
+    drain or hold gas at standstill, so it has to fit clearly better. If all points are `steady` and their flows far
+    apart, the offset that they point to is tried too: a vented crest sets a static head that no standstill shows.
     """
     logs_outlet = bool(np.isfinite(points.outlet).any())
     outlet = _outlet_level(station, points)
@@ -41,7 +41,7 @@ def fit_to_head(station: Station, points: Points, standstill: float | None) -> S
     allowed = 1 + p.CLEARLY_BETTER_FIT if abs(offset) <= p.LIKELY_HEIGHT_ERROR else 1 - p.CLEARLY_BETTER_FIT
     best, error = (shifted, shifted_error) if shifted_error < allowed * plain_error else (plain, plain_error)
     friction = best.friction(station.pipeline, points.flow, points.side)
-    if friction.std() > p.FLOW_SPREAD_FOR_LINEAR_TERM * friction.mean():
+    if steady and friction.std() > p.FLOW_SPREAD_FOR_LINEAR_TERM * friction.mean():
         free, free_error = fitted(float(np.polyfit(points.flow**2, loss, 1)[1]))
         return free if free_error < p.FAR_BETTER_FIT * error else best
     return best

@@ -175,7 +175,8 @@ def _healthy_flows(reference: Reference, points: Points, full: Floats) -> Floats
     side, level = np.nan_to_num(points.side), np.nan_to_num(points.level)
     by_main = reference.curves.flows(points.speed, level, side, points.outlet).sum(axis=0)
     by_head = reference.curves.flows_at(np.nan_to_num(points.head - level), points.speed).sum(axis=0)
-    return np.where(has_reference, np.where(np.isnan(points.head), by_main, np.minimum(by_main, by_head)), otherwise)
+    by_reference = np.where(np.isnan(points.head), by_main, np.minimum(by_main, by_head))
+    return np.asarray(np.where(has_reference, by_reference, otherwise))
 
 
 def _draws_as_usual(reference: Reference, points: Points, healthy: Floats) -> Mask:

@@ -47,9 +47,9 @@ def follow_episode(
     steps = _steps(hours, limits, reference.scatter("main"), reference.scatter("main_hours"))
     # A storm may hide the hours in which a step came, so it need not have been watched.
     recent = [step for step in steps if step.time >= window.start - p.STEP_HOURS * HOUR]
-    fell = not memory.cleaned and any(_may_be_a_burst(step, reference, limits, memory) for step in recent)
+    fell = not memory.cleaned and any(_may_be_a_burst(step, reference, limits, memory, main.located) for step in recent)
     still_low = main.change.value < 0 and loss < -max(p.NOTICEABLE_LOSS / 2, reference.scatter("capacity"))
-    memory.fell_suddenly = (memory.fell_suddenly or fell) and still_low
+    memory.fell_suddenly = fell or (memory.fell_suddenly and still_low)  # a fall late in a day hardly shows in its mean
 
     if loss < p.EPISODE_CLOSES if memory.episode else (loss < p.NOTICEABLE_LOSS or not main.change.exceeds(0)):
         memory.episode = None
@@ -85,18 +85,21 @@ def share_at_standstill(reference: Reference, observation: Observation, main: Ma
     return float(rest[both] @ extra[both] / max(extra[both] @ extra[both], TINY))
 
 
-def _may_be_a_burst(step: Step, reference: Reference, limits: CapacityLimits, memory: Memory) -> bool:
+def _may_be_a_burst(step: Step, reference: Reference, limits: CapacityLimits, memory: Memory, located: bool) -> bool:
     """Return whether a step is a fall in resistance that goes further than cleaning or flushed gas could take it.
 
     Those take away what the main had lost: against the reference, or against its design if the reference was only
-    found among days of unknown health.
+    found among days of unknown health. A change that is not `located` in the main may also be the overhaul of a pump.
     """
     if step.size >= min(step.before, 0):
         return False
     gain = -(step.before + step.size) * limits.friction / limits.head[0] * (1 - limits.left[0])  # of capacity
-    had_lost = any((day.main_loss or 0) >= p.LOSS_WORTH_NAMING for day in memory.trend[-p.DAYS_BEFORE_A_CLEANING :])
+    losses = [day.main_loss or 0 for day in memory.trend[-p.DAYS_BEFORE_A_CLEANING :]]
+    had_lost = max(losses, default=0) >= p.LOSS_WORTH_NAMING
+    if losses and max(losses) < -gain / 2:  # it had gained most of that already, so the step only ends a lapse
+        return False
     most = p.CLEANER_THAN_THE_REFERENCE + reference.baseline.dips.get("capacity", 0.0)
-    return not (had_lost and gain < most) and not reference.recovers_to_design(gain)
+    return not (had_lost and (gain < most or not located)) and not reference.recovers_to_design(gain)
 
 
 def _hours(main: MainCondition, remembered: list[Hour]) -> list[Hour]:

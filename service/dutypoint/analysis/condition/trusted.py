@@ -11,6 +11,7 @@ from dutypoint.analysis.baseline.neighbour import extra_head, quiet
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.points import Points
+from dutypoint.domain.units import DAY
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.curves import StationCurves
 
@@ -50,7 +51,8 @@ def trusted_points(
     if measured and 2 * np.isfinite(points.head).sum() >= len(points):
         points = points[np.isfinite(points.head)]
         if baseline.neighbour and reference.curves and len(points):
-            points = points[quiet(extra_head(reference.curves, points), baseline.neighbour)]
+            whole_day = observation.covered_seconds >= p.LEAST_COVERAGE_TO_LEARN * DAY
+            points = points[quiet(extra_head(reference.curves, points), baseline.neighbour, whole_day)]
         return TrustedPoints(points, from_well, True, outside)
     points = replace(points, head=points.head * np.nan)[np.isfinite(points.level)]
     return TrustedPoints(points, from_well, False, outside)

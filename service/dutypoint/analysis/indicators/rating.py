@@ -53,7 +53,8 @@ def state_of(pi: Estimate, orange: float | None, red: float | None, before: Stat
     A threshold must be passed to enter a state, and cleared by the hysteresis to leave it. A window that is judged anew
     every few minutes gets `caution`, from 0 to 1, and must then go further to change the state. A PI that hovers on a
     threshold is thus settled by a whole day, once. The state is unknown if the uncertainty reaches from an alarm to
-    100 %, or from green to red.
+    100 %, or from green to red. Chance has many tries at such a window, so for a new alarm that reach is half as long
+    again.
     """
     band = p.HYSTERESIS * max(1 - (orange or red or 1), 0)
     further = caution * (band + pi.uncertainty / 2)
@@ -63,7 +64,7 @@ def state_of(pi: Estimate, orange: float | None, red: float | None, before: Stat
 
     is_red = under(red, before == "red")
     if is_red or under(orange, before in ("orange", "red")):
-        if pi.value + pi.uncertainty >= 1:
+        if pi.value + pi.uncertainty * (1 + caution / 2 * (before == "green")) >= 1:
             return "unknown"
         return "red" if is_red and pi.value + pi.uncertainty < (orange or 1) + band else "orange"
     far = red if red is not None else 1 - p.FAR_PAST_ORANGE * (1 - (orange or 0))
@@ -129,7 +130,11 @@ def _rate(
     if not comparison.exact:
         scatter = reference.scatter(indicator.name, indicator.pump) * _shortness(inputs)
         pi = Estimate(pi.value, max(pi.uncertainty, 2 * scatter))
-        defaults = _clear_of(defaults, reference.baseline.dips.get(key_of(indicator.name, indicator.pump), 0.0))
+        dip = reference.baseline.dips.get(key_of(indicator.name, indicator.pump), 0.0)
+        if before == "green" and defaults[0]:  # rags or a neighbour may cost a few runs what they never cost a day
+            fading = sqrt(min(p.CURRENT_HOURS[0] * HOUR / inputs.condition.observation.window.length, 1))
+            dip = max(dip, caution * fading * reference.baseline.lapse * (1 - defaults[0]))
+        defaults = _clear_of(defaults, dip)
     indicator.pi, indicator.uncertainty, indicator.basis = (
         _percent(pi.value),
         _percent(pi.uncertainty),

@@ -89,7 +89,7 @@ def _not_looked_at(condition: Condition) -> Message | None:
         return Message("The pumps suddenly seem to give more. This log is too coarse to rule out a burst.")
     if baseline.switch_levels and condition.station.duty_pumps > 1:
         start, stop = np.array([*map(median, switch_levels(condition.observation.quantities))]) - baseline.switch_levels
-        if start > p.NEXT_PUMP_STARTS_OVER and stop < start / 3:
+        if start > p.NEXT_PUMP_STARTS_OVER and stop < start / 2:
             return Message(
                 "Pumping starts {rise:.2f} m higher than it did. Either the first pump fails each time, "
                 "or the start level was moved; in that case, name a new baseline.",

@@ -54,11 +54,14 @@ def by_turn(points: Points, quantities: Quantities, steady: Mask) -> Points:
     run = begins.searchsorted(cells, side="right")
     sizes = np.bincount(run, minlength=len(begins) + 1)
     flows = np.bincount(run, quantities.flow[cells], len(sizes)) / np.where(sizes, sizes, np.nan)
-    weak = flows < (1 - p.WEAK_TURN) * np.fmax(_shifted(flows, 1), _shifted(flows, -1))
+    lost = 1 - flows / np.fmax(_shifted(flows, 1), _shifted(flows, -1))
+    weak = lost > p.WEAK_TURN
     returns = weak & (np.fmax(_shifted(weak * 1.0, count), _shifted(weak * 1.0, -count)) > 0)
     turns = np.count_nonzero(sizes) / count
     if returns.sum() < max(p.LEAST_FOR_A_MEDIAN, p.WEAK_TURNS_RETURN * weak.sum(), turns / 2):
         return points
+    if returns.sum() < 2 * p.LEAST_FOR_A_MEDIAN and np.ptp(lost[weak]) > p.WEAK_TURN / 2:
+        return points  # a neighbour keeps time with a few turns by chance, but costs each of them another share
     moved = weak[quantities.edges[begins].searchsorted(points.time, side="right")]
     by_pump = {name: getattr(points, name) for name in ("speed", "pump_flow", "pump_power")}
     return replace(points, **{name: np.where(moved, rows[::-1], rows) for name, rows in by_pump.items()})
@@ -74,7 +77,7 @@ def missed_starts(quantities: Quantities, start_level: float) -> Floats:
     late = np.diff(waiting, prepend=0) * quantities.step >= p.DRY_BY_METER
     after_a_timely_one = late & ~previous(late)
     least = max(p.LEAST_DRY_RUNS, len(begins) / len(quantities.speed) / 2)
-    return quantities.edges[begins[late & (after_a_timely_one.sum() >= least)]]
+    return np.asarray(quantities.edges[begins[late & (after_a_timely_one.sum() >= least)]])
 
 
 def _shifted(values: Floats, places: int) -> Floats:

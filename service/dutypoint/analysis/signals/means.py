@@ -53,7 +53,8 @@ def mean_points(station: Station, quantities: Quantities, inside: Mask, standsti
     least = p.LEAST_PART_OF_A_MEAN * (effort.max(axis=1, keepdims=True) if by == "power" else 1)
     cells, pumps = np.nonzero(((parts >= 0) & (effort > least) & (quantities.run_share > 0) & inside).T)
     points, own = Points.of_cells(quantities, cells, np.arange(len(cells))), np.eye(len(effort))[:, pumps]
-    share, speed, head = np.ones(len(cells)), own, points.head * np.nan
+    share: Floats = np.ones(len(cells))
+    speed, head = own, points.head * np.nan
     if by == "running":
         share, speed = quantities.run_share[pumps, cells], np.where(own > 0, points.speed, 0)
         head = standstill_head + (points.head - standstill_head) / quantities.run_share[:, cells].sum(axis=0)

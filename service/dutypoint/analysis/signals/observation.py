@@ -18,7 +18,7 @@ from dutypoint.analysis.signals.points import Points, rough_points, steady_point
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.analysis.signals.running import highest
 from dutypoint.analysis.signals.startup import startup_inertance
-from dutypoint.analysis.signals.steady import find_steady, settling_time, steady_at_polls
+from dutypoint.analysis.signals.steady import drawing_air, find_steady, settling_time, steady_at_polls
 from dutypoint.analysis.signals.well import LevelLog, WellHabits
 from dutypoint.analysis.signals.window import Window
 from dutypoint.analysis.statistics import Estimate, hourly, inliers, mean_estimate
@@ -112,7 +112,8 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
     rest_head = standstill.value if standstill and not logs_outlet else station.main.outlet_level_m
     rest_head, cycles = np.nan if rest_head is None else rest_head, goes_by_cycles(station)
     inertance = station.pipeline.inertance if station.pipeline else 0.0
-    pumping = steady.pumping & one_pump(station, quantities) if station.anonymous_pumps else steady.pumping
+    pumping = steady.pumping & ~drawing_air(quantities)
+    pumping = pumping & one_pump(station, quantities) if station.anonymous_pumps else pumping
     metered = steady_points(quantities, pumping & inside, inertance, bool(status))
     return Observation(
         window=window,

@@ -10,6 +10,7 @@ from dutypoint.analysis.arrays import Mask, following, previous
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.analysis.signals.running import highest
 from dutypoint.analysis.signals.step_signal import StepSignal
+from dutypoint.analysis.statistics import median
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.friction import area
 from dutypoint.station import Station
@@ -89,6 +90,17 @@ def steady_at_polls(quantities: Quantities, status: Sequence[StepSignal], settli
     calm = heard & (polls - switches[following_one - 1] >= settling) & np.isfinite(quantities.side).all(axis=0)
     ramps_down = switches[following_one] - polls < p.RAMP
     return Steady(calm & quantities.running & ~ramps_down, calm & quantities.standing)
+
+
+def drawing_air(quantities: Quantities) -> Mask:
+    """Return the cells in which the well is pumped down far under the level at which the pumps usually stop.
+
+    That is done to clear it of floating fat, and the pump then draws air.
+    """
+    at_stops = quantities.level[quantities.standing & previous(quantities.running) & np.isfinite(quantities.level)]
+    if quantities.step > p.QUICK_LOG or len(at_stops) < p.LEAST_FOR_A_MEDIAN:
+        return np.zeros(len(quantities.level), bool)
+    return np.asarray(quantities.level < median(at_stops) - p.DRAWS_AIR_UNDER)
 
 
 def _last_switch_within(run_share: Floats, partly: Mask) -> Floats:

@@ -75,7 +75,7 @@ def without_starts(points: Points, standing: Floats, start_loss: float) -> Point
 
 def _by_point(means: Points, pumps: list[RunningPump | None]) -> Floats:
     """Return the power, flow and elasticity of each point's pump, as three rows; NaN for a pump that is None."""
-    table = np.array([(pump.power, pump.flow, pump.elasticity) if pump else (np.nan,) * 3 for pump in pumps])
+    table = np.array([(pump.power, pump.flow, pump.elasticity) if pump else (np.nan, np.nan, np.nan) for pump in pumps])
     return np.asarray(table[means.speed.argmax(axis=0)].T)
 
 
