@@ -11,7 +11,7 @@ import yaml
 from dutypoint.analysis.replay import replay
 from dutypoint.analysis.station_check import check_station
 from dutypoint.demo.plant import Faults
-from dutypoint.domain.samples import Series, to_micros
+from dutypoint.domain.samples import Series, merge, to_micros
 from dutypoint.station import parse_station
 from tests.field.stations import draw_station
 from tests.field.survey import marks_of
@@ -104,6 +104,41 @@ def test_a_pump_without_a_reference_is_held_against_its_sister():
     day = simulation.analyze(baseline="auto", **BARE).days[1]
     assert simulation.capacity_pi(1) < 40
     assert (day.state, day.diagnosis.location) == ("red", "p1")
+
+
+def cycles(simulation):
+    days = simulation.analyze().days
+    return "".join(day.state[0] for day in days), ["switch_levels" in [f.kind for f in day.findings] for day in days]
+
+
+def test_moved_switch_levels_are_told_from_a_loss_by_the_hours_of_running():
+    before, after = (
+        simulate(replace(TWIN, drop=drop), days=17, quantities=("running",), rain=dry, **ON_CHANGE)
+        for drop in (0.9, 1.15)
+    )
+    before.batch = merge([before.between(0, 9), after.between(9, 17)])
+    states, remarked = cycles(before)
+    assert (states, remarked[9:]) == ("g" * 9 + "u" * 4 + "g" * 4, [True] * 8)
+
+
+def test_a_quiet_day_does_not_pass_a_loss_off_as_moved_switch_levels():
+    def holiday(day):
+        return -0.25 * (11 <= day < 12)
+
+    states, _ = cycles(simulate(TWIN, from_day(10, obstruction=1.0), 16, ("running",), holiday, **ON_CHANGE))
+    assert "g" not in states[10:]
+    assert states[-2:] == "rr"
+
+
+def test_a_weak_pump_that_takes_over_for_a_week_is_named_and_remembered():
+    def faults(day):
+        return Faults(
+            clog={0: 0.2 * (day >= 10)},
+            tripped=frozenset([0] if 6 <= day < 10 or day >= 12 else [1] if day >= 10 else []),
+        )
+
+    days = simulate(TWIN, faults, 14, LEVEL_ONLY, dry, **ON_CHANGE).analyze().days
+    assert [(day.state in ALARM, day.diagnosis.location) for day in days[11:]] == [(True, "p1")] * 3
 
 
 def test_a_level_at_the_end_of_its_range_is_no_frozen_logger():

@@ -43,7 +43,7 @@ def test_a_station_that_turns_to_an_automatic_baseline_starts_from_its_old_one(d
     tidy(database, 10.1)
     add(database, replace(named, keys=named.keys | {"baseline": "auto"}))
     store_and_evaluate(database, {})
-    assert {day.state for day in history(database).days[8:]} <= {"orange", "red"}
+    assert [day.state in ("orange", "red") for day in history(database).days[8:]] == [True] * 10
     for keep_from_day in (10.1, 14.1):
         tidy(database, keep_from_day)
         assert days_with_samples(database, named) == list(range(6))

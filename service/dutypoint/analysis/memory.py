@@ -71,9 +71,19 @@ class Drift(BaseModel):
 class CycleDay(BaseModel):
     """One day of a station whose flow comes from the times of its starts and stops."""
 
+    weekday: int
     shares: dict[str, float]  # by pump, its flow as a share of the reference
     running: float  # the share of the time for which pumps ran
     levels: tuple[float, float] | None  # m; the stop and start level, if polls show them
+
+
+class Move(BaseModel):
+    """A change in the volume between the switch levels, by the hours of running."""
+
+    step: float  # the factor by which the pumps seemed to give more
+    usual_running: list[float]  # by weekday, the share of the time for which they ran in dry weather before
+    days: int = 1  # since then
+    days_for: int = 1  # those that bore it out
 
 
 class FlatOutSeen(NamedTuple):
@@ -121,6 +131,7 @@ class Memory(BaseModel, extra="allow"):
     runs: dict[str, Run] = {}  # by pump
     cycle_days: list[CycleDay] = []
     volume_factor: float = 1.0  # the volume between the switch levels, as a share of that in the baseline
+    doubted_move: Move | None = None
     flat_out: FlatOutSeen | None = None
     story: Story | None = None
     story_loss: float = 0.0  # the share of capacity that it cost when it was first named

@@ -96,6 +96,10 @@ MOST_PI = 1.5
 """[ratio] Judgement: no cleaning or repair makes a pump half as good again as when it was healthy. Past this, a reading
 or the reference is wrong."""
 
+MOST_PI_OF_A_MAIN = 5
+"""[ratio] Judgement: a main that has lost four fifths of its friction has burst near the station or is misread, and a
+ratio says nothing of either."""
+
 NOISY_POINTS_FOR_CURRENT = 15
 """[points] Judgement: means, and runs in a pulsed inflow, scatter more, so it takes more."""
 
@@ -136,6 +140,10 @@ DIP_PAST_LOW_DAYS = 2
 
 NEVER_GREEN_UNDER = 0.92
 """[share of capacity] Judgement: a station's scatter may excuse it from an alarm, but such a loss is not healthy."""
+
+MOST_UNEXPLAINED_GAIN = 1.15
+"""[share of capacity] Judgement: a cleaning gains less on a healthy baseline. Without a pressure, more than this means
+that the plant or its readings have changed."""
 
 MOST_DIP = 0.5
 """[ratio] Judgement: half is a loss at any station, however much it scatters."""
@@ -496,6 +504,9 @@ IDLE_FOR_PART_OF_A_MEAN = SLOWEST_DRIVE
 """[mean share of rated speed] Derived: no drive turns more slowly (`SLOWEST_DRIVE`), so the pumps stood for part of
 such a mean."""
 
+MANY_MEANS_HOLD_STOPS = 0.2
+"""[share of the means] Judgement: about as many again then hold shorter stops, and pass for a lower speed."""
+
 MOST_START_LOSS = 0.4
 """[share of the flow] Judgement: a well is built large enough for a run to last over twice as long as its start."""
 
@@ -575,9 +586,8 @@ place a switch level."""
 VOLUME_STEP = 0.05
 """[share] Derived: a smaller change in the volume between the switch levels raises no alarm."""
 
-RUN_HOURS_FOLLOW = 1 / 3
-"""[share of what a real loss would add] Judgement: the inflow of a dry day can be a few per cent under that of all
-other days in a fortnight."""
+DRY_DAYS_QUANTILE = 0.25
+"""[quantile] Judgement: at least a quarter of the days in a fortnight are dry."""
 
 CYCLE_DAYS_REMEMBERED = 14
 """[days] Judgement: a fortnight has some dry days, and two weekends."""
@@ -941,6 +951,10 @@ DRY_AT_A_HIGH_WELL = 20 * MINUTE
 
 START_LEVEL_NOISE = 0.05
 """[m] Judgement: the level at which a pump starts varies this much, by waves and the steps of the log."""
+
+HIGHEST_START_QUANTILE = 0.95
+"""[quantile] Judgement: each pump may have a start level of its own, and some controllers vary it against rings of
+fat."""
 
 GROSS_LOSS_LEFT = 0.7
 """[share of a pump's usual yield] Judgement: neither the level nor the inflow takes this much from a pump."""

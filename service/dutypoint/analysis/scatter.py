@@ -105,7 +105,8 @@ def _worse_days(losses: Sequence[tuple[Observation, float]]) -> list[Observation
     limit = np.quantile(values, p.BETTER_DAYS_QUANTILE) + max(p.SICK_LOSS, p.SICK_NOISES * noise)
     worse = values > limit
     spells = np.count_nonzero(worse & ~np.append(False, worse[:-1]))
-    if spells > 1:  # what comes back and goes by itself, such as a storm's effect, is a habit unless it is large
+    # What comes back and goes by itself, such as the effect of storms, is a habit unless it is large.
+    if spells > 1 and worse.sum() >= p.LEAST_FOR_A_MEDIAN:
         worse &= values > median(values) + 1 - p.NEVER_GREEN_UNDER
     return [day for (day, _), is_worse in zip(losses, worse, strict=True) if is_worse]
 

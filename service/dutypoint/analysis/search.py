@@ -8,6 +8,8 @@ however slowly it comes. Nor is a gain in the main that may be a leak.
 import datetime as dt
 from collections import Counter
 
+import numpy as np
+
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.flat_out import shows_capacity
 from dutypoint.analysis.condition.assessment import Condition
@@ -30,7 +32,11 @@ def follow_search(search: Search, day: dt.date, verdict: Verdict, condition: Con
         return _while_learning(search, day)
     if baseline.flat_out and not shows_capacity(observation, baseline.flat_out):
         return search
+    if condition.memory.doubted_move:
+        return no_longer_better
     losses, noise = _losses(condition), condition.reference.scatter("capacity")
+    if not losses and _has_new_pump(condition):  # nothing can judge it until it has been learnt
+        return _with_a_usual_day(search, day, verdict, condition)
     if not losses or max(losses) > max(p.NO_WORSE, noise) or _may_leak(search, condition):
         return no_longer_better
     levels_moved = condition.memory.volume_factor != 1  # its days then do not mix with the earlier ones
@@ -51,7 +57,8 @@ def _may_leak(search: Search, condition: Condition) -> bool:
     gain = -condition.main_loss
     if condition.memory.fell_suddenly:
         return True
-    return gain > p.SICK_LOSS and not search.cleaned and not condition.reference.recovers_to_design(gain)
+    poor_start = condition.standstill is not None and condition.reference.recovers_to_design(gain)
+    return gain > p.SICK_LOSS and not search.cleaned and not poor_start
 
 
 def _while_learning(search: Search, day: dt.date) -> Search:
@@ -86,5 +93,6 @@ def _with_a_usual_day(search: Search, day: dt.date, verdict: Verdict, condition:
 
 def _has_new_pump(condition: Condition) -> bool:
     """Return whether a pump ran that the baseline has not learnt yet."""
-    fitted = condition.reference.baseline.pumps
-    return any((own := fitted[pump.index]) is None or own.basis != "baseline" for pump in condition.pumps.values())
+    observation, fits = condition.observation, condition.reference.baseline.report.pumps
+    seconds = np.nan_to_num(observation.run_share) @ observation.seconds
+    return any(fit.basis != "baseline" and ran > p.LEAST_RUN_TO_LOOK_AT for fit, ran in zip(fits, seconds, strict=True))

@@ -72,6 +72,7 @@ def _warnings(station: Station) -> Iterator[Message]:
         yield NO_PUMPS
     if station.anonymous_pumps:
         yield Message("No pump has a signal of its own, so a loss cannot be put down to one of them.")
+        yield Message("The pumps are taken to be alike. If they are not, the smaller one passes for a loss.")
         return
     for pump in station.pumps:
         if not run_signals(station, pump):

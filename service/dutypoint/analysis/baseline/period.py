@@ -42,9 +42,10 @@ def period_baseline(station: Station, period: Period, days: Sequence[Observation
     baseline.variable_speed = bool(np.quantile(points.speed[points.on], p.PART_SPEED_QUANTILE) < p.FULL_SPEED)
     if station.anonymous_pumps and station.signal("level"):
         start, stop = (
-            median(np.concatenate(seen)) for seen in zip(*(switch_levels(day.quantities) for day in days), strict=True)
+            np.concatenate(seen) for seen in zip(*(switch_levels(day.quantities) for day in days), strict=True)
         )
-        baseline.switch_levels = (start, stop) if np.isfinite(start + stop) else None
+        if len(start := start[np.isfinite(start)]) and np.isfinite(stop).any():
+            baseline.switch_levels = float(np.quantile(start, p.HIGHEST_START_QUANTILE)), median(stop)
     baseline.standstill = _usual([day.standstill for day in days])
     baseline.backflow = _usual([day.backflow for day in days]) or 0.0
     baseline.balance = _usual([day.balance for day in days])

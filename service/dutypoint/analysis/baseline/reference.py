@@ -69,7 +69,7 @@ class Baseline(BaseModel, extra="allow"):
     pumps: list[PumpBaseline | None]  # in the order of the station file
     system: SystemCurve | None = None
     start_level: float = 0.0  # m; capacity is taken at this level
-    switch_levels: tuple[float, float] | None = None  # m at which pumps without signals were seen to start and to stop
+    switch_levels: tuple[float, float] | None = None  # m; the highest start and usual stop of pumps without signals
     limits: Annotated[CapacityLimits | None, Field(validation_alias=AliasChoices("limits", "margins"))] = None
     searched: tuple[dt.date, ...] = ()  # for `baseline: auto`, the days of the search that it was fitted to
     empty: bool = False  # a period was named, but it has no working points

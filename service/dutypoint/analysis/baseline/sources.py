@@ -65,9 +65,9 @@ def _are_parts_of_runs(steady: Points, step: float) -> bool:
 
 
 def _drives_often_stop(days: Sequence[Observation]) -> bool:
-    """Return whether most means of the speed are under any at which a drive turns, and so hold stops."""
+    """Return whether many means of the speed are under any at which a drive turns, and so hold stops."""
     efforts = np.concatenate([day.quantities.effort[day.quantities.running] for day in days])
-    return median(efforts) < p.IDLE_FOR_PART_OF_A_MEAN
+    return bool(np.mean(efforts < p.IDLE_FOR_PART_OF_A_MEAN) > p.MANY_MEANS_HOLD_STOPS)
 
 
 def _learn_running(design: Reference, baseline: Baseline, days: Sequence[Observation]) -> None:

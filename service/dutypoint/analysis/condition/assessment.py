@@ -191,6 +191,8 @@ def _follow_main(witnesses: Witnesses, memory: Memory) -> tuple[float, Weighing 
     if weighing and memory.episode and loss >= 1 - p.CAPACITY_LEFT[0]:  # from here on the cause is told to people
         memory.episode.cause = weighing.ranked[0]
     constant = weighing.constant_share if weighing else float(_static_head_moved(witnesses, main))
+    if weighing and reference.baseline.by_speed:  # means cannot show how the extra head grows with the flow
+        constant = min(constant, 1 / 2)
     return loss_with(constant) if constant else loss, weighing, constant
 
 

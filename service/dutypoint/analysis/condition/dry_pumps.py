@@ -39,9 +39,13 @@ def follow_dry_pumps(
     if not pumps or not reference.station.traits.has_main:
         return {}
     if reference.station.anonymous_pumps:
-        return _by_missed_starts(reference, observation, memory)
+        return _by_missed_starts(reference, observation, memory, is_current)
     metered = reference.baseline.metered_points(observation)
-    sightings = list(_by_meter(reference, metered))
+    # Without a reference, a meter that shows nothing at all may be dead, which only a quick log of the level tells.
+    told = (
+        reference.solo_flows.any() or highest(metered.flow) > p.SMALL_FLOW or observation.quantities.step < p.SLOW_LOG
+    )
+    sightings = list(_by_meter(reference, metered)) if told else []
     doubted = any(seen.what != "delivers" for seen in sightings) or any(memory.pump(pump.id).dry for pump in pumps)
     if doubted or not len(metered):
         sightings += (seen for seen in _by_well(reference, observation) if seen.what == "delivers" or not len(metered))
@@ -93,7 +97,8 @@ def _by_well(reference: Reference, observation: Observation) -> Iterator[Sightin
     if not observation.level_log:
         yield from _by_cycles(reference, observation)
         return
-    runs, area = observation.level_log.solo_runs(), reference.baseline.well_size or 1.0
+    log = observation.level_log.early if reference.baseline.well.early else observation.level_log
+    runs, area = log.solo_runs(), reference.baseline.well_size or 1.0
     pump = runs.points.speed.argmax(axis=0)
     fell = runs.fall > p.WELL_FELL
     dry = ~fell & (runs.ended | (runs.ends - runs.begins >= p.DRY_BY_WELL)) & np.isfinite(runs.points.level)
@@ -127,7 +132,9 @@ def _by_cycles(reference: Reference, observation: Observation) -> Iterator[Sight
             yield Sighting(*times, pump, "no fall")
 
 
-def _by_missed_starts(reference: Reference, observation: Observation, memory: Memory) -> dict[str, float]:
+def _by_missed_starts(
+    reference: Reference, observation: Observation, memory: Memory, is_current: bool
+) -> dict[str, float]:
     """Return by id since when pumps without signals have lifted nothing: all of them, or the last in the place of one.
 
     All fail if nothing flows while the well is far over its start level. One fails if at each of its turns the well
@@ -139,7 +146,9 @@ def _by_missed_starts(reference: Reference, observation: Observation, memory: Me
     start = reference.baseline.switch_levels[0]
     stands, time = quantities.standing & np.isfinite(quantities.level), quantities.edges[:-1]
     last_flow = np.max(time[quantities.running], initial=-np.inf)
-    flooded = time[stands & (quantities.level > start + p.NEVER_IDLE_OVER) & (time > last_flow)]
+    high = stands & (quantities.level > start + p.NEVER_IDLE_OVER)
+    most_of_the_day = not is_current and observation.seconds[high].sum() > observation.window.length / 2
+    flooded = time[high & ((time > last_flow) | most_of_the_day)]
     if len(flooded) * quantities.step >= p.DRY_AT_A_HIGH_WELL:
         since = min([flooded[0], *(min(known.dry_runs) for known in memory.pumps.values() if known.dry)])
         dry = {pump.id: float(since) for pump in station.pumps}

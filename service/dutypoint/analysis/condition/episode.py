@@ -47,7 +47,10 @@ def follow_episode(
     steps = _steps(hours, limits, reference.scatter("main"), reference.scatter("main_hours"))
     # A storm may hide the hours in which a step came, so it need not have been watched.
     recent = [step for step in steps if step.time >= window.start - p.STEP_HOURS * HOUR]
-    fell = not memory.cleaned and any(_may_be_a_burst(step, reference, limits, memory, main.located) for step in recent)
+    holds_water = standstill is not None and not standstill.falls_under(-p.DRAINED_HEAD)
+    fell = not memory.cleaned and any(
+        _may_be_a_burst(step, reference, memory, main.located, holds_water) for step in recent
+    )
     still_low = main.change.value < 0 and loss < -max(p.NOTICEABLE_LOSS / 2, reference.scatter("capacity"))
     memory.fell_suddenly = fell or (memory.fell_suddenly and still_low)  # a fall late in a day hardly shows in its mean
 
@@ -85,21 +88,22 @@ def share_at_standstill(reference: Reference, observation: Observation, main: Ma
     return float(rest[both] @ extra[both] / max(extra[both] @ extra[both], TINY))
 
 
-def _may_be_a_burst(step: Step, reference: Reference, limits: CapacityLimits, memory: Memory, located: bool) -> bool:
+def _may_be_a_burst(step: Step, reference: Reference, memory: Memory, located: bool, holds_water: bool) -> bool:
     """Return whether a step is a fall in resistance that goes further than cleaning or flushed gas could take it.
 
-    Those take away what the main had lost: against the reference, or against its design if the reference was only
-    found among days of unknown health. A change that is not `located` in the main may also be the overhaul of a pump.
+    A change that is not `located` in the main may also be the overhaul of a pump. `holds_water` is by the head at
+    standstill.
     """
-    if step.size >= min(step.before, 0):
+    limits = reference.baseline.limits
+    assert limits
+    capacity_per_metre = (1 - limits.left[0]) / limits.head[0]
+    gain = -(step.before + step.size) * limits.friction * capacity_per_metre  # over the reference, after the step
+    lost = max((day.main_loss or 0 for day in memory.trend[-p.DAYS_BEFORE_A_CLEANING :]), default=0)
+    if step.size >= 0 or gain + min(lost, 0) < p.CLEAR_GAIN / 2:  # it goes no further than the main had been
         return False
-    gain = -(step.before + step.size) * limits.friction / limits.head[0] * (1 - limits.left[0])  # of capacity
-    losses = [day.main_loss or 0 for day in memory.trend[-p.DAYS_BEFORE_A_CLEANING :]]
-    had_lost = max(losses, default=0) >= p.LOSS_WORTH_NAMING
-    if losses and max(losses) < -gain / 2:  # it had gained most of that already, so the step only ends a lapse
-        return False
-    most = p.CLEANER_THAN_THE_REFERENCE + reference.baseline.dips.get("capacity", 0.0)
-    return not (had_lost and (gain < most or not located)) and not reference.recovers_to_design(gain)
+    if lost >= p.LOSS_WORTH_NAMING:
+        return located and gain >= p.CLEANER_THAN_THE_REFERENCE + reference.baseline.dips.get("capacity", 0.0)
+    return not (holds_water and reference.recovers_to_design(gain))
 
 
 def _hours(main: MainCondition, remembered: list[Hour]) -> list[Hour]:

@@ -44,6 +44,8 @@ def high_water(condition: Condition, totals: Totals, kind: Literal["high_level",
     else:
         what = Message("The well was at or over its high level for {hours:g} h.", hours=hours)
     cause, *why = _cause(condition, totals, cells)
+    if hours * HOUR >= p.FROZEN_WHILE_IDLE and np.ptp(quantities.level[cells]) < p.ROUNDING_ERROR:
+        why.append(Message("The level did not change at all, so the sensor is at the end of its range or has frozen."))
     start, end = (local(station, float(quantities.edges[cell])) for cell in (cells[0], cells[-1] + 1))
     finding = Finding(kind=kind, message=sentences([what, *why]), start=start, end=end, hours=hours, cause=cause)
     return HighWater(hours, finding=finding)

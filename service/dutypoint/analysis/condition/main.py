@@ -130,6 +130,8 @@ def _head_from_pumps(
         extras[i] = mean_estimate(extra[kept], points.seconds[own][kept], points.time[own][kept])
     if ran and not extras:
         return expected * np.nan, False
+    if len(ran) == 1 and not by_power and _has_just_taken_over(reference.station.pumps[next(iter(ran))].id, memory):
+        return expected * np.nan, False  # a change that comes with another pump is that pump's
     if len(ran) < 2:
         return _head_from_known_pumps(reference, curves, points, memory), by_power
     least, limits = min(extras.values(), key=lambda extra: abs(extra.value)), reference.baseline.limits
@@ -139,15 +141,23 @@ def _head_from_pumps(
     return np.where(count > 0, np.nansum(agreeing, axis=0) / np.maximum(count, 1), np.nan), True
 
 
+def _has_just_taken_over(pump: str, memory: Memory) -> bool:
+    """Return whether other pumps did all the work on the last days."""
+    days = memory.trend[-p.LEAST_FOR_A_MEDIAN :]
+    return len(days) == p.LEAST_FOR_A_MEDIAN and all(day.pump_losses and pump not in day.pump_losses for day in days)
+
+
 def _power_of_a_sound_pump(reference: Reference, powers: dict[int, Estimate | None]) -> float:
     """Return the share of its reference's power that a sound pump draws today. `powers` are those shares, by pump.
 
     A power curve of the typical shape is off at new flows, and a power from the current is off with the voltage. Both
-    are so for all pumps alike, and then what the pumps agree on is sound.
+    are so for all pumps alike, and then what the pumps agree on is sound, as far as those errors go.
     """
     station, shares = reference.station, [power.value for power in powers.values() if power]
     exact = all(station.pumps[i].curve and station.signal("power", station.pumps[i].id) for i in powers)
-    return 1.0 if exact or len(shares) < 2 or np.ptp(shares) > p.POWER_TOLERANCE else float(np.mean(shares))
+    if exact or len(shares) < 2 or np.ptp(shares) > p.POWER_TOLERANCE:
+        return 1.0
+    return float(np.clip(np.mean(shares), 1 - p.POWER_TOLERANCE, 1 + p.POWER_TOLERANCE))
 
 
 def _head_from_known_pumps(reference: Reference, curves: StationCurves, points: Points, memory: Memory) -> Floats:

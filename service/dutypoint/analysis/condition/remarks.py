@@ -1,5 +1,7 @@
 """Findings on a condition that set no state, but that the owner should know of."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from dutypoint.analysis import parameters as p
@@ -8,7 +10,7 @@ from dutypoint.analysis.condition.drift import meter_error
 from dutypoint.analysis.statistics import median
 from dutypoint.domain.formatting import significant
 from dutypoint.domain.messages import Message
-from dutypoint.domain.results import Finding
+from dutypoint.domain.results import Finding, key_of
 from dutypoint.domain.units import HOUR
 
 
@@ -72,3 +74,12 @@ def outside_baseline(condition: Condition) -> Finding | None:
         high=high,
     )
     return Finding(kind="outside_baseline", message=message)
+
+
+def weak_idle_pumps(condition: Condition) -> Iterator[Finding]:
+    """Yield a finding for each pump that had an alarm when it last ran, and was not seen in this window."""
+    for pump in condition.station.pumps:
+        states = [condition.memory.states.get(key_of(name, pump.id)) for name in ("pump_curve", "run_hours_per_volume")]
+        if pump.id not in (*condition.pumps, *condition.dry) and {"orange", "red"} & set(states):
+            message = Message("Pump {pump} was weak when it last ran, and is taken to be so still.", pump=pump.id)
+            yield Finding(kind="weak_idle_pump", message=message, pump=pump.id)

@@ -99,7 +99,7 @@ def _course(
     if episode.step > p.SUDDEN_PART * main.share:
         weighing.add(p.WEIGHT_SUDDEN, Message("The loss came within hours, around {when:time}.", when=when))
     elif episode.unseen_step > p.PART_IN_A_GAP * main.share:
-        sign = Message("The loss came during a gap in the data, before {when:time}.", when=when)
+        sign = Message("The loss came in hours without working points, before {when:time}.", when=when)
         weighing.add(p.WEIGHT_IN_A_GAP, sign)
     elif pace >= p.FAST_WEEK:
         sign = Message("It grew gradually but fast, with no step from one hour to the next.")

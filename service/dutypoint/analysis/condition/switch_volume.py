@@ -8,26 +8,35 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.reference import Reference
-from dutypoint.analysis.memory import CycleDay, Memory
+from dutypoint.analysis.memory import CycleDay, Memory, Move
 from dutypoint.analysis.signals.cycles import polled_levels
 from dutypoint.analysis.signals.observation import Observation
+from dutypoint.analysis.signals.window import local
 from dutypoint.analysis.statistics import median
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Finding
-from dutypoint.domain.units import DAY
+from dutypoint.domain.units import DAY, WEEK
 
 
 def follow_switch_volume(reference: Reference, observation: Observation, memory: Memory, is_current: bool) -> None:
-    """Set `volume_factor` in the memory. At a move, the pumps are taken to give what they gave in the days before."""
+    """Set `volume_factor` in the memory. At a move, the pumps are taken to give what they gave in the days before.
+
+    A quiet day can feign the hours of running, so a move that no polls show stays in doubt until more days bear it out.
+    """
     if not reference.baseline.by_cycles or not (today := _cycle_day(reference, observation, memory)):
         return
     whole = not is_current and observation.covered_seconds >= p.LEAST_COVERAGE_TO_LEARN * DAY
     earlier = memory.cycle_days[-p.LEAST_FOR_A_MEDIAN - 1 : -1]  # yesterday may be a mix of before and after
+    if whole and memory.doubted_move:
+        _weigh_the_move(today, memory, memory.doubted_move)
     if earlier and (step := _common_step(reference, today, earlier)):
-        move = _move_of_the_levels(today, earlier, whole)
-        may_have_moved = move is None or move > p.BAND_MOVED
-        if (move or 0) > 2 * p.BAND_MOVED or (whole and may_have_moved and _hours_stayed(today, memory, step)):
-            memory.volume_factor /= step
+        by_polls = _move_of_the_levels(today, earlier, whole)
+        shown = by_polls is not None and by_polls > 2 * p.BAND_MOVED
+        ruled_out = by_polls is not None and by_polls <= p.BAND_MOVED
+        recovers = step > 1 and max(today.shares.values()) < 1 + p.VOLUME_STEP  # as after a cleaning
+        move = Move(step=step, usual_running=_usual_running(memory.cycle_days))
+        if shown or (whole and not (ruled_out or recovers or memory.doubted_move) and _hours_stayed(today, move)):
+            memory.volume_factor, memory.doubted_move = memory.volume_factor / step, None if shown else move
             today.shares = {pump: share / step for pump, share in today.shares.items()}
     if whole:
         memory.cycle_days = [*memory.cycle_days, today][-p.CYCLE_DAYS_REMEMBERED :]
@@ -54,7 +63,12 @@ def _cycle_day(reference: Reference, observation: Observation, memory: Memory) -
         return None
     running = np.nan_to_num(observation.run_share).sum(axis=0) @ observation.seconds / observation.covered_seconds
     low, high = polled_levels(observation.quantities).tolist()
-    return CycleDay(shares=shares, running=float(running), levels=(low, high) if high > low else None)
+    return CycleDay(
+        weekday=local(reference.station, observation.window.start).weekday(),
+        shares=shares,
+        running=float(running),
+        levels=(low, high) if high > low else None,
+    )
 
 
 def _common_step(reference: Reference, today: CycleDay, earlier: list[CycleDay]) -> float | None:
@@ -78,11 +92,24 @@ def _move_of_the_levels(today: CycleDay, earlier: list[CycleDay], whole: bool) -
     return float((np.abs(outwards) if whole else outwards).max())
 
 
-def _hours_stayed(today: CycleDay, memory: Memory, step: float) -> bool:
-    """Return whether the pumps ran about as little as on the driest day remembered, which after a loss they cannot.
+def _weigh_the_move(today: CycleDay, memory: Memory, move: Move) -> None:
+    """Count a day for or against a move. Enough for it settle it, and a majority against takes it back."""
+    move = move.model_copy(update={"days": move.days + 1, "days_for": move.days_for + _hours_stayed(today, move)})
+    refuted = move.days >= p.LEAST_FOR_A_MEDIAN and 2 * move.days_for < move.days
+    if refuted:
+        memory.volume_factor *= move.step
+        today.shares = {pump: share * move.step for pump, share in today.shares.items()}
+    memory.doubted_move = None if refuted or move.days_for >= p.SHORT_PERIOD else move
 
-    Rain hides a gain in the same way, so this shows a smaller volume only if that takes an earlier move back.
-    """
-    if step > 1:
-        return abs(memory.volume_factor / step - 1) < p.VOLUME_STEP
-    return bool(today.running < min(day.running for day in memory.cycle_days) * step**-p.RUN_HOURS_FOLLOW)
+
+def _usual_running(days: list[CycleDay]) -> list[float]:
+    """Return by weekday the share of the time for which pumps run in dry weather. Industry may rest at weekends."""
+    otherwise = float(np.quantile([day.running for day in days], p.DRY_DAYS_QUANTILE))
+    weekdays = range(round(WEEK / DAY))
+    return [min((day.running for day in days if day.weekday == weekday), default=otherwise) for weekday in weekdays]
+
+
+def _hours_stayed(today: CycleDay, move: Move) -> bool:
+    """Return whether the hours of running are nearer those of a dry day before than a real step leaves them."""
+    limit = move.usual_running[today.weekday] / np.sqrt(move.step)  # halfway
+    return bool(today.running < limit if move.step < 1 else today.running > limit)

@@ -8,6 +8,7 @@ from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import TINY, Index, Mask, distinct_columns, group_sizes, group_starts
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.signals.quantities import Quantities
+from dutypoint.analysis.signals.running import highest
 from dutypoint.analysis.statistics import average, median
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.curves import StationCurves
@@ -49,6 +50,8 @@ def totals_of(condition: Condition) -> Totals:
     by_curves = _flows_by_curves(condition, np.isnan(pump_flow).any(axis=0) & (seconds > 0))
     flow = np.where(np.isnan(metered) & bool(station.pumps), by_curves.sum(axis=0), metered)
     flow = np.where(np.isnan(flow), quantities.flow, flow)
+    if quantities.step < p.SLOW_LOG:  # what a meter shows past shut check valves is its zero error
+        flow = np.where(quantities.standing & (flow > 0) & (flow < p.METER_TOLERANCE * highest(flow)), 0, flow)
     volume, unmetered = float(np.nansum(flow * seconds)), float(np.nansum(flow * seconds * np.isnan(metered)))
     flow = _bridged(flow, quantities.step)
     share = by_curves / np.maximum(by_curves.sum(axis=0), TINY)

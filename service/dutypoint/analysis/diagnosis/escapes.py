@@ -40,6 +40,10 @@ def unexplained_gain(condition: Condition) -> Gain | None:
         return None
     if not main.measured and (condition.instruments.lacks(LEVEL) or condition.reference.baseline.is_coarse):
         return None
+    if not main.measured and main.share < -1:  # no burst takes away more than all friction
+        return None
+    if not condition.standstill and condition.reference.recovers_to_design(-condition.main_loss):
+        return None  # as likely a cleaning, so the state is unknown
     if _pumps_lost_it_too(condition, main):
         return None
     if not memory.leaking and pumps_may_feign_a_gain(condition):

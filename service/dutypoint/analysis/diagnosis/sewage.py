@@ -197,7 +197,7 @@ def _main_loss(condition: Condition) -> MainLoss | None:
             Message("The pumps deliver as if the main had lost {loss:.0%} of its capacity.", loss=loss),
             Message("It shows in every pump alike, or in one whose power still fits its flow.")
             if main.located
-            else Message("With one pump running and no pressure or power signal, the pump itself cannot be ruled out."),
+            else Message("With one pump running and nothing else to tell by, the pump itself cannot be ruled out."),
         ]
     first, second, *_ = weighing.ranked
     told = condition.memory.episode and condition.memory.episode.cause == first  # that lead is no evidence

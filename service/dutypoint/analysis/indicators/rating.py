@@ -64,7 +64,8 @@ def state_of(pi: Estimate, orange: float | None, red: float | None, before: Stat
 
     is_red = under(red, before == "red")
     if is_red or under(orange, before in ("orange", "red")):
-        if pi.value + pi.uncertainty * (1 + caution / 2 * (before == "green")) >= 1:
+        reach = 1 + caution / 2 if before == "green" else 1
+        if pi.value + reach * pi.uncertainty >= 1:
             return "unknown"
         return "red" if is_red and pi.value + pi.uncertainty < (orange or 1) + band else "orange"
     far = red if red is not None else 1 - p.FAR_PAST_ORANGE * (1 - (orange or 0))

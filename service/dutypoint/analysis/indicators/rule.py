@@ -95,6 +95,11 @@ class Inputs:
         condition, instruments, running = self.condition, self.condition.instruments, self.sums(pump).running
         if running is None and not condition.reference.baseline.running:  # means may show runs, but not their length
             return instruments.why_not(RUN_STATUS, pump=pump) or needed(Message("to know when the pumps run"))
+        for other, known, share in zip(
+            self.station.pumps, condition.reference.baseline.running, condition.observation.run_share, strict=False
+        ):
+            if pump in (None, other.id) and not known and np.nan_to_num(share) @ condition.observation.seconds > 0:
+                return Message("Its means can be read only once a baseline has learnt pump {pump}.", pump=other.id)
         if running == 0:
             return Message("Pump {pump} did not run.", pump=pump) if pump else Message("The pumps did not run.")
         if instruments.ailments and (level := instruments.why_not(LEVEL)):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dutypoint.analysis import parameters as p
 from dutypoint.analysis.indicators.rule import Comparison, IndicatorRule, Inputs
 from dutypoint.analysis.indicators.thresholds import extra_head_at_limits
 from dutypoint.analysis.signals import needs
@@ -52,4 +53,4 @@ def why_no_main(inputs: Inputs) -> Message:
     return inputs.why_not()
 
 
-RULE = IndicatorRule(compare, needs=(needs.FLOW, needs.RUN_STATUS, needs.MAIN_HEAD))
+RULE = IndicatorRule(compare, needs=(needs.FLOW, needs.RUN_STATUS, needs.MAIN_HEAD), most_pi=p.MOST_PI_OF_A_MAIN)

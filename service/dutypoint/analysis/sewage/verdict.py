@@ -53,7 +53,7 @@ def sewage_verdict(
     _add_high_water(verdict, condition, totals)
     if not escape:  # which would explain both
         verdict.findings += filter(None, (remarks.less_resistance(condition), remarks.well_out_of_balance(condition)))
-    verdict.findings += filter(None, [moved_switch_levels(condition.memory)])
+    verdict.findings += [*filter(None, [moved_switch_levels(condition.memory)]), *remarks.weak_idle_pumps(condition)]
     if not alarms and (outside := remarks.outside_baseline(condition)):
         verdict.findings.append(outside)
     return verdict
@@ -63,12 +63,14 @@ def _why_not_green(verdict: Verdict, condition: Condition, rules: Mapping[str, I
     """Green needs an indicator of capacity or energy that is green, and no capacity that looks low."""
     capacity = verdict.indicator("capacity")
     assert capacity  # every sewage station has it
-    if any(indicator.reason is IMPOSSIBLE and not indicator.pump for indicator in verdict.indicators):
+    if any(own.reason is IMPOSSIBLE and not own.pump and rules[own.name].clears for own in verdict.indicators):
         return IMPOSSIBLE
     if not any(indicator.state == "green" and rules[indicator.name].clears for indicator in verdict.indicators):
         return sentences([Message("Neither capacity nor energy can be judged."), capacity.reason])
     if capacity.state == "unknown" and capacity.pi is not None and capacity.pi < (capacity.orange_below or 0):
         return sentences([Message("Capacity looks low, at {pi:.0f} %.", pi=capacity.pi), capacity.reason])
+    if capacity.pi is not None and capacity.pi > 100 * p.MOST_UNEXPLAINED_GAIN and not condition.trusted.has_head:
+        return Message("Capacity seems to be {pi:.0f} %, which the reference cannot explain.", pi=capacity.pi)
     least = 100 * (p.FLAT_OUT_LEFT[1] if condition.reference.baseline.flat_out else p.NEVER_GREEN_UNDER)
     if capacity.pi is not None and capacity.pi < least and "capacity" not in condition.station.thresholds:
         return Message("Capacity looks low, at {pi:.0f} %.", pi=capacity.pi)  # only the scatter keeps it from an alarm
@@ -84,9 +86,13 @@ def _not_looked_at(condition: Condition) -> Message | None:
     if condition.trusted.outside > p.MOST_OUTSIDE:
         return OUTSIDE
     baseline = condition.reference.baseline
+    if condition.memory.doubted_move:
+        return Message("Either the switch levels were moved or the flow has changed. A few dry days will tell.")
     gained = condition.main_loss < -max(p.CLEAR_GAIN_BY_WELL, baseline.dips.get("capacity", 0))
     if gained and condition.memory.fell_suddenly and baseline.is_coarse:
         return Message("The pumps suddenly seem to give more. This log is too coarse to rule out a burst.")
+    if gained and condition.memory.fell_suddenly:
+        return Message("The main has suddenly gained capacity. Look for a burst, or note its cleaning in the logbook.")
     if baseline.switch_levels and condition.station.duty_pumps > 1:
         start, stop = np.array([*map(median, switch_levels(condition.observation.quantities))]) - baseline.switch_levels
         if start > p.NEXT_PUMP_STARTS_OVER and stop < start / 2:

@@ -64,7 +64,8 @@ def by_turn(points: Points, quantities: Quantities, steady: Mask) -> Points:
         return points  # a neighbour keeps time with a few turns by chance, but costs each of them another share
     moved = weak[quantities.edges[begins].searchsorted(points.time, side="right")]
     by_pump = {name: getattr(points, name) for name in ("speed", "pump_flow", "pump_power")}
-    return replace(points, **{name: np.where(moved, rows[::-1], rows) for name, rows in by_pump.items()})
+    as_the_last = {name: np.roll(rows, -1, axis=0) for name, rows in by_pump.items()}  # the first row goes last
+    return replace(points, **{name: np.where(moved, as_the_last[name], rows) for name, rows in by_pump.items()})
 
 
 def missed_starts(quantities: Quantities, start_level: float) -> Floats:
@@ -76,7 +77,7 @@ def missed_starts(quantities: Quantities, start_level: float) -> Floats:
     waiting = np.cumsum(quantities.standing & (quantities.level > start_level + p.START_LEVEL_NOISE))[begins]
     late = np.diff(waiting, prepend=0) * quantities.step >= p.DRY_BY_METER
     after_a_timely_one = late & ~previous(late)
-    least = max(p.LEAST_DRY_RUNS, len(begins) / len(quantities.speed) / 2)
+    least = max(p.LEAST_FOR_A_MEDIAN, len(begins) / len(quantities.speed) / 2)
     return np.asarray(quantities.edges[begins[late & (after_a_timely_one.sum() >= least)]])
 
 

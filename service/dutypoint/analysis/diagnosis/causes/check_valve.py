@@ -7,6 +7,7 @@ from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.condition.drift import meter_error
 from dutypoint.analysis.diagnosis.escapes import drop_at_standstill
 from dutypoint.analysis.diagnosis.symptoms import Escape, Gain, PumpLoss, SharedLoss, Symptom
+from dutypoint.domain.catalogue import Cause
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Fault
 from dutypoint.domain.units import HOUR
@@ -75,7 +76,8 @@ def _leaking_back(symptom: Escape) -> Fault | None:
         return None
     sound = [name for name in losses if name not in weak]
     if not weak or len(sound) != 1:
-        return symptom.fault("check_valve", "station", evidence, None if measured else "leak", _RESEAT)
+        runner_up: Cause | None = "leak" if not measured else None if drop else "sensor"  # the meter's zero may be off
+        return symptom.fault("check_valve", "station", evidence, runner_up, _RESEAT)
     which = Message(
         "Pump {weak} delivers {loss:.0%} less and pump {sound} does not, "
         "as when water returns through the valve of the idle pump {idle}.",

@@ -19,6 +19,11 @@ def explain(symptom: Symptom) -> Fault | None:
                     "Without signals of the pumps, a pump that is out looks the same as a loss in the main."
                 )
                 return symptom.fault("unknown", None, [*evidence, blind])
+            condition = symptom.condition
+            for name, pump in condition.memory.pumps.items():
+                if name not in condition.pumps and pump.strength < p.SOUND_STRENGTH:
+                    resting = Message("Pump {pump} was weak when it last ran, and is taken to be so still.", pump=name)
+                    return symptom.fault("unknown", name, [*evidence, resting])
             unmoved = Message("Neither the main nor a pump has clearly moved from the reference.")
             return symptom.fault("unknown", None, [*evidence, unmoved])
     return None
