@@ -218,6 +218,22 @@ FINEST_STEP = 30.0
 LATE_SAMPLE = 1.5
 """[intervals] Derived: halfway between a sample that is on time and one that was missed."""
 
+USUAL_COUNTER_QUANTILE = 0.75
+"""[quantile of its rates] Judgement: fewer than a quarter of the steps of a counter are false."""
+
+COUNTER_LEAP = 30
+"""[times its usual rate] Judgement: a storm pumps over ten times the flow of a dry day, and a false reading leaps by
+thousands of times."""
+
+REGISTER_BITS = (15, 16, 31, 32)
+"""[bits] Derived: the signed and unsigned registers of a PLC, in which a counter rolls over."""
+
+COUNTER_DECIMALS = (0, 1, 2, 3)
+"""[decimals] Judgement: a register counts whole units, or down to thousandths of them."""
+
+COARSEST_RUN_HOURS = 0.5
+"""[share of a mean] Judgement: a counter whose last digit is this much of an hour says nothing of any one hour."""
+
 LEAST_CELL_COVERAGE = 0.5
 """[share of the cell] Judgement: a mean over less than this does not speak for the cell."""
 

@@ -11,7 +11,7 @@ from dutypoint.analysis.indicators.rating import rate_all
 from dutypoint.analysis.indicators.rule import IndicatorRule, Inputs
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.signals.instruments import needed
-from dutypoint.analysis.signals.needs import FLOW, POWER
+from dutypoint.analysis.signals.needs import FLOW, POWER, RUN_STATUS
 from dutypoint.analysis.signals.window import Window, local, midnight
 from dutypoint.domain.catalogue import INDICATORS
 from dutypoint.domain.messages import Message
@@ -67,7 +67,16 @@ def add_totals(verdict: Verdict, condition: Condition, totals: Totals) -> None:
     """Give a verdict its volume, its energy and what the extra energy cost, or else the reason for each."""
     instruments, reasons, sums = condition.instruments, verdict.reasons, totals.station
     ran_for_nothing = not sums.volume and sums.running  # which, without a meter, only means that the flow is unknown
-    if condition.reference.baseline.relative and not instruments.metered:
+    counters = [signal.tag for signal in condition.station.signals if signal.quantity == "volume"]
+    if sums.volume is not None and set(counters) & set(condition.observation.counted):
+        verdict.volume_m3 = round(sums.volume, 1)
+    elif (
+        not instruments.metered
+        and not sums.volume
+        and (lacking := instruments.why_not(FLOW) or instruments.why_not(RUN_STATUS))
+    ):
+        reasons["volume_m3"] = lacking  # no pump was seen to run, but none could have been
+    elif condition.reference.baseline.relative and not instruments.metered:
         reasons["volume_m3"] = needed(Message("a flow signal, or the area and the switch levels of the wet well"))
     elif (sums.volume is None or ran_for_nothing) and (lacking := instruments.why_not(FLOW)):
         reasons["volume_m3"] = lacking

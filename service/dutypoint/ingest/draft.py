@@ -6,54 +6,42 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dutypoint.domain.samples import MICROSECONDS, Quality
+from dutypoint.domain.samples import MICROSECONDS, Quality, Series
 from dutypoint.ingest.files.survey import Column
+from dutypoint.ingest.guessing import pump_of, quantity_of
 from dutypoint.station import ReadOptions
-from dutypoint.station.units import parse_unit, unit_for
+from dutypoint.station.units import parse_unit
 
-_BY_UNIT = {
-    "flow": "flow",
-    "pressure": "discharge_pressure",
-    "length": "level",
-    "rotation": "speed",
-    "frequency": "speed",
-    "power": "power",
-    "energy": "energy",
-    "current": "current",
-    "temperature": "temperature",
-}
-_BY_NAME = {  # English, Dutch and German words, and the usual instrument codes
-    "running": r"\brun\b|running|bedrijf|betrieb|\baan\b",
-    "speed": r"speed|freq|toer|drehzahl",
-    "power": r"power|vermogen|leistung",
-    "current": r"current|\bamps?\b|stroom",
-    "flow": r"flow|debiet|durchfluss|\bfi?t\b",
-    "discharge_pressure": r"press|druk|druck|\bpi?t\b",
-    "level": r"level|nive?au|peil|\bli?t\b",
-}
-_INFLOW = re.compile(r"inflow|aanvoer|zufluss|branch", re.IGNORECASE)
-_PUMP = re.compile(
-    r"(?:^|[^a-z])(?:p[ _]?(\d+)(?![a-z\d])|(?:pump|pomp)e?(?![a-z])\D{0,20}?(\d+(?:\.\d+)?))", re.IGNORECASE
-)
-_OF_A_PUMP = ("speed", "running", "current")
+_OF_A_PUMP = ("speed", "running", "run_hours", "current")
+_RUNS_OVER = 0.5  # of its highest value, for a signal that shows a pump running
+_RARE = 0.01  # of the time; as much as a change-over from one pump to the next takes
 
 
 def draft(station_id: str, timezone: str, columns: Sequence[Column], options: ReadOptions) -> str:
     saved = options.model_dump(mode="json", exclude_none=True, exclude={"timezone", "date"})
     lines, pumps, roles = [], dict[str, str](), set()
+    shown: dict[str, Series] = {}  # by pump, a signal that shows when it runs
     for column in columns:
-        quantity, pump = _quantity(column), _pump(column.name)
-        pump = (pump or "p1") if quantity in _OF_A_PUMP else pump if quantity in ("flow", "power", "energy") else None
+        quantity, pump = quantity_of(column), pump_of(column.name)
+        pump = (
+            (pump or "p1")
+            if quantity in _OF_A_PUMP
+            else pump
+            if quantity in ("flow", "volume", "power", "energy")
+            else None
+        )
         keys = f"tag: {_text(column.name)}, quantity: {quantity or '?'}"
         keys += "" if quantity == "running" else f", unit: {_text(column.unit or '?')}"
         keys += f", pump: {_text(pump)}" if pump else ""
         good = column.series.value[(column.series.quality == Quality.GOOD) & np.isfinite(column.series.value)]
         remark = "{:.4g} to {:.4g}".format(*np.quantile(good, [0.001, 0.999])) if len(good) else "no good values"
-        remark += "; add elevation_m, the sensor's height" * (quantity == "discharge_pressure")
+        remark += "; add elevation_m, the sensor's height" * (quantity in ("discharge_pressure", "suction_pressure"))
         used = quantity is not None and (quantity, pump) not in roles
         lines.append(f"{'' if used else '# '}- {{{keys}}}  # {remark}")
         if used:
             roles.add((quantity, pump))
+            if pump and quantity in ("running", "speed", "power", "current", "flow"):
+                shown.setdefault(pump, column.series)
             if pump:
                 pumps[pump] = pumps.get(pump) or _rating(column) * (quantity == "speed")
     return "\n".join(
@@ -62,7 +50,7 @@ def draft(station_id: str, timezone: str, columns: Sequence[Column], options: Re
             "# then run `dutypoint station check` on this file. All levels are in m above one datum.",
             f"id: {_text(station_id)}",
             f"timezone: {timezone}  # check it: days end by it, and times without an offset are in it",
-            "# duty_pumps: 1",
+            _duty_pumps(shown),
             "# wet_well: {area_m2: ?, stop_level_m: ?, start_level_m: ?, overflow_level_m: ?}",
             "# main: {outlet_level_m: ?, sections: [{length_m: ?, inner_diameter_mm: ?}]}",
             *(["pumps:"] if pumps else []),
@@ -88,26 +76,13 @@ def _text(text: str) -> str:
     )
 
 
-def _quantity(column: Column) -> str | None:
-    words = " ".join(re.findall(r"[^\W\d_]+", column.name.lower()))
-    by_name = next((quantity for quantity, pattern in _BY_NAME.items() if re.search(pattern, words)), None)
-    unit = parse_unit(column.unit or "")
-    if _INFLOW.search(column.name):
-        return None
-    if unit and by_name:
-        try:
-            unit_for(by_name, column.unit)
-        except ValueError:
-            by_name = None
-    if by_name or unit:
-        return by_name or _BY_UNIT.get(unit.kind if unit else "")
-    values = column.series.value[np.isfinite(column.series.value)]
-    return "running" if not column.unit and _pump(column.name) and np.isin(values, (0, 1)).all() else None
-
-
-def _pump(name: str) -> str | None:
-    match = _PUMP.search(name)
-    return None if not match else f"p{match[1] or match[2]}"
+def _duty_pumps(shown: dict[str, Series]) -> str:
+    """The line for the most pumps that ran together, by signals that share their times."""
+    running = [series.value > _RUNS_OVER * np.nanmax(series.value) for series in shown.values()]
+    if len(running) < 2 or len({series.time.tobytes() for series in shown.values()}) > 1:
+        return "# duty_pumps: 1"
+    most = int(np.quantile(np.sum(running, axis=0), 1 - _RARE))
+    return f"duty_pumps: {most}  # the most that ran together" if most > 1 else "# duty_pumps: 1"
 
 
 def _rating(column: Column) -> str:

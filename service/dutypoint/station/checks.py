@@ -12,7 +12,7 @@ from dutypoint.station.units import unit_for
 
 Problems = Iterator[tuple[Path, str]]
 
-_OF_A_PUMP = ("speed", "running", "current", "pump_pressure")
+_OF_A_PUMP = ("speed", "running", "run_hours", "current", "pump_pressure")
 _OF_THE_STATION = ("level", "outlet_level", "side_inflow", "discharge_pressure", "suction_pressure")
 _RESERVED_IDS = ("main", "station", "instruments")  # a diagnosis uses them as locations
 
@@ -164,6 +164,12 @@ def _signal(station: Station, signal: Signal) -> Iterator[tuple[str, str]]:
         yield "node", "needs `opcua_endpoint` at the top of the file, the name of a server in the endpoints file"
     elif signal.node and station.logging_of(signal).mode != "on_change":
         yield "node", "a subscription reports changes, so set `logging: {mode: on_change, max_gap: 1h}`"
+    if signal.states and signal.quantity != "running":
+        yield "states", "applies to a running signal only"
+    elif signal.states and "running" not in signal.states.values():
+        yield "states", "must say which state is running, as in {1: stopped, 2: running}"
+    if signal.reversed and signal.quantity not in ("flow", "side_inflow"):
+        yield "reversed", "applies to a flow or a side_inflow only"
     if signal.valid_range and signal.valid_range[0] >= signal.valid_range[1]:
         yield "valid_range", "write it as [lowest, highest]"
 

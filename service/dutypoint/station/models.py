@@ -42,9 +42,14 @@ Quantity = Literal[
     "current",
     "energy",
     "running",
+    "volume",
+    "run_hours",
     "side_inflow",
     "temperature",
 ]
+
+
+RunState = Literal["running", "stopped", "unknown"]
 
 
 def name_key(name: str) -> str:
@@ -175,10 +180,27 @@ class Signal(Part):
     logging: Logging | None = None
     node: Annotated[str, AfterValidator(node_address)] | None = None
     valid_range: tuple[float, float] | None = None
+    states: dict[Text, RunState] = {}  # of a run status, by its code or word
+    reversed: bool = False  # a flow meter that is fitted the wrong way round
+
+    @property
+    def is_counter(self) -> bool:
+        return self.quantity in ("energy", "volume", "run_hours")
+
+    @cached_property
+    def states_by_code(self) -> dict[float, RunState]:
+        """Those of `states` that are numbers."""
+        return {float(key): state for key, state in self.states.items() if re.fullmatch(r"[+-]?[0-9]+", key)}
 
     @cached_property
     def si(self) -> Unit:
         return unit_for(self.quantity, self.unit)
+
+
+class CounterRate(Signal):
+    """A volume or run-hour counter in the place of a flow or a run status: its mean rate over each hour or more."""
+
+    counter: Signal
 
 
 class CommissionedMain(Part):
@@ -335,7 +357,29 @@ class Station(Part):
 
     @cached_property
     def _by_role(self) -> dict[tuple[str, str | None], Signal]:
-        return {(signal.quantity, signal.pump): signal for signal in self.signals}
+        return {(signal.quantity, signal.pump): signal for signal in (*self.signals, *self.analysed_signals)}
+
+    @cached_property
+    def analysed_signals(self) -> list[Signal]:
+        """Its signals, with a volume or run-hour counter only where it stands in for a signal that is lacking."""
+        roles, found = {(signal.quantity, signal.pump) for signal in self.signals}, list[Signal]()
+        for signal in self.signals:
+            if signal.quantity not in ("volume", "run_hours"):
+                found.append(signal)
+                continue
+            rate: Quantity = "flow" if signal.quantity == "volume" else "running"
+            better = ("flow",) if rate == "flow" else ("running", "speed", "power", "current")
+            if not any((quantity, signal.pump) in roles for quantity in better):
+                # Over less than an hour, the last digit of a counter is too large a part of its advance.
+                log = Logging.model_construct(
+                    mode="average", interval=max(self.logging_of(signal).interval or 0, HOUR), stamped="start"
+                )
+                found.append(
+                    CounterRate.model_construct(
+                        tag=signal.tag, quantity=rate, pump=signal.pump, logging=log, counter=signal
+                    )
+                )
+        return found
 
     def signal(self, quantity: str, pump: str | None = None) -> Signal | None:
         return self._by_role.get((quantity, pump))

@@ -18,6 +18,8 @@ QUANTITIES = {
     "power": N_("Power"),
     "current": N_("Current"),
     "energy": N_("Energy"),
+    "volume": N_("Volume"),
+    "run_hours": N_("Running hours"),
     "side_inflow": N_("Side inflow"),
     "outlet_level": N_("Outlet level"),
     "temperature": N_("Temperature"),

@@ -10,6 +10,7 @@ from dutypoint.analysis.booster.excursions import Excursion, excursions_of
 from dutypoint.analysis.booster.needs import PUMP_FLOW, SUCTION, booster_instruments
 from dutypoint.analysis.booster.switching import Switching, switching_of
 from dutypoint.analysis.signals.checks import DataChecks
+from dutypoint.analysis.signals.counters import counted
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.quantities import Quantities
@@ -56,6 +57,7 @@ def observe_booster(station: Station, batch: Batch, window: Window) -> BoosterOb
         instruments=instruments.with_ailments(checks.report_gaps()),
         findings=checks.findings,
         rejected=checks.rejected,
+        counted=counted(station, batch, window),
         metered=_points(quantities, within & (grid.edges[:-1] >= window.start) & has_points),
         switching=switching_of(grid, quantities, window),
         excursions=excursions_of(grid, seconds * within),

@@ -144,7 +144,7 @@ def assess(reference: Reference, observation: Observation, before: Memory, is_cu
     _remember_sudden_losses(condition)
     _remember_trend(condition)
     if observation.coverage:
-        working = {signal.tag for signal in reference.station.signals} - set(ailing)
+        working = {signal.tag for signal in reference.station.analysed_signals} - set(ailing)
         memory.worked = sorted(working.union(memory.worked))
     return condition
 

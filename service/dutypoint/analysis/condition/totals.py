@@ -37,7 +37,38 @@ class Totals:
 
 
 def totals_of(condition: Condition) -> Totals:
-    """Return the totals of a window. Short gaps are bridged, and today's curves stand in for a missing flow."""
+    """Return the totals of a window: what its counters advanced, and else the sums of its signals."""
+    totals, counted, station = _summed(condition), condition.observation.counted, condition.station
+    if not counted:
+        return totals
+
+    def by_counter(quantity: str, pump: str | None) -> float | None:
+        if (counter := station.signal(quantity, pump)) and counter.tag in counted:
+            return counted[counter.tag]
+        parts = [] if pump else [by_counter(quantity, other.id) for other in station.pumps]
+        return sum(filter(None, parts)) if parts and None not in parts else None
+
+    def mended(sums: Sums, pump: str | None) -> Sums:
+        volume, energy, running = (by_counter(quantity, pump) for quantity in ("volume", "energy", "run_hours"))
+        if not pump and condition.instruments.power_source(None) == "power":
+            energy = None  # the pumps' own power leaves out the lights and fans that the station's meter counts
+        # A counter that stands still while the other signals show pumping has failed.
+        volume, energy, running = (
+            new if new or (new is not None and not old) else old
+            for new, old in ((volume, sums.volume), (energy, sums.energy), (running, sums.running))
+        )
+        if (volume, energy, running) == (sums.volume, sums.energy, sums.running):
+            return sums
+        per_volume = [total / volume if volume and total is not None else None for total in (energy, running)]
+        return Sums(volume, energy, running, sums.known, *per_volume)
+
+    pumps = {pump: mended(sums, pump) for pump, sums in totals.pumps.items()}
+    is_derived = totals.volume_is_derived and not by_counter("volume", None)
+    return Totals(mended(totals.station, None), pumps, totals.flow, is_derived)
+
+
+def _summed(condition: Condition) -> Totals:
+    """Return the sums over the cells. Short gaps are bridged, and today's curves stand in for a missing flow."""
     station, quantities, seconds = condition.station, condition.observation.quantities, condition.observation.seconds
     meter, run_share = station.signal("flow"), quantities.run_share
     drifted = meter is not None and meter.tag in condition.memory.drifting

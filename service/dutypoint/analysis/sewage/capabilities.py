@@ -36,7 +36,7 @@ def diagnoses(instruments: Instruments) -> list[Capability]:
     station = instruments.station
     pressure, power, meter = instruments.has_pressure, not instruments.lacks(needs.POWER), instruments.metered
     well = station.signal("level") is not None
-    logs = [station.logging_of(s) for s in station.signals if s.quantity in ("flow", "discharge_pressure")]
+    logs = [station.logging_of(s) for s in station.analysed_signals if s.quantity in ("flow", "discharge_pressure")]
     quick = all(log.mode == "on_change" or log.hold <= p.STARTUP_LOG for log in logs)
     # A pressure sensor that is there already may lack nothing but its height.
     height = instruments.lacks(needs.PRESSURE) if station.signal("discharge_pressure") else None
@@ -157,7 +157,7 @@ def _is_designed(station: Station) -> bool:
 
 
 def _has_slow_means(station: Station) -> bool:
-    return any(is_slow_mean(station, s, p.LONGER_THAN_A_RUN) for s in station.signals if s.quantity == "flow")
+    return any(is_slow_mean(station, s, p.LONGER_THAN_A_RUN) for s in station.analysed_signals if s.quantity == "flow")
 
 
 def warnings(station: Station) -> Iterator[Message]:
@@ -167,7 +167,7 @@ def warnings(station: Station) -> Iterator[Message]:
             "There is no reference. Write `baseline: auto`, name a healthy period there, or give every pump's curve "
             "with the main's sections, outlet_level_m and design_roughness_mm."
         )
-    slowest = max(station.logging_of(signal).interval or 0 for signal in station.signals)
+    slowest = max(station.logging_of(signal).interval or 0 for signal in station.analysed_signals)
     timed = all(
         (status := station.signal("running", pump.id)) and (is_quick(station, status) or is_slow_mean(station, status))
         for pump in station.pumps

@@ -7,6 +7,8 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask
+from dutypoint.analysis.signals.codes import Codes, codes_of
+from dutypoint.analysis.signals.direction import is_reversed
 from dutypoint.analysis.signals.frozen import frozen_logger, frozen_samples
 from dutypoint.analysis.signals.grid import SignalGrid
 from dutypoint.analysis.signals.spikes import spiked_cells, wild_samples
@@ -15,15 +17,18 @@ from dutypoint.analysis.signals.step_signal import StepSignal, step_signal
 from dutypoint.analysis.signals.window import Window, local
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Finding
-from dutypoint.domain.samples import NO_SAMPLES, Batch
+from dutypoint.domain.samples import MICROSECONDS, NO_SAMPLES, Batch, Quality, Series
 from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Signal, Station
+from dutypoint.station.models import CounterRate
 
 # What can ail a signal. Each follows its tag in a sentence.
 OUT_OF_RANGE = Message("is out of range")
 FROZEN = Message("is frozen")
 NO_GOOD_VALUES = Message("gives no good values")
+UNKNOWN_CODES = Message("has codes that are not known")
+REVERSED = Message("reads negative")
 DRIFTED = Message("has drifted")
 
 
@@ -55,10 +60,19 @@ class DataChecks:
         That comes first, since the later steps go by the highest value of a signal. For `finest` and `floors`, see
         `SignalGrid.of`.
         """
-        made = [step_signal(station, signal, batch.get(signal.tag, NO_SAMPLES), window) for signal in station.signals]
+        statuses = [signal for signal in station.signals if signal.quantity == "running"]
+        codes = {signal.tag: codes_of(station, signal, batch, window) for signal in statuses}
+        made = [
+            step_signal(station, signal, batch.get(signal.tag, NO_SAMPLES), window, codes.get(signal.tag))
+            for signal in station.analysed_signals
+        ]
         grid = SignalGrid.of(station, [steps for steps, _ in made], window, finest, floors)
         checks = cls(grid, window)
+        for signal in statuses:
+            checks.report_codes(signal, codes[signal.tag], batch.get(signal.tag, NO_SAMPLES))
         for steps, outside in made:
+            if checks.reject_reversed(steps, batch.get(steps.signal.tag, NO_SAMPLES)):
+                continue
             wild = wild_samples(grid, steps)
             checks.reject_out_of_range(steps, outside if wild is None else outside | wild)
         return checks
@@ -74,6 +88,52 @@ class DataChecks:
                 "{tag} has {count} value(s) that cannot be true; they were left out.", tag=steps.signal.tag, count=count
             )
             self._report("out_of_range", steps.signal, message)
+
+    def report_codes(self, signal: Signal, codes: Codes | None, series: Series) -> None:
+        """Say which codes of a run status were guessed, and which are not known."""
+        if not codes:
+            return
+        part = series.between(round(self.window.start * MICROSECONDS), round(self.window.end * MICROSECONDS))
+        if len(unknown := codes.read(part.value[part.quality == Quality.GOOD.value])[1]):
+            steps = self.grid.steps[signal.tag]
+            self._lose(steps, np.isnan(steps.value), UNKNOWN_CODES)
+            message = Message(
+                "{tag} has the unknown code(s) {codes}, which were left out. Say under `states` what they mean.",
+                tag=signal.tag,
+                codes=[f"{code:g}" for code in unknown[: p.MOST_NAMED]],
+            )
+            self._report("unknown_code", signal, message)
+        elif codes.guessed:
+            running = next(code for code, share in codes.shares.items() if share)
+            message = Message(
+                "The code {code:g} of {tag} was taken for running. Say under `states` whether that is right.",
+                code=float(running),
+                tag=signal.tag,
+            )
+            self._report("unknown_code", signal, message)
+
+    def reject_reversed(self, steps: StepSignal, series: Series) -> bool:
+        """Leave out a flow meter that reads negative while pumps run. Return whether it does."""
+        signal = steps.signal
+        if signal.quantity != "flow" or isinstance(signal, CounterRate) or not len(steps.start):
+            return False
+        lag = self.grid.station.logging_of(signal).lag
+        first = series.time.searchsorted(round((steps.start[0] + lag) * MICROSECONDS) - 1)
+        part = series[first : first + len(steps.start)]  # as logged, since the range has cut off most of it
+        flow = np.where(part.quality == Quality.GOOD.value, part.value, np.nan) * signal.si.factor
+        if not is_reversed(self.grid, steps, -flow if signal.reversed else flow):
+            return False
+        everything = np.ones(len(flow), bool)
+        self.grid.put(steps.without(everything))
+        self._lose(steps, everything, REVERSED)
+        message = Message(
+            "{tag} reads negative while the pumps run, so it was left out. If it is fitted the wrong way round, "
+            "write `reversed: {value}` on that signal.",
+            tag=signal.tag,
+            value="false" if signal.reversed else "true",
+        )
+        self._report("reversed", signal, message)
+        return True
 
     def reject_frozen_logger(self) -> None:
         """Leave out all signals for as long as every one of them repeats its value."""

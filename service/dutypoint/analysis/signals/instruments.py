@@ -81,7 +81,11 @@ class Instruments:
 
     def broken(self, *quantities: str, pump: str | None = None) -> list[Message]:
         """Return what ails the first few of the signals of these quantities, each with its tag."""
-        signals = [s for s in self.station.signals if s.quantity in quantities and (not pump or s.pump in (pump, None))]
+        signals = [
+            s
+            for s in self.station.analysed_signals
+            if s.quantity in quantities and (not pump or s.pump in (pump, None))
+        ]
         ailing = [signal.tag for signal in signals if signal.tag in self.ailments][: p.MOST_NAMED]
         return [Message("{tag} {ailment}", tag=tag, ailment=self.ailments[tag]) for tag in ailing]
 

@@ -11,6 +11,7 @@ from dutypoint.analysis.arrays import Mask
 from dutypoint.analysis.signals.anonymous import by_turn, one_pump
 from dutypoint.analysis.signals.balance import well_balance
 from dutypoint.analysis.signals.checks import DataChecks, Rejected
+from dutypoint.analysis.signals.counters import counted
 from dutypoint.analysis.signals.cycles import cycle_points, goes_by_cycles
 from dutypoint.analysis.signals.instruments import Instruments
 from dutypoint.analysis.signals.means import effort_of, head_without_pumping, mean_points
@@ -39,6 +40,9 @@ class Observation:
     instruments: Instruments  # with what ails those that were of no use for most of the window
     findings: list[Finding]  # of the data checks
     rejected: list[Rejected]
+    counted: dict[str, float] = field(
+        default_factory=dict
+    )  # by tag, what a counter advanced in the window, in SI units
     metered: Points  # of steady pumping with a measured flow
     find_rough: Callable[[], Points] | None = None  # these three are seldom needed, so they wait until they are
     find_means: Callable[[], Points] | None = None
@@ -95,7 +99,9 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
         steady_at_polls(quantities, status, settling, heard) if status else find_steady(quantities, settling, heard)
     )
     # Neighbouring polls are of different runs, and means without a status or speed hold unlike parts of them.
-    shows_runs = grid.step < p.LONGER_THAN_A_RUN or any(s.quantity in ("running", "speed") for s in station.signals)
+    shows_runs = grid.step < p.LONGER_THAN_A_RUN or any(
+        s.quantity in ("running", "speed") for s in station.analysed_signals
+    )
     if not status and shows_runs and checks.mend_spikes(steady, run_share):
         quantities = Quantities.of(grid, run_share)
 
@@ -123,6 +129,7 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
         instruments=Instruments(station, checks.report_gaps()),
         findings=checks.findings,
         rejected=checks.rejected,
+        counted=counted(station, batch, window),
         metered=by_turn(metered, quantities, pumping) if station.anonymous_pumps else metered,
         find_rough=None
         if status

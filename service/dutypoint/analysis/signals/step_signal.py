@@ -6,13 +6,16 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask, differences
+from dutypoint.analysis.signals.codes import Codes
+from dutypoint.analysis.signals.counters import Counter
 from dutypoint.analysis.signals.ranges import error_codes, possible_range
 from dutypoint.analysis.signals.window import Window
 from dutypoint.analysis.statistics import median
 from dutypoint.domain.samples import MICROSECONDS, Quality, Series
-from dutypoint.domain.units import MINUTE
+from dutypoint.domain.units import HOUR, MINUTE
 from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
 from dutypoint.station import Signal, Station
+from dutypoint.station.models import CounterRate
 
 _LARGEST = float(np.finfo(np.float32).max)  # larger readings are cut off here, so that no sum of them overflows
 
@@ -61,12 +64,16 @@ class StepSignal:
         return np.asarray(np.divide(total, seconds, out=np.full(len(total), np.nan), where=covered))
 
 
-def step_signal(station: Station, signal: Signal, series: Series, window: Window) -> tuple[StepSignal, Mask]:
+def step_signal(
+    station: Station, signal: Signal, series: Series, window: Window, codes: Codes | None = None
+) -> tuple[StepSignal, Mask]:
     """Return a signal from the lookback to the window's end, and which of its samples were out of range.
 
     The range is the signal's own `valid_range`, or else `possible_range` without the `error_codes`. Samples outside
-    it, and those whose quality is not good, have no value.
+    it, and those whose quality is not good, have no value. A run status is read by its `codes`, if it has any.
     """
+    if isinstance(signal, CounterRate) or signal.is_counter:
+        return _rate_of_a_counter(station, signal, series, window)
     log = station.logging_of(signal)
     first, last = window.start - p.LOOKBACK - log.hold + log.lag, window.end + log.lag
     part = series.between(round(first * MICROSECONDS), round(last * MICROSECONDS))
@@ -81,18 +88,42 @@ def step_signal(station: Station, signal: Signal, series: Series, window: Window
         span = np.where(gaps <= p.LATE_SAMPLE * interval, gaps, interval)
 
     raw = np.where(part.quality == Quality.GOOD.value, part.value, np.nan)
+    if codes:
+        return StepSignal(signal, log.mode, interval, start, start + span, codes.read(raw)[0]), np.zeros(len(raw), bool)
     coded = None if signal.valid_range else error_codes(raw)
     value = _in_si(station, signal, (raw if coded is None else np.where(coded, np.nan, raw)).clip(-_LARGEST, _LARGEST))
-    if signal.quantity == "energy":
-        value = np.diff(value, append=np.nan) / gaps
+    if signal.quantity == "running":  # Windows panels log true as -1
+        value = np.abs(value)
+    elif signal.reversed:
+        value = -value
     low, high = signal.valid_range or possible_range(station, signal)
     checked = raw if signal.valid_range else value
     outside = (checked < low) | (checked > high)
     if coded is not None:
         outside |= coded
-    if signal.quantity == "energy":  # a reset is within any range of the counter's own
-        outside |= value < 0
     return StepSignal(signal, log.mode, interval, start, start + span, np.where(outside, np.nan, value)), outside
+
+
+def _rate_of_a_counter(station: Station, signal: Signal, series: Series, window: Window) -> tuple[StepSignal, Mask]:
+    """Return the mean rates of a counter: by the clock if it stands in for another signal, else between readings."""
+    log, source = station.logging_of(signal), signal.counter if isinstance(signal, CounterRate) else signal
+    counter = Counter.of(station, source, series, window)
+    if isinstance(signal, CounterRate):
+        mode, interval = "average", log.hold
+        edges = interval * np.arange((window.start - p.LOOKBACK) // interval, -(-window.end // interval) + 1)
+    else:
+        mode, edges = log.mode, counter.time
+        interval = 0.0 if mode == "on_change" else float(np.fmax(log.interval or 0, median(differences(edges))))
+    total, seconds = counter.between(edges) if len(edges) else (edges, edges)
+    gaps = np.diff(counter.time, append=np.inf, prepend=-np.inf)[counter.time.searchsorted(edges[:-1], "right")]
+    known = (seconds >= p.LEAST_CELL_COVERAGE * differences(edges)) & (gaps <= p.LATE_SAMPLE * max(interval, log.hold))
+    rate = np.divide(total, seconds, out=np.full(len(total), np.nan), where=known)
+    if source.quantity == "run_hours":
+        whole_hours = counter.least_advance >= p.COARSEST_RUN_HOURS * interval and not np.any(counter.advance % HOUR)
+        rate = rate * np.nan if whole_hours else np.minimum(rate, 1)
+    low, high = possible_range(station, signal)
+    outside = (rate < low) | (rate > high)
+    return StepSignal(signal, mode, interval, edges[:-1], edges[1:], np.where(outside, np.nan, rate)), outside
 
 
 def _in_si(station: Station, signal: Signal, raw: Floats) -> Floats:

@@ -72,7 +72,9 @@ def stamps_needed(station: Station, window: Window) -> tuple[int, int]:
     """Return the first and last stamp, in microseconds, of the samples that can bear on a window."""
     logs = [station.logging_of(signal) for signal in station.signals]
     start = window.start - p.LOOKBACK - max(log.hold - log.lag for log in logs)
-    return round(start * MICROSECONDS), round((window.end + max(log.lag for log in logs)) * MICROSECONDS)
+    # The first reading of a counter after the window says what it advanced until then.
+    after = max(log.hold if signal.is_counter else log.lag for signal, log in zip(station.signals, logs, strict=True))
+    return round(start * MICROSECONDS), round((window.end + after) * MICROSECONDS)
 
 
 def first_day_touched(station: Station, stamp: int) -> date:

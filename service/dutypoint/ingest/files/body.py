@@ -1,7 +1,8 @@
 """The rows under a table's header, as columns in parts."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from dutypoint.ingest.parts import Parts, PartStorage, Tally, mapped, numbered
 
 Mask = NDArray[np.bool_]
 _RARE = 0.05
+_LAST_ROWS = 2  # an empty line at the end, and one that was cut off
 
 
 class Body:
@@ -56,14 +58,22 @@ class Body:
     def quote(self, index: int) -> Message:
         return Message("{place}: {row}", place=self.place(index), row=" | ".join(self.row(index))[:80])
 
-    def misshapen(self) -> Parts[dict[Message, Mask]]:
+    def misshapen(self, warn: Callable[[Message], None]) -> Parts[dict[Message, Mask]]:
         """Rows whose cells may have slid into other columns."""
         long, seen, rare = Tally(), Counter[int](), max(1, _RARE * len(self))
         for (offset, widths), overfull in zip(numbered(self.widths), self._overfull, strict=True):
             long.add(overfull, offset)
             counts = np.bincount(widths)
             seen.update({width: int(counts[width]) for width in np.flatnonzero(counts).tolist() if width > 1})
-        if long.count > rare:
+        appended = long.count > 1 and self._channels_appended(long)
+        if appended:
+            warn(
+                Message(
+                    "from {place} on, rows have more cells than the header; those were left out",
+                    place=self.place(long.first),
+                )
+            )
+        elif long.count > rare:
             raise PlaceError.at(
                 self.place(long.first),
                 Message(
@@ -80,10 +90,22 @@ class Body:
             short = (widths < needed) & (widths > 1) & (not ragged)
             if ragged and offset + len(widths) == len(self):
                 short[-1] = self.grid.cut_off and widths[-1] < usual
-            return {Message("more cells than the header"): overfull, Message("fewer cells than the other rows"): short}
+            return {
+                Message("more cells than the header"): overfull & (not appended),
+                Message("fewer cells than the other rows"): short,
+            }
 
         parts = zip(numbered(self.widths), self._overfull, strict=True)
         return self.storage.keep_all(faults(offset, widths, overfull) for (offset, widths), overfull in parts)
+
+    def _channels_appended(self, long: Tally) -> bool:
+        """Whether the rows with more cells than the header are all those from one on, and no number is cut in two."""
+        if long.count < len(self) - long.first - _LAST_ROWS or not long.first or self.grid.separator == "space":
+            return False
+        if self.grid.separator != "comma":
+            return True
+        row = ",".join(self.row(long.first))
+        return bool(re.search(r",-?\d+\.\d+(,|$)", row)) and not re.search(r",-?\d{1,3},\d{3}(\.\d+)?(,|$)", row)
 
     def _cut(self, block: Block, columns: dict[int, Parts[Cells]]) -> None:
         for index, column in columns.items():

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
@@ -25,6 +26,7 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman", "cp932", "gbk")
 _HEAD = 200_000
+_ZEROS, _CONTROL = re.compile("\0+"), re.compile("[\x01-\x08\x0e-\x19]")
 
 
 @dataclass
@@ -38,17 +40,28 @@ class Text:
     line_ends: int = 0
     quoted: bool = False
     binary: bool = False
+    interruptions: int = 0  # runs of zero bytes within it, as a power cut leaves them
     cut_off: bool = True  # the last line has no line end
 
     def __post_init__(self) -> None:
-        for piece in self:
+        for piece in self._whole_pieces():
+            if "\0" in piece:
+                self.interruptions += len(_ZEROS.findall(piece))
+                self.binary = self.binary or _CONTROL.search(piece) is not None
             self.length += len(piece)
             self.line_ends += count(piece.encode(), "\n")
             self.quoted = self.quoted or '"' in piece
-            self.binary = self.binary or "\0" in piece
             self.cut_off = not piece.endswith("\n")
+        self.binary = self.binary or 2 * self.interruptions > self.line_ends
 
     def __iter__(self) -> Iterator[str]:
+        """A line that runs into zero bytes was cut off, perhaps within a number, so it goes with them."""
+        for piece in self._whole_pieces():
+            if self.interruptions and "\0" in piece:
+                piece = "\n".join(line.rpartition("\0")[2] for line in piece.split("\n"))
+            yield piece
+
+    def _whole_pieces(self) -> Iterator[str]:
         for number, piece in enumerate(self._pieces()):
             # Only the last piece can end in anything but a line end.
             if piece := (piece if number else piece.lstrip("\ufeff")).rstrip("\0\x1a"):

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -17,6 +18,7 @@ from dutypoint.ingest.files import limits
 from dutypoint.ingest.parts import Kept, Parts, PartStorage, mapped
 
 Cells = Any  # a pyarrow array of strings; pyarrow has no type annotations
+Row = list[str]
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 HEAD_ROWS = 300
 
@@ -33,6 +35,10 @@ class Block(ABC):
     @abstractmethod
     def after(self, count: int) -> "Block":
         """Without so many rows at the top."""
+
+    @abstractmethod
+    def before(self, count: int) -> "Block":
+        """With only so many rows at the top."""
 
     @abstractmethod
     def widths(self) -> NDArray[Any]: ...
@@ -57,6 +63,9 @@ class Rows(Block):
     def after(self, count: int) -> "Rows":
         return Rows(self.lines[count:], self.rows[count:])
 
+    def before(self, count: int) -> "Rows":
+        return Rows(self.lines[:count], self.rows[:count])
+
     def widths(self) -> NDArray[Any]:
         return np.diff(np.asarray(self.rows.offsets))
 
@@ -77,6 +86,9 @@ class Columns(Block):
     def after(self, count: int) -> "Columns":
         return Columns(self.lines[count:], [cells[count:] for cells in self.columns])
 
+    def before(self, count: int) -> "Columns":
+        return Columns(self.lines[:count], [cells[:count] for cells in self.columns])
+
     def widths(self) -> NDArray[Any]:
         return np.full(len(self), len(self.columns), np.int32)
 
@@ -88,6 +100,33 @@ class Columns(Block):
         return _trimmed(self.columns[index]) if index < len(self.columns) else pa.repeat("", len(self))
 
 
+@dataclass(frozen=True)
+class Amended(Block):
+    """Rows in which some columns have other cells."""
+
+    original: Block
+    columns: dict[int, Cells]
+
+    def after(self, count: int) -> "Amended":
+        return Amended(self.lines[count:], self.original.after(count), {i: c[count:] for i, c in self.columns.items()})
+
+    def before(self, count: int) -> "Amended":
+        return Amended(self.lines[:count], self.original.before(count), {i: c[:count] for i, c in self.columns.items()})
+
+    def widths(self) -> NDArray[Any]:
+        return self.original.widths()
+
+    def top(self, count: int) -> list[list[str]]:
+        rows = self.original.top(count)
+        for index, cells in self.columns.items():
+            for row, cell in zip(rows, cells[:count].to_pylist(), strict=True):
+                row[index : index + 1] = [cell] * (index < len(row))
+        return rows
+
+    def column(self, index: int) -> Cells:
+        return self.columns[index] if index in self.columns else self.original.column(index)
+
+
 class Grid:
     def __init__(
         self,
@@ -97,7 +136,8 @@ class Grid:
         sheet: str | None = None,
         cut_off: bool = False,  # the last line has no line end
     ) -> None:
-        self.separator, self.sheet, self.cut_off = separator, sheet, cut_off
+        self.separator, self.sheet, self.cut_off, self.storage = separator, sheet, cut_off, storage
+        self.warnings: list[Message] = []
         self.head: list[list[str]] = []
         self._kept: list[Kept[Block]] = []
         self._starts, widest = [0], 0
@@ -123,6 +163,20 @@ class Grid:
         first = mapped(lambda block: block.after(start - self._starts[number]), Parts(self._kept[number : number + 1]))
         return Parts(first.kept + self._kept[number + 1 :])
 
+    def with_blocks(self, blocks: Iterable[Block]) -> "Grid":
+        """Another grid from the same source, which names its places in the same way."""
+        other = copy(self)
+        Grid.__init__(other, blocks, self.storage, self.separator, self.sheet, self.cut_off)
+        return other
+
+    def part(self, start: int, stop: int) -> "Grid":
+        """The rows from `start` up to `stop`."""
+        numbers = range(bisect_right(self._starts, start) - 1, bisect_right(self._starts, stop - 1))
+        cuts = ((self._kept[number](), self._starts[number]) for number in numbers)
+        part = self.with_blocks(block.before(stop - at).after(max(start - at, 0)) for block, at in cuts)
+        part.cut_off = self.cut_off and stop == len(self)
+        return part
+
     def column(self, index: int, start: int) -> Cells:
         """In one piece, from row `start` on."""
         return pa.concat_arrays([block.column(index) for block in self.blocks(start)])
@@ -139,6 +193,10 @@ class Grid:
     def _find(self, row: int) -> tuple[Block, int]:
         number = bisect_right(self._starts, row) - 1
         return self._block(number), row - self._starts[number]
+
+
+def cell_at(row: Row, column: int) -> str:
+    return row[column] if column < len(row) else ""
 
 
 def on_line(number: int) -> Message:

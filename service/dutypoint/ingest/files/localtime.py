@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from dutypoint.domain.messages import Message, Words
 from dutypoint.ingest.files.errors import PlaceError
 from dutypoint.ingest.files.times import DAY, Ints, Times
+from dutypoint.ingest.files.zones import Zone
 from dutypoint.ingest.parts import Parts, PartStorage, numbered
 
 _NO_TIME = np.iinfo(np.int64).min
@@ -41,7 +41,7 @@ class _Course:
 
 
 def to_utc(
-    times: Parts[Times], zone: str, tags: Parts[NDArray[Any]], where: Callable[[int], Words], storage: PartStorage
+    times: Parts[Times], zone: Zone, tags: Parts[NDArray[Any]], where: Callable[[int], Words], storage: PartStorage
 ) -> tuple[Iterator[Instants], bool]:
     """`tags` tells the rows of one signal from those of another. Rows must be in file order.
 
@@ -69,7 +69,7 @@ def to_utc(
                     "this time does not exist in {zone}, where the clock skips it. "
                     "The logger seems to ignore summer time; give its zone, as in --timezone UTC or, for an hour ahead "
                     "of UTC all year, --timezone Etc/GMT-1",
-                    zone=zone,
+                    zone=zone.name,
                 ),
             )
         # A lone 02:00 ends the last interval before the change.
@@ -115,9 +115,9 @@ def _repeated_hours(
     return later, undecided, guessed
 
 
-def _localize(wall: Ints, zone: str) -> tuple[Ints, Ints]:
+def _localize(wall: Ints, zone: Zone) -> tuple[Ints, Ints]:
     """The first and the last instant at which the clock showed each time; `_NO_TIME` if it never did."""
-    wall, rules = wall.clip(-100 * 365 * DAY, 200 * 365 * DAY), ZoneInfo(zone)
+    wall, rules = wall.clip(-100 * 365 * DAY, 200 * 365 * DAY), zone.rules
     days, day_of = np.unique(wall // DAY, return_inverse=True)
     opening, closing = _offsets(days * DAY, rules, fold=0), _offsets((days + 1) * DAY, rules, fold=1)
     first, last = wall - opening[day_of], wall - closing[day_of]
@@ -130,7 +130,7 @@ def _localize(wall: Ints, zone: str) -> tuple[Ints, Ints]:
     return first, last
 
 
-def _offsets(wall: Ints, rules: ZoneInfo, fold: int) -> Ints:
+def _offsets(wall: Ints, rules: tzinfo, fold: int) -> Ints:
     """Ahead of UTC. Within a change, fold 0 gives the offset before it and fold 1 the one after."""
     clocks = ((_EPOCH + micros * _MICROSECOND).replace(fold=fold) for micros in wall.tolist())
     return np.array([(rules.utcoffset(clock) or timedelta()) // _MICROSECOND for clock in clocks], np.int64)

@@ -23,8 +23,11 @@ def bare_unit(cell: str) -> str:
 
 
 def lookup(cell: str, names: Mapping[str, object]) -> tuple[str, str | None] | None:
-    """The `name_key` that a cell goes by among `names`, and the unit that it states."""
-    for name, unit in ((cell, None), split_unit(cell), (cell.removeprefix("'"), None)):  # a spreadsheet's mark for text
+    """The `name_key` that a cell goes by among `names`, and the unit that it states.
+
+    A spreadsheet's mark for text, and a stray quote, are no part of a name.
+    """
+    for name, unit in ((cell, None), split_unit(cell), (cell.removeprefix("'"), None), split_unit(cell.strip('"'))):
         if name_key(name) in names:
             return name_key(name), unit
     return None

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from dutypoint.domain.messages import Message, Words
 from dutypoint.ingest.files.distinct import leading
 from dutypoint.ingest.files.errors import PlaceError
-from dutypoint.ingest.files.grid import Cells, filled, flags, matches
+from dutypoint.ingest.files.grid import Cells, filled, matches
 from dutypoint.ingest.parts import item, numbered
 
 MARKS = {"point": Message("point"), "comma": Message("comma")}
@@ -21,8 +21,6 @@ _FORMS = {
     "point": r"^[+-]?((\d+|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?|\.\d+)(e[+-]?\d+)?$",
     "comma": r"^[+-]?((\d+|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?|,\d+)(e[+-]?\d+)?$",
 }
-_ON = ["true", "on", "yes", "run", "running", "active", "waar", "aan", "ja", "wahr", "ein", "in bedrijf"]
-_OFF = ["false", "off", "no", "stop", "stopped", "inactive", "onwaar", "uit", "nee", "falsch", "aus", "nein"]
 _LOOKALIKES = {"[\u2212\u2013]": "-", "\u2019": "'", "^'": ""}
 
 
@@ -70,8 +68,8 @@ def settle_decimal(
     )
 
 
-def to_numbers(cells: Cells, *marks: str, switch: bool = False) -> Numbers:
-    """Read cells with the first of `marks` that fits. With `switch`, words such as On and Off are 1 and 0."""
+def to_numbers(cells: Cells, *marks: str, words: Callable[[str], float | None] | None = None) -> Numbers:
+    """Read cells with the first of `marks` that fits. `words` gives the number for a cell that is none."""
     present = filled(cells)
     if (value := _quickly(cells, present, marks[0])) is not None:
         finite = np.isfinite(value)
@@ -85,8 +83,9 @@ def to_numbers(cells: Cells, *marks: str, switch: bool = False) -> Numbers:
             distinct.filter(pa.array(fits)), "[. '+]" if mark == "comma" else "[, '+]", ""
         )
         value[fits] = pc.cast(pc.replace_substring(plain, ",", "."), pa.float64()).to_numpy()
-    for words, number in ((_ON, 1.0), (_OFF, 0.0)) if switch else ():
-        value[flags(pc.is_in(pc.utf8_lower(distinct), pa.array(words)))] = number
+    if words:
+        unread = np.flatnonzero(np.isnan(value))
+        value[unread] = np.array([words(text) for text in distinct.take(unread).to_pylist()], float)
     garbled = np.isnan(value) & matches(distinct, r"^[+(=\"-]*[.,]?\d") & ~matches(distinct, "#")
     return Numbers(np.where(np.isfinite(value), value, np.nan)[index], present, garbled[index])
 

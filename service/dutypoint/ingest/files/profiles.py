@@ -47,9 +47,18 @@ TAG_WORDS = (
     "tagnaam",
     "name",
     "naam",
+    "field",
 )
 VALUE_WORDS = ("value", "varvalue", "floatvalue", "intvalue", "waarde", "meetwaarde", "wert", "val", "verdi", "vvalue")
 QUALITY_WORDS = ("opcquality", "quality", "dataintegrity", "validity", "kwaliteit", "qualität", "status", "flag")
+# More titles of a column that says whether a value is sound, each with the scheme that its title implies.
+STATUS_WORDS: dict[str, str | None] = {
+    **dict.fromkeys((*QUALITY_WORDS, "sts", "stat", "statuscode", "qualitycode", "qualityflag", "qual", "qc", "güte")),
+    **dict.fromkeys(("valid", "isvalid", "good", "isgood", "geldig", "gültig"), "one_good"),
+    **dict.fromkeys(("invalid", "questionable", "isbad", "ongeldig", "ungültig"), "zero_good"),
+}
+SCALE_WORDS = ("scale", "scaling", "multiplier", "factor", "scalefactor", "schaal", "faktor", "skalierung")
+END_WORDS = re.compile("^(to|tot|bis|until)|end|eind|stop")
 UNIT_WORDS = ("unit", "units", "uom", "engunits", "eenheid", "einheit")
 MILLISECOND_WORDS = ("milliseconds", "millisecond", "millitm", "msec")
 TIME_WORDS = re.compile("time|date|stamp|tijd|datum|zeit|tid|epoch|heure|^(ts|t|utc)$")

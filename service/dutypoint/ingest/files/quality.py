@@ -38,7 +38,12 @@ def to_quality(texts: list[str], scheme: str | None, where: Callable[[int], Word
     """The quality that each of a column's distinct texts stands for, and the scheme that was used."""
     if scheme == "ignore":
         return np.zeros(len(texts), np.int16), Message("ignored")
-    codes = [_code(text) for text in texts]
+    switches = (
+        {"true": 1, "yes": 1, "ja": 1, "false": 0, "no": 0, "nee": 0, "nein": 0}
+        if scheme in ("one_good", "zero_good")
+        else {}
+    )
+    codes = [switches.get(text.casefold(), _code(text)) for text in texts]
     if scheme is None and 192 in codes:
         scheme = "opc"
     qualities = [

@@ -14,16 +14,19 @@ from dutypoint.domain.samples import Batch, merge
 from dutypoint.ingest.files import pixml, workbook
 from dutypoint.ingest.files.decoding import decode, opening, read_blocks
 from dutypoint.ingest.files.errors import about
+from dutypoint.ingest.files.gathering import gathered
 from dutypoint.ingest.files.grid import Grid
 from dutypoint.ingest.files.layout import Layout, Names, evidence, find_layout, header_rows
 from dutypoint.ingest.files.scratch import scratch
 from dutypoint.ingest.files.splitting import split, trial_splits
 from dutypoint.ingest.files.table import Table
-from dutypoint.ingest.files.timing import REPEATED_HEADER
+from dutypoint.ingest.files.timing import REPEATED_HEADER, is_stamped_at_end
+from dutypoint.ingest.files.zones import Zone
 from dutypoint.ingest.intake import Intake
 from dutypoint.ingest.parts import PartStorage
 from dutypoint.station import ReadOptions, Station, name_key
 
+_MOST_HEADERS = 50  # that differ, in one file
 _SEPARATORS = {
     "tab": Message("tab"),
     "semicolon": Message("semicolon"),
@@ -80,6 +83,14 @@ def grids(
             raise InputError(Message("has no columns; it needs a time and at least one value on each line"))
         understood |= {"format": Message("text"), "encoding": encoding, "separator": _SEPARATORS[best.separator]}
         grid = split(text, best.separator, storage)
+        if text.interruptions:
+            grid.warnings.append(
+                Message(
+                    "has zero bytes in {count} place(s), as a power cut leaves them; "
+                    "a line that they cut off was left out",
+                    count=text.interruptions,
+                )
+            )
         del blocks, text
         yield grid
 
@@ -104,22 +115,36 @@ def _read(path: Path, station: Station, options: ReadOptions, intake: Intake) ->
 def read_grids(tables: Iterable[Grid], station: Station, options: ReadOptions, intake: Intake) -> None:
     """Add the samples of one source's tables to `intake`. Raise `InputError` if none or too few can be used."""
     strangers: list[Words] = []
-    for grid in tables:
-        if not (layout := find_layout(grid, station.by_name, options)):
+    for whole in tables:
+        for warning in whole.warnings:
+            intake.warn(warning)
+        grid = gathered(whole, station.by_name, options, Zone.named(options.timezone or station.timezone))
+        if not read_sections(grid, station, options, intake):
             strangers += [cell for row in header_rows(grid)[:1] or grid.head[:1] for cell in row if cell]
             if grid.sheet and len(grid):
                 intake.warn(
                     Message("sheet '{sheet}' names none of the station's tags and was left out", sheet=grid.sheet)
                 )
-            continue
-        intake.understood["layout"] = _described(layout, grid)
-        Table(grid, layout, station, options, intake).read()
     intake.rejections.pop(REPEATED_HEADER, None)
     intake.unrecognised = list(dict.fromkeys(intake.unrecognised))
     if intake.rejected > intake.accepted + intake.repeated:
         raise InputError(Message("most of its samples cannot be used: {why}", why=intake.why_rejected()))
     if not intake.accepted:
         raise InputError(_no_match(station, strangers + intake.unrecognised))
+
+
+def read_sections(grid: Grid, station: Station, options: ReadOptions, intake: Intake) -> list[Table]:
+    """Add the samples under each of a grid's headers to `intake`. Return those tables; none if it names no signal."""
+    tables: list[Table] = []
+    while layout := find_layout(grid, station.by_name, options, is_stamped_at_end(station)):
+        intake.understood.setdefault("layout", _described(layout, grid))
+        table = Table(grid, layout, station, options, intake)
+        if (split_at := table.other_header()) is None or len(tables) > _MOST_HEADERS:
+            table.read()
+            return [*tables, table]
+        tables += read_sections(grid.part(0, split_at), station, options, intake)
+        grid = grid.part(split_at, len(grid))
+    return tables
 
 
 def _described(layout: Layout, grid: Grid) -> Message:

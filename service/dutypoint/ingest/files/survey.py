@@ -1,5 +1,6 @@
 """The columns of an export for which there is no station file yet."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -11,19 +12,29 @@ from dutypoint.domain.messages import Message
 from dutypoint.domain.samples import Series
 from dutypoint.ingest.files import profiles
 from dutypoint.ingest.files.errors import about
+from dutypoint.ingest.files.gathering import gathered
 from dutypoint.ingest.files.grid import Grid
 from dutypoint.ingest.files.layout import find_layout, header_rows, is_long_header, own_name
 from dutypoint.ingest.files.names import split_unit
 from dutypoint.ingest.files.numbers import is_number
-from dutypoint.ingest.files.reader import grids
-from dutypoint.ingest.files.table import Table
+from dutypoint.ingest.files.quality import from_word
+from dutypoint.ingest.files.reader import grids, read_sections
+from dutypoint.ingest.files.states import number_for
 from dutypoint.ingest.files.times import kind_of
+from dutypoint.ingest.files.zones import Zone
 from dutypoint.ingest.intake import Intake
 from dutypoint.station import ReadOptions, Signal, Station, name_key
 from dutypoint.station.units import parse_unit
 
 _MOST_TAGS = 500
-_NO_SIGNALS = {*profiles.QUALITY_WORDS[:-2], *profiles.UNIT_WORDS, *profiles.MILLISECOND_WORDS, "record", "position"}
+_SWITCH = Signal.model_construct(tag="", quantity="running")
+_NO_SIGNALS = {
+    *(profiles.STATUS_WORDS.keys() - {"status", "flag"}),
+    *profiles.UNIT_WORDS,
+    *profiles.MILLISECOND_WORDS,
+    "record",
+    "position",
+}
 
 
 @dataclass(frozen=True)
@@ -36,7 +47,8 @@ class Column:
 def survey(path: Path, timezone: str, options: ReadOptions, now: datetime) -> list[Column]:
     intake, units = Intake(now), dict[str, str | None]()
     try:
-        for grid in grids(path, {}, options, {}, intake.storage):
+        for whole in grids(path, {}, options, {}, intake.storage):
+            grid = gathered(whole, {}, options, Zone.named(timezone))
             found = {
                 name: unit for name, unit in _names(grid, options).items() if name.isprintable() and len(name) <= 200
             }
@@ -45,19 +57,22 @@ def survey(path: Path, timezone: str, options: ReadOptions, now: datetime) -> li
                 Signal(tag=name, quantity="running") for name in {name_key(name): name for name in found}.values()
             ]
             station = Station.model_construct(id="", timezone=timezone, signals=signals[:_MOST_TAGS])
-            if signals and (layout := find_layout(grid, station.by_name, options)):
-                Table(grid, layout, station, options, intake).read()
-                units |= found | {
-                    station.by_name[c.name].tag: _unit(grid, c.unit, c.units, layout.start)
-                    for c in layout.channels
+            units |= {name: unit for name, unit in found.items() if unit or name not in units}
+            for table in read_sections(grid, station, options, intake) if signals else ():
+                stated = {
+                    station.by_name[c.name].tag: _unit(table.body.grid, c.unit, c.units, table.layout.start)
+                    for c in table.layout.channels
                     if c.name
                 }
+                units |= table.cell_units | {name: unit for name, unit in stated.items() if unit}
         if not any(np.isfinite(series.value).any() for series in intake.batch.values()):
             raise InputError(Message("has no table with a header row, times and numbers"))
     except InputError as error:
         raise about(path, error) from None
     return [
-        Column(name, units[name], series) for name, series in intake.batch.items() if np.isfinite(series.value).any()
+        Column(name, units.get(name), series)
+        for name, series in intake.batch.items()
+        if np.isfinite(series.value).any()
     ]
 
 
@@ -67,26 +82,58 @@ def _unit(grid: Grid, stated: str | None, column: int | None, row: int) -> str |
 
 def _names(grid: Grid, options: ReadOptions) -> dict[str, str | None]:
     """Each tag with its unit, as far as a long table states one."""
-    if any(map(is_long_header, grid.head)) and (layout := find_layout(grid, {}, options)):
-        (channel,), start = layout.channels, layout.start
-        tags = grid.column(channel.tags or 0, start).to_pylist()
-        units = grid.column(channel.units, start).to_pylist() if channel.units else [channel.unit] * len(tags)
-        return {tag: unit or None for tag, unit in zip(tags, units, strict=True) if tag and not tag.startswith("$")}
-    titles = max(header_rows(grid), key=lambda row: len({cell for cell in row if _could_be_tag(cell)}), default=[])
+    if layout := find_layout(grid, {} if any(map(is_long_header, grid.head)) else _repeated_texts(grid), options):
+        (channel, *_), start = layout.channels, layout.start
+        if channel.tags is not None:
+            tags = grid.column(channel.tags, start).to_pylist()
+            units = grid.column(channel.units, start).to_pylist() if channel.units else [channel.unit] * len(tags)
+            return {tag: unit or None for tag, unit in zip(tags, units, strict=True) if tag and not tag.startswith("$")}
+    rows = header_rows(grid)
+    titles = max(reversed(rows), key=lambda row: len({cell for cell in row if _could_be_tag(cell)}), default=[])
+    if profiles.recognise(grid.head).name_rows and len(rows) > 1:  # a location over a parameter
+        titles = ["", *(f"{place}.{parameter}" for place, parameter in zip(rows[0][1:], rows[1][1:], strict=False))]
     sample = [row for row in grid.head[-20:] if len(row) > 1]
 
     def holds_text(column: int) -> bool:
         cells = [row[column] for row in sample if column < len(row) and row[column]]
         return bool(cells) and all(kind_of(cell) in ("stamp", "date", "clock") for cell in cells)
 
-    names = [cell for i, cell in enumerate(titles) if _could_be_tag(cell) and not (holds_text(i) or cell.endswith(":"))]
-    return dict.fromkeys(own_name(cell) if parse_unit(split_unit(cell)[1] or "m") else cell for cell in names)
+    cells = [cell for i, cell in enumerate(titles) if _could_be_tag(cell) and not (holds_text(i) or cell.endswith(":"))]
+    names = [own_name(cell) if parse_unit(split_unit(cell)[1] or "m") else cell for cell in cells]
+    keys = Counter(map(name_key, names))
+    # Columns that differ only in their unit go by their whole title. Those that do not differ cannot be told apart.
+    names = [name if keys[name_key(name)] == 1 else cell for name, cell in zip(names, cells, strict=True)]
+    keys = Counter(map(name_key, names))
+    stems = {profiles.word(name) for name in names}
+    return {name: None for name in names if keys[name_key(name)] == 1 and not _is_status_of(name, stems)}
+
+
+def _repeated_texts(grid: Grid) -> dict[str, None]:
+    """The tags of a long table whose header does not say which column has them: its only column of text."""
+    rows = [row for row in grid.head[-20:] if len(row) == 3 and any(map(kind_of, row))]
+    texts = [{row[i] for row in rows} for i in range(3) if rows and all(_could_be_tag(row[i]) for row in rows)]
+    is_switch = len(texts) == 1 and all(
+        number_for(text, _SWITCH) is not None or from_word(text) is not None for text in texts[0]
+    )
+    return dict.fromkeys(map(name_key, texts[0])) if len(texts) == 1 and not is_switch else {}
+
+
+def _is_status_of(name: str, stems: set[str]) -> bool:
+    word = profiles.word(name)
+    ends = [end for end in profiles.STATUS_WORDS if word.endswith(end) or word.startswith(end)]
+    return any(word.removesuffix(end) in stems - {word} or word.removeprefix(end) in stems - {word} for end in ends)
 
 
 def _could_be_tag(cell: str) -> bool:
     name = split_unit(cell)[0]
     word = profiles.word(name)
-    is_time = profiles.TIME_WORDS.search(word) and not any(other in word for other in ("run", "loop", "draai"))
+    is_time = profiles.TIME_WORDS.search(word) and not any(
+        other in word for other in ("run", "loop", "draai", "betrieb", "bedrijf")
+    )
     return bool(word) and not (
-        is_time or word in _NO_SIGNALS or kind_of(name) or is_number(name) or (len(name) < 6 and parse_unit(name))
+        is_time
+        or word.rstrip("0123456789") in _NO_SIGNALS
+        or kind_of(name)
+        or is_number(name)
+        or (len(name) < 6 and parse_unit(name))
     )

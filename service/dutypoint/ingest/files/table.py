@@ -6,8 +6,10 @@ difference where they were cut.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache, partial
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -18,32 +20,58 @@ from numpy.typing import NDArray
 from dutypoint.domain.messages import Message
 from dutypoint.domain.samples import Quality
 from dutypoint.ingest.files.body import Body, Mask
-from dutypoint.ingest.files.distinct import coded, leading
+from dutypoint.ingest.files.cell_units import units_in, without_units
+from dutypoint.ingest.files.course import folded_times
+from dutypoint.ingest.files.distinct import coded
 from dutypoint.ingest.files.errors import PlaceError
-from dutypoint.ingest.files.grid import Cells, Grid, filled, matches
+from dutypoint.ingest.files.grid import Cells, Grid, filled, flags, matches
 from dutypoint.ingest.files.layout import Channel, Clock, Layout
 from dutypoint.ingest.files.names import lookup, unit_doubt
 from dutypoint.ingest.files.numbers import MARKS, decimal_marks, settle_decimal, to_numbers
-from dutypoint.ingest.files.quality import to_quality
+from dutypoint.ingest.files.quality import from_word, to_quality
+from dutypoint.ingest.files.states import number_for
 from dutypoint.ingest.files.times import Ints
 from dutypoint.ingest.files.timing import Timing, timing
 from dutypoint.ingest.intake import Intake
 from dutypoint.ingest.ordering import Arrivals
 from dutypoint.ingest.parts import Parts, Tally, item, mapped, numbered
 from dutypoint.station import ReadOptions, Signal, Station
+from dutypoint.station.units import Unit, parse_unit
 
 Codes = NDArray[Any]
+_MANY_LOST = 0.2  # for each sample that is kept
 
 
 class Table:
     def __init__(self, grid: Grid, layout: Layout, station: Station, options: ReadOptions, intake: Intake) -> None:
         self.layout, self.station, self.options, self.intake = layout, station, options, intake
         self.body = body = Body(grid, layout, intake.storage)
+        self.cell_units: dict[str, str] = {}  # by tag, the first unit that its cells carry
         self.proven = cache(lambda: decimal_marks(body.all_columns()))
+
+    def other_header(self) -> int | None:
+        """The row of the grid at which another header begins, as when a logger has been given more channels."""
+        layout, channel = self.layout, self.layout.channels[0]
+        if layout.header is None or channel.tags is not None:
+            return None
+        header, column = self.body.grid.head[layout.header], channel.clock.columns[0]
+        if not (title := header[column] if column < len(header) else ""):
+            return None
+        for offset, cells in numbered(self.body.column(column)):
+            for row in (offset + int(i) for i in np.flatnonzero(flags(pc.equal(cells, title)))):
+                if (other := self.body.row(row)) != header and any(
+                    lookup(cell, self.station.by_name) for cell in other
+                ):
+                    return layout.start + row
+        return None
 
     def read(self) -> None:
         self.intake.unrecognised += self.layout.unrecognised
-        misshapen = self.body.misshapen()
+        misshapen, rejected, accepted = (
+            self.body.misshapen(self.intake.warn),
+            self.intake.rejected,
+            self.intake.accepted,
+        )
         timings: dict[Clock, Timing] = {}
         for channel in self.layout.channels:
             cells = self._values(channel)
@@ -53,12 +81,15 @@ class Table:
                 timings[channel.clock] = timing(
                     self.body, channel.clock, owners, self.station, self.options, self.intake
                 )
-            micros, untimed = timings[channel.clock]
+            micros, untimed, written = timings[channel.clock]
             known = mapped(partial(_among, list(signals)), owners)
             usable = self._usable(cells, quality, known, mapped(dict.__or__, misshapen, untimed))
             for signal in {signal.tag: signal for signal in signals.values()}.values():
                 mine = mapped(partial(_among, [owner for owner, s in signals.items() if s is signal]), owners)
                 self._take(signal, channel, mapped(np.logical_and, usable, mine), cells, micros, quality)
+        many_lost = self.intake.rejected - rejected > _MANY_LOST * (self.intake.accepted - accepted)
+        if many_lost and (error := folded_times(written, owners, self.layout.unrecognised)):
+            raise error
 
     def _usable(
         self, cells: Parts[Cells], quality: Parts[Codes], known: Parts[Mask], faults: Parts[dict[Message, Mask]]
@@ -90,12 +121,19 @@ class Table:
         def rows() -> Iterator[Codes]:
             return (np.arange(at, at + len(part), dtype=np.int32)[part] for at, part in numbered(mine))
 
+        def state(word: str) -> float | None:
+            number = number_for(word, signal)
+            if number is None and from_word(word) is None and re.match(r"(?i)(?!nan$|null$|na$)[^\W\d_]", word):
+                unknown_words[word] = None
+            return number
+
         def arrivals() -> Iterator[Arrivals]:
             garbled, example, count, any_value = Tally(), "", 0, False
             missing = self.options.missing or self.layout.profile.missing
             picked = mapped(_picked, micros, mine), mapped(_picked, quality, mine)
-            for part, origin, time, grades in zip(cells, rows(), *picked, strict=True):
-                numbers = to_numbers(part, mark, switch=signal.quantity == "running")
+            for part, origin, time, grades, factor in zip(cells, rows(), *picked, factors, strict=False):
+                numbers = to_numbers(part, mark, words=state if signal.quantity == "running" else None)
+                numbers = numbers if factor is None else replace(numbers, value=numbers.value * factor)
                 if not garbled.count and numbers.garbled.any():
                     example = part[int(numbers.garbled.argmax())].as_py()
                 garbled.add(numbers.garbled, origin)
@@ -130,12 +168,43 @@ class Table:
         if not any(part.any() for part in mine):
             return
         self._check_units(signal, channel, mine)
-        cells = _without_unit(mapped(_picked, column, mine), signal.unit)
+        cells = mapped(_picked, column, mine)
+        factors: Iterable[Any] = repeat(None)
+        if units := units_in(cells):
+            cells, factors = without_units(cells, self._factors(signal, units))
+        unknown_words: dict[str, None] = {}
         mark = self.options.decimal or settle_decimal(
             cells, self.proven, self.body.grid.separator, lambda index: where(int(item(rows(), index)))
         )
         self.intake.understood.setdefault("decimal mark", MARKS[mark])
         self.intake.add_parts(signal.tag, arrivals(), where)
+        if unknown_words:
+            self.intake.warn(
+                Message(
+                    "{tag} has the unknown state(s) {words}, which are bad-quality samples; "
+                    "say under `states` in the station file what they mean",
+                    tag=signal.tag,
+                    words=[f"'{word[:30]}'" for word in list(unknown_words)[:5]],
+                )
+            )
+
+    def _factors(self, signal: Signal, units: dict[str, Unit]) -> dict[str, float]:
+        """By the spelling of each unit in the cells, the factor to the station file's.
+
+        A dashboard writes small values in W and large ones in kW. If the station file's unit is not among them, one of
+        the two is wrong.
+        """
+        self.cell_units[signal.tag] = next(iter(units))
+        own = parse_unit(signal.unit or "")
+        if not own or not any(unit.same_as(own) for unit in units.values()):
+            for spelling in units:
+                unit_doubt(signal, spelling)
+            return dict.fromkeys(units, 1.0)
+        return {
+            spelling: 1.0 if unit.same_as(own) else unit.factor / own.factor
+            for spelling, unit in units.items()
+            if (unit.kind, unit.offset) == (own.kind, own.offset)
+        }
 
     def _check_units(self, signal: Signal, channel: Channel, mine: Parts[Mask]) -> None:
         column = mapped(_picked, self.body.column(channel.units), mine) if channel.units else Parts([])
@@ -177,7 +246,7 @@ class Table:
             return self.body.zeros(np.int16)
         column = mapped(timed, self.body.column(channel.quality), self.body.column(channel.clock.columns[0]))
         given = coded(column, self.intake.storage)
-        scheme = self.options.quality or self.layout.profile.quality
+        scheme = self.options.quality or channel.scheme or self.layout.profile.quality
         quality, used = to_quality(given.texts, scheme, lambda code: self.body.place(given.first(code)))
         self.intake.understood["quality"] = used
         return mapped(quality.take, given.codes)
@@ -192,9 +261,3 @@ def _picked(part: Any, rows: Mask) -> Any:
     if rows.all():
         return part
     return part[rows] if isinstance(part, np.ndarray) else part.filter(pa.array(rows))
-
-
-def _without_unit(column: Parts[Cells], unit: str | None) -> Parts[Cells]:
-    if not unit or not matches(leading(column, 100), r"\d ?" + re.escape(unit) + "$").any():
-        return column
-    return mapped(lambda cells: pc.replace_substring_regex(cells, "(?i) ?" + re.escape(unit) + "$", ""), column)

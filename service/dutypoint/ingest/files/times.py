@@ -17,6 +17,7 @@ from dutypoint.ingest.files.distinct import leading
 from dutypoint.ingest.files.errors import PlaceError
 from dutypoint.ingest.files.grid import Cells, filled, flags, matches
 from dutypoint.ingest.files.numbers import to_numbers
+from dutypoint.ingest.files.zones import Zone, unknown_zone
 from dutypoint.ingest.parts import Parts, PartStorage, item, mapped, numbered
 from dutypoint.station import ReadOptions
 
@@ -35,13 +36,19 @@ _DATE = (
 _CLOCK = (
     r"(?P<hour>[0-9]{1,2})[:.](?P<minute>[0-9]{2})(?:[:.](?P<second>[0-9]{2})(?:[.,:](?P<fraction>[0-9]{1,9}))?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
-    r" ?(?P<zone>z|utc|gmt|cest|cet|mesz|mez|(?:utc|gmt)? ?[+-][0-9]{1,2}(?::?[0-9]{2})?)?"
+    r"(?: ?(?:uur|uhr|hrs|h|u))??"
+    r" ?(?P<zone>z|\(?[a-z]{3,5}\)?|\(?(?:utc|gmt)? ?[+-][0-9]{1,2}(?::?[0-9]{2})?\)?)?"
+    r"(?: ?\[[a-z_/+0-9-]+\]| \([a-z. ]+\))??"  # the name of the zone whose offset has just been given
 )
 _STAMP = rf"^{_DATE}(?:[t ,_]+{_CLOCK})?$"
+PERIOD = re.compile(
+    r"(?P<start>.*?[0-9]:[0-9]{2}(?: ?[ap]m|z)?)(?P<dash> ?(?:-|–|/|to|tot|bis) ?)"
+    r"(?P<end>(?:[0-9][^ t]{5,9}[ t])?[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?(?: ?[ap]m|z)?)"
+)
 _COMPACT = r"^((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])(?:[t _]?([0-9]{2}):?([0-9]{2}):?([0-9]{2})?|$)"
 _ORDERS = ("dmy", "mdy", "ymd")
 _ORDER_NAMES = {"dmy": Message("day-month-year"), "mdy": Message("month-day-year"), "ymd": Message("year-month-day")}
-_NAMED_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 60, "mez": 60, "cest": 120, "mesz": 120}
+_NO_ZONE = 10**6  # in place of the minutes of one that is not known
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,8 @@ class _Spelled:
 def kind_of(cell: str) -> str | None:
     """What one cell looks like: a `stamp`, a `date`, a `clock` time, or a `number` that could be a time."""
     text = " ".join(cell.lower().lstrip("'").split())
+    if period := PERIOD.fullmatch(text):
+        text = period["start"]
     if re.fullmatch(_CLOCK, text) and ":" in text:
         return "clock"
     if compact := re.match(_COMPACT + r"(z|[+-][0-9:]+)?$", text):
@@ -81,20 +90,23 @@ def kind_of(cell: str) -> str | None:
 
 
 def to_times(
-    column: Parts[Cells], options: ReadOptions, where: Callable[[int], Words], storage: PartStorage
+    column: Parts[Cells], options: ReadOptions, local: Zone, where: Callable[[int], Words], storage: PartStorage
 ) -> tuple[Parts[Times], Message]:
-    """The times, and the form that they were written in."""
+    """The times, and the form that they were written in. `local` says what abbreviations of zones mean."""
     if times := _iso(column, storage):
         return times, _ORDER_NAMES["ymd"]
     first = _tidy(leading(column, 50, distinct=True))
     kinds = [kind for cell in first.to_pylist() if (kind := kind_of(cell))]
     kind = max(kinds, key=kinds.count, default=None)
+    zones = pc.extract_regex(first, rf"(?:^|[t ,_]){_CLOCK}$").field("zone").fill_null("").to_pylist()
+    if len(unknown := [zone for zone in zones if _offset_minutes(zone, local) == _NO_ZONE]) > len(zones) / 2:
+        raise unknown_zone(unknown[0].strip("()").upper())
     if kind == "clock":
         form = Message("time of day, from {day:date}", day=options.date)
-        return storage.keep_all(_clock_only(column, options, where)), form
+        return storage.keep_all(_clock_only(column, options, local, where)), form
     if kind == "number":
         return _counted(column, storage)
-    return _spelled(column, bool(matches(first, _COMPACT).any()), options.date_order, where, storage)
+    return _spelled(column, bool(matches(first, _COMPACT).any()), options.date_order, local, where, storage)
 
 
 def from_numbers(numbers: Parts[Floats]) -> tuple[Parts[Times], Message]:
@@ -168,7 +180,12 @@ def _tidy(cells: Cells) -> Cells:
 
 
 def _spelled(
-    column: Parts[Cells], compact: bool, order: str | None, where: Callable[[int], Words], storage: PartStorage
+    column: Parts[Cells],
+    compact: bool,
+    order: str | None,
+    local: Zone,
+    where: Callable[[int], Words],
+    storage: PartStorage,
 ) -> tuple[Parts[Times], Message]:
     """A four-digit year in front or a month's name settles a cell; the others share one order."""
 
@@ -183,7 +200,9 @@ def _spelled(
         return written_out(pa.array([item(column, row).as_py()]))[0].as_py(), where(row)
 
     encoded = (cells.dictionary_encode() for cells in column)
-    parts = storage.keep_all(_spell(written_out(part.dictionary), part.indices.to_numpy(), order) for part in encoded)
+    parts = storage.keep_all(
+        _spell(written_out(part.dictionary), part.indices.to_numpy(), order, local) for part in encoded
+    )
     if not order and (open_dates := _open_dates(parts)):
         rows = list(open_dates.values())
         order = _date_order(np.array(list(open_dates)).T, lambda index: quote(rows[index]))
@@ -201,7 +220,7 @@ def _spelled(
     return mapped(times, parts), _ORDER_NAMES[_ORDERS[shared if first < 0 else first]]
 
 
-def _spell(cells: Cells, index: NDArray[Any], order: str | None) -> _Spelled:
+def _spell(cells: Cells, index: NDArray[Any], order: str | None, local: Zone) -> _Spelled:
     parts = pc.extract_regex(cells, _STAMP)
     fields = [parts.field(name) for name in "abc"]
     date = np.array([_lookup(field, lambda text: int(_MONTH_NUMBERS.get(text[:3], text) or 0)) for field in fields])
@@ -209,7 +228,7 @@ def _spell(cells: Cells, index: NDArray[Any], order: str | None) -> _Spelled:
     own = np.select([date[0] > 999, matches(fields[0], "^[a-z]"), matches(fields[1], "^[a-z]")], [ymd, mdy, dmy], -1)
     if order == "ymd":
         own[(own == dmy) & (date[2] < 100)] = ymd
-    return _Spelled(index, date, own.astype(np.int8), flags(parts.is_valid()), Times(*_clock(parts)))
+    return _Spelled(index, date, own.astype(np.int8), flags(parts.is_valid()), Times(*_clock(parts, local)))
 
 
 def _open_dates(parts: Parts[_Spelled]) -> dict[tuple[int, ...], int]:
@@ -277,7 +296,7 @@ def _days(year: Ints, month: Ints, day: Ints) -> tuple[Ints, NDArray[np.bool_]]:
     return first + day - 1, (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first) & (year > 999)
 
 
-def _clock(parts: Any) -> tuple[Ints, NDArray[np.bool_], NDArray[np.bool_]]:
+def _clock(parts: Any, local: Zone) -> tuple[Ints, NDArray[np.bool_], NDArray[np.bool_]]:
     """Microseconds since midnight, less any offset; whether that is a time; whether it had an offset."""
     hour, minute, second = (_lookup(parts.field(n), lambda text: int(text or 0)) for n in ("hour", "minute", "second"))
     fraction = _lookup(parts.field("fraction"), lambda text: int(text[:6].ljust(6, "0")))
@@ -285,18 +304,20 @@ def _clock(parts: Any) -> tuple[Ints, NDArray[np.bool_], NDArray[np.bool_]]:
     valid = (minute < 60) & (second <= 60) & ((half == 0) | (hour <= 12))
     hour = np.where(half > 0, hour % 12 + 12 * (half - 1), hour)
     seconds = hour * 3600 + minute * 60 + second
-    offset = _lookup(parts.field("zone"), _offset_minutes)
+    offset = _lookup(parts.field("zone"), lambda zone: _offset_minutes(zone, local))
     valid &= (seconds <= 86_400) & (np.abs(offset) <= 14 * 60)  # 24:00 is the end of its day
     return (seconds - 60 * offset) * MICROSECONDS + fraction, valid, filled(parts.field("zone").fill_null(""))
 
 
-def _offset_minutes(zone: str) -> int:
-    if match := re.search(r"([+-])([0-9]{1,2}?):?([0-9]{2})?$", zone):
+def _offset_minutes(zone: str, local: Zone) -> int:
+    if match := re.search(r"([+-])([0-9]{1,2}?):?([0-9]{2})?\)?$", zone):
         return (int(match[2]) * 60 + int(match[3] or 0)) * (1 if match[1] == "+" else -1)
-    return _NAMED_ZONES.get(zone, 0)
+    return local.abbreviations.get(zone.strip("()"), _NO_ZONE) if zone else 0
 
 
-def _clock_only(column: Parts[Cells], options: ReadOptions, where: Callable[[int], Words]) -> Iterator[Times]:
+def _clock_only(
+    column: Parts[Cells], options: ReadOptions, local: Zone, where: Callable[[int], Words]
+) -> Iterator[Times]:
     if not options.date:
         raise PlaceError.at(
             where(0), Message("the file has times but no dates; give its first day as --date YYYY-MM-DD")
@@ -304,7 +325,7 @@ def _clock_only(column: Parts[Cells], options: ReadOptions, where: Callable[[int
     day, before = np.datetime64(options.date).astype(np.int64), 0
     for cells in column:
         parts = pc.extract_regex(pc.utf8_lower(cells), f"^{_CLOCK}$")
-        micros, valid, absolute = _clock(parts)
+        micros, valid, absolute = _clock(parts, local)
         valid &= flags(parts.is_valid())
         days = np.zeros(len(cells), np.int64)
         days[valid] = day + np.cumsum(np.diff(micros[valid], prepend=before) < -DAY // 2)  # the clock passed midnight
