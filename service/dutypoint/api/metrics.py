@@ -39,6 +39,12 @@ FAMILIES = {
     "pending_seconds": ("How long the oldest change has awaited evaluation.", _STATION),
     "station_link_up": ("Whether the station's OPC UA link is up.", (*_STATION, "endpoint")),
     "station_bad_nodes": ("The station's OPC UA nodes that the server refuses.", _STATION),
+    "station_limited_nodes": ("Its nodes that are slow to read, or that the server watches less closely.", _STATION),
+    "station_clock_offset_seconds": (
+        "How far a wrong clock that was seen in the last day is ahead; negative is behind.",
+        (*_STATION, "source"),
+    ),
+    "opcua_clock_offset_seconds": ("How far the server's clock is ahead of ours.", ("endpoint",)),
     "opcua_link_up": ("Whether the link to the endpoint is up.", ("endpoint",)),
     "opcua_last_sample_timestamp_seconds": ("When a sample last arrived from the endpoint.", ("endpoint",)),
     "opcua_dropped_samples_total": ("Samples that were lost or rejected on arrival.", ("endpoint",)),
@@ -97,6 +103,7 @@ class Metrics(Collector):
             yield from _of_station(status, overview, now)
         for name, link in {status.link.endpoint: status.link for status, _ in fleet if status.link}.items():
             yield "opcua_link_up", (name,), link.up
+            yield "opcua_clock_offset_seconds", (name,), link.clock_offset_seconds
             yield (
                 "opcua_last_sample_timestamp_seconds",
                 (name,),
@@ -123,6 +130,9 @@ def _of_station(status: Status, overview: Overview, now: datetime) -> Iterator[S
     if link := status.link:
         yield "station_link_up", (*station, link.endpoint), link.up
         yield "station_bad_nodes", station, len(link.bad_nodes)
+        yield "station_limited_nodes", station, len(link.limited_nodes)
+    for clock in status.clock_faults:
+        yield "station_clock_offset_seconds", (*station, clock.source), clock.offset_seconds
     if not status.stale:
         yield from _of_verdict(station, status.current)
 

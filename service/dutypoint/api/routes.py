@@ -41,7 +41,10 @@ def station_history(service: ServiceDep, id: Id, first: First = None, last: Last
 def push_samples(service: ServiceDep, id: Id, push: Push) -> ImportReport:
     """A 200 answer means that the samples are committed, all but those that it lists as rejected."""
     with service.database.transaction() as connection:
-        return store_intake(connection, id, read_push(push, stations.load(connection, id), datetime.now(UTC)))
+        intake = read_push(push, stations.load(connection, id), datetime.now(UTC))
+        report = store_intake(connection, id, intake)
+    intake.require_samples()  # after the commit: a sender may ignore the answer, so the owner is told of its clock
+    return report
 
 
 @router.get("/regions", summary="Volume-weighted PIs per region and for the fleet")

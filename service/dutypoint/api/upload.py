@@ -62,6 +62,7 @@ def _take(service: Service, visit: Visit, path: Path) -> Response:
     with open_file(path, station, datetime.now(UTC), options, called=path.name) as intake:
         with service.database.transaction(commit=confirmed) as connection:
             report = store_intake(connection, station.id, intake)
+            intake.require_samples(called=path.name)
             report.file = path.name
             changes.record(connection, visit.request.state.who, station.id, f"Uploaded {path.name}: {report.counts()}")
         shown = as_dry_run(report, station, intake)

@@ -38,6 +38,7 @@ def import_files(
             with open_file(path, described, datetime.now(UTC), options) as intake:
                 bar.update(task, description=f"Storing {path.name}", total=intake.accepted)
                 report = store_intake(connection, station, intake, partial(bar.advance, task))
+                intake.require_samples(called=path)
                 report.file = console.printable(str(path))
                 reports.append(as_dry_run(report, described, intake) if dry_run else report)
             bar.remove_task(task)

@@ -62,6 +62,8 @@ def read_files(paths: Iterable[Path], station: "Station", options: "ReadOptions"
 
     for path in paths:
         intake = read_file(path, station, datetime.now(UTC), options)
+        intake.hold_against_clock(station)
+        intake.require_samples(called=path)
         for caveat in intake.caveats():
             console.warn(f"{path}: {caveat}")
         yield intake.batch

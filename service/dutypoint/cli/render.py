@@ -37,6 +37,7 @@ def fleet(statuses: Sequence[Status]) -> None:
         cause = _cause(current) or ("stale data" if status.stale else "cannot be judged" * (status.state == "unknown"))
         cause = cause if status.last_sample else "no data yet" if status.evaluated_at else "not evaluated yet"
         cause += " (maintenance)" * bool(status.maintenance_until)
+        cause += " (wrong clock)" * bool(status.clock_faults)
         age = "-" if status.age_seconds is None else str(spoken(status.age_seconds))
         pis = _pi(current, "capacity"), _pi(current, "specific_energy")
         rows.add_row(status.station, status.name, status.region, state(status.state), *pis, cause, age)
@@ -60,6 +61,10 @@ def station(status: Status) -> None:
         _link(status.link)
         for tag, reason in status.link.bad_nodes.items():
             say(f"  The node of {tag} fails: {reason}")
+        for tag, limit in status.link.limited_nodes.items():
+            say(f"  {tag}: {limit}")
+    for fault in status.clock_faults:
+        say(f"{fault.message} Last seen {moment(fault.seen)}.")
     verdict(status.current, status.currency)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field, field_validator
 
 from dutypoint.domain.catalogue import Cause
+from dutypoint.domain.clock import ClockFault
 from dutypoint.domain.messages import Message, Words
 
 State = Literal["green", "orange", "red", "unknown"]
@@ -174,6 +175,12 @@ class Link(BaseModel, defer_build=True):
     last_sample: Annotated[dt.datetime | None, Field(description="When a sample last arrived")] = None
     dropped_samples: Annotated[int, Field(description="Ever, over all stations of the endpoint")] = 0
     bad_nodes: Annotated[dict[str, str], Field(description="This station's tags whose node fails, and why")] = {}
+    limited_nodes: Annotated[
+        dict[str, Words], Field(description="This station's tags whose node works, but not as it was asked to, and how")
+    ] = {}
+    clock_offset_seconds: Annotated[float | None, Field(description="How far the server's clock is ahead of ours")] = (
+        None
+    )
 
 
 class Status(BaseModel, defer_build=True):
@@ -195,6 +202,7 @@ class Status(BaseModel, defer_build=True):
     last_known_state: Annotated[State | None, Field(description="The last state that was not unknown")]
     maintenance_until: dt.datetime | None
     current: Annotated[Verdict, Field(description="As of the last sample that was evaluated")]
+    clock_faults: Annotated[list[ClockFault], Field(description="Wrong clocks that were seen in the last day")] = []
 
 
 class RegionSummary(BaseModel, defer_build=True):

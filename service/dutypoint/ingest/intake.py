@@ -3,19 +3,23 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
+from dutypoint.domain.clock import ClockFault, Source, latest_stamp
+from dutypoint.domain.errors import InputError
 from dutypoint.domain.messages import Message, Words
-from dutypoint.domain.samples import Batch, Series, from_micros, to_micros
+from dutypoint.domain.samples import MICROSECONDS, Batch, Series, from_micros, to_micros
 from dutypoint.ingest.ordering import Arrivals, Ordering, Stretch
 from dutypoint.ingest.parts import PartStorage, Tally
+from dutypoint.station import Station
 
 EARLIEST = datetime(1990, 1, 1, tzinfo=UTC)  # an unset clock says 1970 or 1601
-CLOCK_SLACK = timedelta(days=1)
+CLOCK_SLACK = timedelta(days=1)  # no signal can be further ahead; `hold_against_clock` is stricter
 _OVERRULED = Message("a later row gives another value for the same tag and time")
 _MOST_NAMED = 12  # of the columns or tags that were left out
 
@@ -36,6 +40,8 @@ class Intake:
     warnings: list[Words] = field(default_factory=list)
     repeated: int = 0  # exact copies of another sample of this intake
     stretches: dict[str, list[Stretch]] = field(default_factory=dict)  # by tag, in the order of time
+    source: Source = "file"
+    clock_fault: ClockFault | None = None
 
     @property
     def batch(self) -> Batch:
@@ -90,6 +96,8 @@ class Intake:
             early, late = part.time < to_micros(EARLIEST), part.time > to_micros(self.now + CLOCK_SLACK)
             too_early.add(early, part.origin)
             too_late.add(late, part.origin)
+            if late.any():
+                self._note_ahead(tag, int(part.time.max()))
             ordering.add(part.without(early | late))
         stretches = ordering.stretches()
         self.reject_tally(Message("time before {year:d}", year=EARLIEST.year), too_early, where)
@@ -100,6 +108,41 @@ class Intake:
             self._join(tag, *(Series.joined([s.fetch() for s in own]) for own in (self.stretches[tag], stretches)))
         elif stretches:
             self.stretches[tag] = stretches
+
+    def hold_against_clock(self, station: Station) -> None:
+        """Once all is read, leave out the samples from the future, by each signal's way of logging."""
+        for signal in station.signals:
+            limit = latest_stamp(to_micros(self.now), station.logging_of(signal).lag)
+            stretches = self.stretches.get(signal.tag, [])
+            kept = [stretch for stretch in stretches if stretch.last <= limit]
+            for stretch in stretches[len(kept) :]:
+                series = stretch.fetch()
+                cut = int(series.time.searchsorted(limit, "right"))
+                stamp = from_micros(series.time[cut]).astimezone(station.zone).isoformat()
+                example = Message("{tag} at {stamp}", tag=signal.tag, stamp=stamp)
+                self.reject(Message("time in the future"), len(series) - cut, example)
+                self._note_ahead(signal.tag, stretch.last)
+                if cut:
+                    kept.append(Stretch.of(series[:cut], self.storage.keep(series[:cut])))
+            if kept:
+                self.stretches[signal.tag] = kept
+            else:
+                self.stretches.pop(signal.tag, None)
+        if self.clock_fault:
+            self.warn(self.clock_fault.message)
+
+    def require_samples(self, called: Path | str | None = None) -> None:
+        """Raise `InputError` if there were samples, and all were rejected. `called` names their file."""
+        if self.rejected and not self.accepted:
+            problem = Message("none of the samples can be used: {why}", why=self.why_rejected())
+            if self.clock_fault:
+                problem = Message("{problem}. {advice}", problem=problem, advice=self.clock_fault.message)
+            raise InputError(Message("{file}: {problem}", file=str(called), problem=problem) if called else problem)
+
+    def _note_ahead(self, tag: str, stamp: int) -> None:
+        offset = round((stamp - to_micros(self.now)) / MICROSECONDS)
+        if not self.clock_fault or offset > self.clock_fault.offset_seconds:
+            self.clock_fault = ClockFault(source=self.source, tag=tag, offset_seconds=offset, seen=self.now)
 
     def _join(self, tag: str, earlier: Series, later: Series) -> None:
         times, old, new = np.intersect1d(earlier.time, later.time, assume_unique=True, return_indices=True)

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, StrictBool, StrictFloat, with_config
 from typing_extensions import TypedDict
 
-from dutypoint.domain.errors import InputError
 from dutypoint.domain.samples import MICROSECONDS, Quality
 from dutypoint.ingest.intake import Intake
 from dutypoint.ingest.ordering import Arrivals
@@ -37,7 +36,8 @@ class Push(BaseModel):
 
 
 def read_push(push: Push, station: Station, now: datetime) -> Intake:
-    intake, samples = Intake(now), push.samples
+    """The intake may have no samples left, which its `require_samples` explains."""
+    intake, samples = Intake(now, source="push"), push.samples
     tags: dict[str, int] = {}
     codes = np.array([tags.setdefault(sample["tag"], len(tags)) for sample in samples], np.int64)
     order = np.argsort(codes, kind="stable")
@@ -52,8 +52,7 @@ def read_push(push: Push, station: Station, now: datetime) -> Intake:
     for tag, spellings in by_signal.items():
         mine = np.sort(np.concatenate(spellings))
         _take(intake, tag, given[mine], absent[mine], samples)
-    if samples and not intake.accepted:
-        raise InputError(f"none of the samples can be used: {intake.why_rejected()}")
+    intake.hold_against_clock(station)
     return intake
 
 

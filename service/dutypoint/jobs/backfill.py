@@ -6,9 +6,11 @@ from datetime import UTC, date, datetime, timedelta
 
 from dutypoint.analysis.signals.window import midnight
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.formatting import spoken
 from dutypoint.domain.samples import MICROSECONDS, to_micros
 from dutypoint.domain.settings import Settings
 from dutypoint.ingest.opcua.bindings import Sample, bindings_of
+from dutypoint.ingest.opcua.clock import ServerClock
 from dutypoint.ingest.opcua.endpoints import config_path, load_endpoints, named
 from dutypoint.ingest.opcua.history import HistoryReader
 from dutypoint.ingest.opcua.session import connect
@@ -29,11 +31,20 @@ def backfill(
     endpoint = named(load_endpoints(config_path(settings)), station.opcua_endpoint or "")
     start, end = (round(midnight(station, day) * MICROSECONDS) for day in (first, last + timedelta(days=1)))
 
+    given: set[str] = set()
+
     async def fetch() -> dict[str, str]:
         async with connect(endpoint) as session:
-            history = HistoryReader(session, bindings)
+            clock, history = ServerClock(endpoint), HistoryReader(session, bindings)
+            await clock.measure(session)
+            if clock.is_wrong:
+                total.warnings.append(
+                    f"the server's clock is {spoken(abs(clock.offset_seconds or 0))} off; the history is stored with "
+                    "the times that it has, which are wrong too if that clock gave them"
+                )
             async for found in history.between(start, min(end, to_micros(datetime.now(UTC)))):
                 await asyncio.to_thread(store, {binding.tag: rows for binding, rows in found.items()})
+                given.update(binding.tag for binding, rows in found.items() if rows)
                 progress()
             return history.refused
 
@@ -45,4 +56,6 @@ def backfill(
     total.warnings += [f"the server gave no history of {tag}: {reason}" for tag, reason in refused.items()]
     if len(refused) == len(bindings):
         raise InputError(f"{total.warnings[-1]}, nor of any other node; export a file from the historian instead")
+    if empty := [binding.tag for binding in bindings if binding.tag not in given | set(refused)]:
+        total.warnings.append(f"the server's history has no values of {', '.join(empty)} in this period")
     return total

@@ -11,15 +11,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dutypoint.domain.clock import ClockFault
 from dutypoint.domain.errors import DutypointError, InputError, UnknownStationError
-from dutypoint.domain.samples import from_micros
+from dutypoint.domain.messages import to_stored
+from dutypoint.domain.samples import from_micros, to_micros
 from dutypoint.domain.settings import Settings
 from dutypoint.ingest.intake import Intake
 from dutypoint.ingest.opcua.bindings import Binding, Sample, bindings_of
 from dutypoint.ingest.opcua.endpoints import Endpoint, config_path, load_endpoints, named
 from dutypoint.ingest.spool import Record, Spool
 from dutypoint.station import Station, name_key
-from dutypoint.store import Database, links, samples, stations
+from dutypoint.store import Database, clocks, links, samples, stations
 
 if TYPE_CHECKING:
     from dutypoint.ingest.opcua.collector import Collector
@@ -39,6 +41,7 @@ class Collection:
         self._fingerprint: str | None = None
         self._unreported: Counter[str] = Counter()  # dropped samples, by endpoint
         self._counted: dict[Collector, int] = {}
+        self._recorded: dict[str, ClockFault] = {}  # by station
 
     def round(self) -> None:
         """While the database is down this fails at once, and the collectors carry on into the spool."""
@@ -99,7 +102,8 @@ class Collection:
         with self.database.transaction() as connection:
             for station in self._stations[name]:
                 bound = {binding.tag for binding in bindings_of(station)}
-                if lasts := [last for tag, (_, last) in samples.spans(connection, station).items() if tag in bound]:
+                spans = samples.spans_until(connection, station, to_micros(datetime.now(UTC)))
+                if lasts := [last for tag, (_, last) in spans.items() if tag in bound]:
                     since[station.id] = max(lasts)
             saved = links.read(connection).get(name)
         gaps = running.gaps.spans() if running else saved.gaps if saved else None
@@ -113,18 +117,24 @@ class Collection:
 
     def _report(self, name: str, error: str | None) -> None:
         bad: dict[str, dict[str, str]] = defaultdict(dict)
+        limited: dict[str, dict[str, Any]] = defaultdict(dict)
         if collector := self._collectors.get(name):
             dropped = collector.dropped
             self._unreported[name] += dropped - self._counted.get(collector, 0)
             self._counted[collector] = dropped
             for binding, reason in dict(collector.bad_nodes).items():
                 bad[binding.station][binding.tag] = reason
+            for binding, limit in collector.limited_nodes().items():
+                limited[binding.station][binding.tag] = to_stored(limit)
         last, gaps = (collector.last_sample, collector.gaps.spans()) if collector else (None, None)
+        offset, faults = (collector.clock.offset_seconds, dict(collector.clock.faults)) if collector else (None, {})
+        error = error and error.replace("\0", "")
         with self.database.transaction() as connection:
-            links.save(
-                connection,
-                links.Report(name, error and error.replace("\0", ""), last, self._unreported[name], bad, gaps),
-            )
+            links.save(connection, links.Report(name, error, last, self._unreported[name], bad, gaps, offset, limited))
+            for station_id, fault in faults.items():
+                if self._recorded.get(station_id) is not fault:
+                    clocks.record(connection, station_id, fault)
+        self._recorded |= faults
         del self._unreported[name]
 
     def _spool(self, name: str, found: Mapping[Binding, list[Sample]]) -> bool:
@@ -139,6 +149,8 @@ class Collection:
             with suppress(UnknownStationError), self.database.transaction() as connection:
                 intake = to_intake(stations.load(connection, station_id, lock=True), by_tag)
                 samples.write(connection, station_id, intake.batch)
+                if intake.clock_fault:
+                    clocks.record(connection, station_id, intake.clock_fault)
                 if intake.rejected:
                     log.warning(
                         "Dropped %d sample(s) of station %s: %s", intake.rejected, station_id, intake.why_rejected()
@@ -159,4 +171,5 @@ def to_intake(station: Station, by_tag: Mapping[str, Sequence[Sequence[Any]]]) -
         elif latest := {row[0]: row for row in rows}:  # history and subscription overlap, which is no error
             time, value, quality = (np.array(column) for column in zip(*latest.values(), strict=True))
             intake.add(signal.tag, time, value.astype(np.float64), quality, partial(_place, tag, time))
+    intake.hold_against_clock(station)
     return intake

@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime
 from functools import lru_cache
 
 from pydantic import BaseModel, ValidationError
@@ -13,13 +13,14 @@ from dutypoint.analysis.baseline.reference import Baseline, Reference
 from dutypoint.analysis.history import VERSION, Analysis, periods
 from dutypoint.analysis.memory import Memory, Search
 from dutypoint.analysis.signals.window import Extent, first_day_touched
+from dutypoint.domain.clock import ClockFault
 from dutypoint.domain.day_summary import DaySummary
 from dutypoint.domain.errors import DutypointError, UnavailableError
 from dutypoint.domain.results import NO_DATA, State
 from dutypoint.domain.samples import Batch, from_micros, to_micros
 from dutypoint.reporting.working_points import curve_points, working_points
 from dutypoint.station import Station
-from dutypoint.store import Connection, Database, locks, logbook, progress, results, samples, stations
+from dutypoint.store import Connection, Database, clocks, locks, logbook, progress, results, samples, stations
 
 log = logging.getLogger(__name__)
 _READ_AHEAD = 7 * 86_400_000_000  # µs
@@ -77,7 +78,7 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
     if not stored.marks and stored.version == VERSION:
         return None
     station = stations.parsed(stored.source, station_id)
-    spans = samples.spans(connection, station)
+    spans = _spans(connection, station)
     # Days whose samples were dropped are never computed again: that would erase them.
     earliest = stored.final_before or date.min
     if not (extent := Extent.of(station, spans)):
@@ -88,7 +89,8 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
     first = date.min
     if stored.last_day and stored.version == VERSION and None not in stored.marks:
         # The last day was judged up to the last sample of that time, so it changes whenever later ones come.
-        first = min(stored.last_day, *(first_day_touched(station, to_micros(mark)) for mark in stored.marks if mark))
+        touched = (first_day_touched(station, to_micros(mark)) for mark in stored.marks if mark)
+        first = min(stored.last_day, extent.last_day, *touched)
     analysis = Analysis(station, extent, Reader(connection, station).fetch, logbook.cleanings(connection, station_id))
     references, first = _references(connection, analysis, stored, first)
     first = max(first, earliest)
@@ -108,6 +110,19 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
     current, last_sample = analysis.current(references, memory), from_micros(max(last for _, last in spans.values()))
     results.save_evaluation(connection, station_id, VERSION, current, last_sample)
     return Evaluated(station=station_id, days=count, state=current.state)
+
+
+def _spans(connection: Connection, station: Station) -> dict[str, tuple[int, int]]:
+    """A sample from the future would put `current` in hours for which no other signal has data, so it must wait."""
+    now, stored = datetime.now(UTC), samples.spans(connection, station)
+    if all(last <= to_micros(now) for _, last in stored.values()):
+        return stored
+    spans = samples.spans_until(connection, station, to_micros(now))
+    if ahead := [(last, tag) for tag, (_, last) in stored.items() if tag not in spans or spans[tag][1] < last]:
+        last, tag = max(ahead)
+        offset = round((from_micros(last) - now).total_seconds())
+        clocks.record(connection, station.id, ClockFault(source="stored", tag=tag, offset_seconds=offset, seen=now))
+    return spans
 
 
 def memory_before(connection: Connection, station_id: str, first: date) -> Memory:

@@ -11,7 +11,7 @@ from dutypoint.domain.samples import Quality, from_micros
 from dutypoint.ingest.intake import Intake, Rejection, caveats
 from dutypoint.ingest.parts import Parts
 from dutypoint.station import Station
-from dutypoint.store import Connection, samples, stations
+from dutypoint.store import Connection, clocks, samples, stations
 
 
 class ImportReport(BaseModel):
@@ -91,8 +91,12 @@ def as_dry_run(report: ImportReport, station: Station, intake: Intake) -> DryRun
 def store_intake(
     connection: Connection, station_id: str, intake: Intake, progress: Callable[[int], None] | None = None
 ) -> ImportReport:
+    """Samples from the future are left out, and a wrong clock is recorded for the station's owner."""
+    intake.hold_against_clock(stations.load(connection, station_id))
     parts = {tag: Parts([stretch.fetch for stretch in stretches]) for tag, stretches in intake.stretches.items()}
     written = samples.write_parts(connection, station_id, parts, progress)
+    if intake.clock_fault:
+        clocks.record(connection, station_id, intake.clock_fault)
     final = stations.final_before(connection, station_id)
     if final and any(from_micros(stretches[0].first).date() < final for stretches in intake.stretches.values()):
         intake.warn(

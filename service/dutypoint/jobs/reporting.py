@@ -1,7 +1,7 @@
 """Gathers from the database what pages and reports are made of."""
 
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from pydantic import ValidationError
 
@@ -86,7 +86,7 @@ def with_signals(connection: Connection, found: Dossier, period: Dates = (None, 
     """By default those of the last days of its period."""
     check_period(*period)
     station = found.station
-    if not (extent := Extent.of(station, samples.spans(connection, station))):
+    if not (extent := Extent.of(station, samples.spans_until(connection, station, to_micros(datetime.now(UTC))))):
         return found
     span = timedelta(days=dossier.SIGNAL_DAYS - 1)
     last = period[1] or (period[0] + span if period[0] else min(found.last or date.max, extent.last_day))

@@ -2,12 +2,13 @@
 
 from datetime import date, datetime, timedelta
 
+from dutypoint.domain.clock import TOLERANCE, ClockFault
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.formatting import spoken
 from dutypoint.domain.messages import Message, sentences
 from dutypoint.domain.results import Link, Regions, Status
 from dutypoint.reporting.regions import summarise
-from dutypoint.store import Connection, Database, links, results
+from dutypoint.store import Connection, Database, clocks, links, results
 
 DEFAULT_PERIOD = timedelta(days=6)
 _STATES = {"green": Message("green"), "orange": Message("orange"), "red": Message("red"), "unknown": Message("unknown")}
@@ -25,11 +26,16 @@ def statuses_in(connection: Connection, now: datetime, station_id: str | None = 
 def with_overviews(
     connection: Connection, now: datetime, station_id: str | None = None
 ) -> list[tuple[Status, results.Overview]]:
-    known = links.read(connection)
-    return [(_status(overview, known, now), overview) for overview in results.overviews(connection, station_id)]
+    known, faults = links.read(connection), clocks.recent(connection, now)
+    return [
+        (_status(overview, known, faults.get(overview.id, []), now), overview)
+        for overview in results.overviews(connection, station_id)
+    ]
 
 
-def _status(overview: results.Overview, known: dict[str, links.Report], now: datetime) -> Status:
+def _status(
+    overview: results.Overview, known: dict[str, links.Report], faults: list[ClockFault], now: datetime
+) -> Status:
     current, pending = overview.current, overview.pending_since is not None
     age = max((now - overview.last_sample).total_seconds(), 0) if overview.last_sample else None
     stale = age is not None and age > overview.stale_seconds
@@ -40,6 +46,9 @@ def _status(overview: results.Overview, known: dict[str, links.Report], now: dat
         )
         since = Message("Newer data may await evaluation.") if pending else Message("No data has come in since.")
         reason = sentences([last, since])
+    link = _link(overview, known.get(overview.endpoint or ""))
+    if link and abs(offset := link.clock_offset_seconds or 0) > TOLERANCE:
+        faults = [ClockFault(source="opcua_server", tag=None, offset_seconds=offset, seen=now), *faults]
     return Status(
         station=overview.id,
         kind=overview.kind,
@@ -53,10 +62,11 @@ def _status(overview: results.Overview, known: dict[str, links.Report], now: dat
         age_seconds=age and round(age, 1),
         evaluated_at=overview.evaluated_at,
         pending=pending,
-        link=_link(overview, known.get(overview.endpoint or "")),
+        link=link,
         last_known_state=overview.known_state,
         maintenance_until=overview.maintenance_until,
         current=current,
+        clock_faults=faults,
     )
 
 
@@ -71,6 +81,8 @@ def _link(overview: results.Overview, report: links.Report | None) -> Link | Non
         last_sample=report.last_sample,
         dropped_samples=report.dropped,
         bad_nodes=dict(sorted(report.bad_nodes.get(overview.id, {}).items())),
+        limited_nodes=dict(sorted(report.limited_nodes.get(overview.id, {}).items())),
+        clock_offset_seconds=report.clock_offset if report.error is None else None,
     )
 
 

@@ -95,6 +95,7 @@ class Watcher:
                 if _fingerprint(path) != fingerprint:
                     raise InterruptedError  # it grew after all
                 report = store_intake(connection, path.parent.name, intake)
+        intake.require_samples(called=path)  # after the commit, which has recorded a wrong clock
         log.info("Imported %s: %s", path, report.counts())
         lines = report.counts(), *report.caveats()
         return "\n".join(map(str, lines)) if report.rejected or report.warnings else None

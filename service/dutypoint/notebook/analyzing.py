@@ -62,6 +62,8 @@ def analyze(
         raise InputError(f"`station` must be the path of a station file or a Station, not {type(station).__name__}")
     batches = []
     for called, intake in _intakes(data, station, settled):
+        intake.hold_against_clock(station)
+        intake.require_samples(called)
         for caveat in intake.caveats():
             warnings.warn(f"{called}: {caveat}", stacklevel=2)
         batches.append(intake.batch)

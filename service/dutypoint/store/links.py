@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
@@ -23,11 +24,14 @@ class Report:
     dropped: int = 0
     bad_nodes: dict[str, dict[str, str]] = field(default_factory=dict)  # by station and tag
     gaps: dict[str, list[int]] | None = None  # still to fill, by station; None leaves what is stored
+    clock_offset: float | None = None  # s that the server's clock is ahead
+    limited_nodes: dict[str, dict[str, Any]] = field(default_factory=dict)  # by station and tag, a stored message
 
 
 def save(connection: Connection, report: Report) -> None:
     """`dropped` is added to the count so far, which thus outlasts the process."""
     row: dict[str, object] = {"error": report.error, "bad_nodes": report.bad_nodes, "reported_at": sa.func.now()}
+    row |= {"clock_offset": report.clock_offset, "limited_nodes": report.limited_nodes}
     statement = insert(link).values(
         gaps=report.gaps or {}, endpoint=report.endpoint, dropped=report.dropped, last_sample=report.last_sample, **row
     )
@@ -41,7 +45,8 @@ def save(connection: Connection, report: Report) -> None:
 
 def read(connection: Connection) -> dict[str, Report]:
     error = sa.case((link.c.reported_at < sa.func.now() - _SILENT, NO_COLLECTOR), else_=link.c.error)
-    rows = connection.execute(sa.select(link.c.endpoint, error, *link.c["last_sample", "dropped", "bad_nodes", "gaps"]))
+    others = link.c["last_sample", "dropped", "bad_nodes", "gaps", "clock_offset", "limited_nodes"]
+    rows = connection.execute(sa.select(link.c.endpoint, error, *others))
     return {row.endpoint: Report(*row) for row in rows}
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
+from dutypoint.domain.clock import latest_stamp
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.samples import NO_SAMPLES, Batch, Series, from_micros, to_micros
 from dutypoint.station import Station, name_key
@@ -78,6 +79,21 @@ def spans(connection: Connection, station: Station) -> dict[str, tuple[int, int]
     """The first and last stamp of each tag that has samples."""
     rows = _signals(connection, station)
     return {tag: (to_micros(row.first_time), to_micros(row.last_time)) for tag, row in rows.items() if row.first_time}
+
+
+def spans_until(connection: Connection, station: Station, now: int) -> dict[str, tuple[int, int]]:
+    """As `spans`, without samples from the future. An earlier release stored those, and a clock can be set back."""
+    rows, sample, found = _signals(connection, station), tables.sample, {}
+    for signal in station.signals:
+        if (row := rows.get(signal.tag)) is None or not row.first_time:
+            continue
+        last, limit = row.last_time, from_micros(latest_stamp(now, station.logging_of(signal).lag))
+        if last > limit:
+            before = sa.select(sa.func.max(sample.c.time)).where(sample.c.signal_id == row.id, sample.c.time <= limit)
+            last = connection.scalar(before)
+        if last:
+            found[signal.tag] = to_micros(row.first_time), to_micros(last)
+    return found
 
 
 def delete(connection: Connection, station_id: str, start: int, end: int) -> int:

@@ -113,6 +113,18 @@ link = sa.Table(
     sa.Column("gaps", JSONB, nullable=False),
     sa.Column("bad_nodes", JSONB, nullable=False),
     sa.Column("reported_at", Time, nullable=False),
+    sa.Column("clock_offset", sa.Double),  # s that the server's clock is ahead; null while that is not known
+    sa.Column("limited_nodes", JSONB, nullable=False, server_default="{}"),
+)
+
+clock_fault = sa.Table(
+    "clock_fault",
+    metadata,
+    _of_station(primary_key=True),
+    sa.Column("source", sa.Text, primary_key=True),
+    sa.Column("tag", sa.Text),
+    sa.Column("offset_seconds", sa.Double, nullable=False),
+    sa.Column("seen", Time, nullable=False),
 )
 
 token = sa.Table(

@@ -21,13 +21,12 @@ class Binding:
     tag: str
     node: str
     heartbeat: int  # µs after which an unchanged value is stored again, so that it stays in force
+    lag: float = 0.0  # s, the length of a mean that is stamped at its end
 
 
 def bindings_of(station: Station) -> list[Binding]:
     return [
-        Binding(
-            station.id, s.tag, s.node, round(min(station.logging_of(s).hold / 4, _LONGEST_HEARTBEAT) * MICROSECONDS)
-        )
-        for s in station.signals
+        Binding(station.id, s.tag, s.node, round(min(log.hold / 4, _LONGEST_HEARTBEAT) * MICROSECONDS), log.lag)
+        for s, log in ((signal, station.logging_of(signal)) for signal in station.signals)
         if s.node
     ]

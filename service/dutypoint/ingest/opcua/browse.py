@@ -7,7 +7,7 @@ from asyncua import ua
 from pydantic import BaseModel
 
 from dutypoint.domain.errors import InputError
-from dutypoint.ingest.opcua.session import Session
+from dutypoint.ingest.opcua.session import CACHED, Session
 from dutypoint.ingest.opcua.values import number_of
 
 MOST_NODES = 20_000
@@ -44,7 +44,7 @@ async def browse(session: Session, start: str | None, depth: int, match: str) ->
             if level + 1 < depth:
                 queue.append((node, path, level + 1))
     variables = [(node, entry) for node, entry in found if entry.variable]
-    for (_, entry), value in zip(variables, await session.read([node for node, _ in variables]), strict=True):
+    for (_, entry), value in zip(variables, await session.read([node for node, _ in variables], CACHED), strict=True):
         entry.value = None if math.isnan(number := number_of(value)) else number
         entry.status = value.StatusCode.name if value.StatusCode else "Good"
     return sorted((entry for _, entry in found), key=lambda entry: entry.path), not queue

@@ -2,43 +2,40 @@
 
 import asyncio
 import logging
-import math
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import partial
 
 from asyncua import ua
 
 from dutypoint.domain.errors import DutypointError
-from dutypoint.domain.samples import MICROSECONDS, Quality, to_micros
+from dutypoint.domain.messages import Message
+from dutypoint.domain.samples import MICROSECONDS, Quality
 from dutypoint.ingest.opcua.bindings import Binding, Sample
+from dutypoint.ingest.opcua.clock import ServerClock, our_time
 from dutypoint.ingest.opcua.endpoints import Endpoint
 from dutypoint.ingest.opcua.gaps import Gaps
-from dutypoint.ingest.opcua.heartbeat import Held
-from dutypoint.ingest.opcua.session import LinkError, Session, batches, connect
-from dutypoint.ingest.opcua.values import status_of, to_sample
+from dutypoint.ingest.opcua.live import LiveValues
+from dutypoint.ingest.opcua.polling import Poller
+from dutypoint.ingest.opcua.session import CACHED, LinkError, Session, connect
+from dutypoint.ingest.opcua.subscriptions import Subscriptions
+from dutypoint.ingest.opcua.values import status_of
 
 log = logging.getLogger(__name__)
 
 BUFFER = 200_000  # samples between two flushes
-SERVER_QUEUE = 1000  # per node; with 1, a pump run between two publications would be lost
 _FLUSH = 0.5  # s
 _CHECK = 5.0  # s between two looks at the link
 _RETRY = (1.0, 60.0)  # s, the first and the longest wait
 _OVERFLOW = 0x480  # status bits: the server's queue has dropped a value
 _GONE = (ua.StatusCodes.BadNodeIdUnknown, ua.StatusCodes.BadNodeIdInvalid)
-_SERVER_NODES = [
-    ua.NodeId(i) for i in (ua.ObjectIds.Server_NamespaceArray, ua.ObjectIds.Server_ServerStatus_CurrentTime)
-]
+_NAMESPACES = ua.NodeId(ua.ObjectIds.Server_NamespaceArray)
 
 Sink = Callable[[Mapping[Binding, list[Sample]]], bool]
 """Takes samples for safe keeping. False if it has no room."""
-
-
-def _now() -> int:
-    return to_micros(datetime.now(UTC))
 
 
 class Collector:
@@ -62,13 +59,13 @@ class Collector:
         self.dropped = 0
         self.bad_nodes: dict[Binding, str] = {}
         self.gaps = Gaps(bindings, round(endpoint.max_backfill * MICROSECONDS), gaps)
-        self._sampling = 0.0 if endpoint.sampling_interval == "fastest" else endpoint.sampling_interval
+        self.clock = ServerClock(endpoint)
         self._since = dict(since)
-        self._held = {binding: Held(binding.heartbeat) for binding in bindings}
+        self._beat = min(binding.heartbeat for binding in bindings)
+        self._live, self._poller = LiveValues(bindings, self.clock), Poller(self._beat)
+        self._subscriptions: Subscriptions | None = None
         self._buffer: dict[Binding, list[Sample]] = defaultdict(list)
-        self._buffered = self._sequence = self._heard = 0
-        self._ahead = 0  # the server's clock, of ours
-        self._items: dict[Binding, int] = {}  # the server's id of each monitored item
+        self._buffered = 0
         self._stop = threading.Event()
         self._thread = threading.Thread(target=lambda: asyncio.run(self._run()), name=f"opcua {name}", daemon=True)
 
@@ -78,6 +75,15 @@ class Collector:
     def stop(self) -> None:
         self._stop.set()
         self._thread.join()
+
+    def limited_nodes(self) -> dict[Binding, Message]:
+        """The nodes that work, but not as they were asked to."""
+        slow = Message(
+            "The server does not answer a read of this node, so its changes are stored, but an unchanged value "
+            "lapses. Check the server's connection to the device."
+        )
+        granted = self._subscriptions.limited_nodes() if self._subscriptions else {}
+        return granted | dict.fromkeys(self._poller.slow(), slow)
 
     async def _run(self) -> None:
         work = asyncio.create_task(self._keep_connected())
@@ -106,100 +112,85 @@ class Collector:
     async def _collect(self, session: Session) -> None:
         # History before live values: if those came first, a crash in between would hide the gap for good.
         self._flush()
-        began = await self._server_time(session)
+        await self._look_at(session)
+        began = self.clock.now()
         for station, known in self._since.items():
             self.gaps.add(station, known, began)
-        await self.gaps.fill(session, self._hand_on)
-        self._items, self._sequence, self._heard = {}, 0, _now()
-        period = min(max(self._sampling, 0.1), 1.0)
-        keep_alive = math.ceil(_CHECK / period)
-        wanted = ua.CreateSubscriptionParameters(1000 * period, 30 * keep_alive, keep_alive, 10_000, True, 0)
-        subscription = await session.client.uaclient.create_subscription(wanted, self._published)
-        await self._subscribe(session, subscription.SubscriptionId)
-        last_beat = await self._server_time(session)
+        earliest = began - round(self.endpoint.max_backfill * MICROSECONDS)
+        self._live.reconnected({b.station: max(self._since.get(b.station, began), earliest) for b in self.bindings})
+        await self._fill_gaps(session)
+        subscriptions = Subscriptions(session, self.endpoint, self.bindings, self.bad_nodes, self._published)
+        self._subscriptions = subscriptions
+        await subscriptions.subscribe()
         for station in self._since:  # what changed while the history was being read
-            self.gaps.add(station, began, last_beat)
+            self.gaps.add(station, began, self.clock.now())
         log.info("OPC UA link %s is up", self.name)
         self.error = None
 
-        silence = subscription.RevisedPublishingInterval / 1000 * subscription.RevisedMaxKeepAliveCount
-        beat = min(binding.heartbeat for binding in self.bindings)
-        while True:
-            await self.gaps.fill(session, self._hand_on)
-            await asyncio.sleep(min(_CHECK, beat / MICROSECONDS / 2))
-            now = await self._server_time(session)
-            if _now() - self._heard > (2 * silence + self.endpoint.timeout) * MICROSECONDS:
-                raise LinkError(f"{self.endpoint.url}: the subscription has fallen silent")
-            if abs(now - last_beat) >= beat:
-                await self._heartbeat(session, subscription.SubscriptionId, now)
-                last_beat = now
-            await self._subscribe(session, subscription.SubscriptionId)
+        read = partial(self._heartbeat, session, subscriptions)
+        tasks = [
+            asyncio.create_task(work)
+            for work in (
+                self._watch(session, subscriptions),
+                self._poller.read_together(session, subscriptions.items, read),
+                self._poller.read_apart(session, subscriptions.items, read),
+            )
+        ]
+        try:
+            await asyncio.gather(*tasks)  # until one of them fails
+        finally:
+            for task in tasks:
+                task.cancel()
 
-    async def _server_time(self, session: Session) -> int:
-        namespaces, clock = (value.Value.Value if value.Value else None for value in await session.read(_SERVER_NODES))
+    async def _watch(self, session: Session, subscriptions: Subscriptions) -> None:
+        """Only the subscription's silence ends the link. A read may be late just because it waits behind a slow one."""
+        while True:
+            await self._fill_gaps(session)
+            await asyncio.sleep(min(_CHECK, self._beat / MICROSECONDS / 2))
+            answers = False
+            with suppress(TimeoutError):
+                await self._look_at(session)
+                answers = True
+            if subscriptions.is_silent():
+                raise LinkError(f"{self.endpoint.url}: the subscription has fallen silent")
+            if answers:
+                await subscriptions.subscribe()
+
+    async def _look_at(self, session: Session) -> None:
+        (value,) = await session.read([_NAMESPACES])
+        namespaces = value.Value.Value if value.Value else None
         if not namespaces or list(namespaces[: len(session.namespaces)]) != session.namespaces:
             raise LinkError(f"{self.endpoint.url}: its namespaces have changed")
         session.namespaces[:] = namespaces
-        self._ahead = to_micros(clock) - _now() if isinstance(clock, datetime) and clock.year > 1601 else 0
-        return _now() + self._ahead
+        await self.clock.measure(session)
 
-    async def _subscribe(self, session: Session, subscription: int) -> None:
-        """To the nodes that are not subscribed yet. One that fails does not stop the others, and is tried again."""
-        trigger = ua.DataChangeTrigger.StatusValueTimestamp
-        rule = ua.DataChangeFilter(trigger) if self.endpoint.notify_on == "timestamp" else None
-        requests = []
-        for handle, binding in enumerate(self.bindings, 1):
-            if binding in self._items:
-                continue
-            if not (node := session.resolve(binding.node)):
-                self.bad_nodes[binding] = "the server does not have its namespace"
-                continue
-            how = ua.MonitoringParameters(handle, 1000 * self._sampling, rule, SERVER_QUEUE, True)
-            what = ua.ReadValueId(NodeId=node, AttributeId=ua.AttributeIds.Value)
-            requests.append((binding, ua.MonitoredItemCreateRequest(what, ua.MonitoringMode.Reporting, how)))
-        for part in batches(requests):
-            request = ua.CreateMonitoredItemsParameters(
-                subscription, ua.TimestampsToReturn.Both, [item for _, item in part]
-            )
-            for (binding, _), result in zip(
-                part, await session.client.uaclient.create_monitored_items(request), strict=True
-            ):
-                if result.StatusCode.is_good():
-                    self._items[binding] = result.MonitoredItemId
-                    self.bad_nodes.pop(binding, None)
-                else:
-                    self.bad_nodes[binding] = result.StatusCode.name
+    async def _fill_gaps(self, session: Session) -> None:
+        if self.clock.is_wrong:  # nothing says since when, so no stamp in its history can be placed
+            self.gaps.abandon("the server's clock is wrong")
+        await self.gaps.fill(session, self._hand_on)
 
-    async def _published(self, result: ua.PublishResult) -> None:
-        message, now = result.NotificationMessage, _now()
-        self._heard = now
-        if not message.NotificationData:
-            return
-        if self._sequence and message.SequenceNumber > self._sequence + 1:
+    def _published(
+        self, values: list[tuple[Binding, ua.DataValue]], message: ua.NotificationMessage, missed: bool
+    ) -> None:
+        self.clock.notice_step(message.PublishTime)
+        if missed:
             self._lose(self.bindings, 1)  # a whole message; how many samples it had is not known
-        self._sequence = message.SequenceNumber
-        for notification in message.NotificationData:
-            if isinstance(notification, ua.StatusChangeNotification):
-                self._heard = 0  # the subscription has ended
-            for item in getattr(notification, "MonitoredItems", None) or []:
-                binding = self.bindings[item.ClientHandle - 1]
-                if status_of(item.Value) & _OVERFLOW == _OVERFLOW:
-                    self._lose([binding], 1)
-                self._take(binding, self._held[binding].report(to_sample(item.Value, now), now + self._ahead))
+        for binding, value in values:
+            if status_of(value) & _OVERFLOW == _OVERFLOW:
+                self._lose([binding], 1)
+            self._take(binding, self._live.report(binding, value))
 
-    async def _heartbeat(self, session: Session, subscription: int, now: int) -> None:
-        """Silence means unchanged, so values are read and stored again."""
-        nodes = {binding: node for binding in self._items if (node := session.resolve(binding.node))}
-        before = {binding: self._held[binding].last for binding in nodes}
-        values = dict(zip(nodes, await session.read(list(nodes.values())), strict=True))
+    async def _heartbeat(self, session: Session, subscriptions: Subscriptions, bindings: Sequence[Binding]) -> None:
+        """Silence means unchanged, so values are read and stored again. The subscription keeps the cache fresh."""
+        nodes = {binding: node for binding in bindings if (node := session.resolve(binding.node))}
+        before, now = {binding: self._live.notified.get(binding) for binding in nodes}, self.clock.now()
+        values = dict(zip(nodes, await session.read(list(nodes.values()), CACHED), strict=True))
         for binding, value in values.items():
-            if (held := self._held[binding]).last is before[binding]:  # else a notification has overtaken the read
-                self._take(binding, held.confirm(to_sample(value, now), now))
+            if self._live.notified.get(binding) is before[binding]:  # else a notification has overtaken the read
+                self._take(binding, self._live.confirm(binding, value, now))
         for binding, value in values.items():
             if status_of(value) in _GONE:
-                self.bad_nodes[binding] = ua.StatusCode(status_of(value)).name
-                gone = ua.DeleteMonitoredItemsParameters(subscription, [self._items.pop(binding)])
-                await session.client.uaclient.delete_monitored_items(gone)
+                await subscriptions.drop(binding, ua.StatusCode(status_of(value)).name)
 
     def _take(self, binding: Binding, samples: list[Sample]) -> None:
         if self._buffered + len(samples) > BUFFER:
@@ -211,7 +202,7 @@ class Collector:
 
     def _lose(self, bindings: Sequence[Binding], count: int) -> None:
         self.dropped += count
-        now = _now() + self._ahead
+        now = self.clock.now()
         for station in {binding.station for binding in bindings}:
             self.gaps.add(station, self._since.get(station, now), now)
 
@@ -226,5 +217,5 @@ class Collector:
             return False
         for binding, own in samples.items():
             if good := [sample.time for sample in own if sample.quality == Quality.GOOD]:
-                self._since[binding.station] = max(self._since.get(binding.station, 0), min(max(good), _now()))
+                self._since[binding.station] = max(self._since.get(binding.station, 0), min(max(good), our_time()))
         return True

@@ -42,6 +42,10 @@ class Gaps:
         known = self._open.get(station, Gap(start, end))
         self._open[station] = Gap(max(min(start, known.start), end - self._longest), max(end, known.end))
 
+    def abandon(self, reason: str) -> None:
+        for station in list(self._open):
+            self._give_up(station, reason)
+
     async def fill(self, session: Session, keep: Callable[[Mapping[Binding, list[Sample]]], bool]) -> None:
         """`keep` says whether it had room."""
         for station, gap in list(self._open.items()):
@@ -64,7 +68,10 @@ class Gaps:
     def _retry(self, station: str, gap: Gap, reason: str) -> None:
         gap.not_before, gap.tries = time.monotonic() + _FIRST_WAIT * 2**gap.tries, gap.tries + 1
         if gap.tries >= _TRIES and self._open[station] is gap:
-            log.warning(
-                "Gave up filling a gap of station %s from the history: %s", station, reason, extra={"station": station}
-            )
-            del self._open[station]
+            self._give_up(station, reason)
+
+    def _give_up(self, station: str, reason: str) -> None:
+        log.warning(
+            "Gave up filling a gap of station %s from the history: %s", station, reason, extra={"station": station}
+        )
+        del self._open[station]

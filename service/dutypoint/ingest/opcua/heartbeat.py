@@ -28,6 +28,14 @@ class Held:
         self.last, self.repeats = sample, [time for time in self.repeats if time > sample.time]
         return [sample, *(sample._replace(time=time) for time in self.repeats)]
 
+    def resume(self, sample: Sample, now: int) -> list[Sample]:
+        """For a value that has stood since before collection began. All that it says is what holds now."""
+        if self.last and _same(sample, self.last):
+            return []
+        self.last = sample._replace(time=now) if self.last and sample.time <= self.last.time else sample
+        self.repeats = [now]
+        return [sample._replace(time=now)]
+
     def confirm(self, sample: Sample, now: int) -> list[Sample]:
         """For what a read has just given."""
         last = self.last

@@ -1,6 +1,8 @@
 """Past values from a server's history."""
 
+import math
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -9,12 +11,21 @@ from asyncua import ua
 
 from dutypoint.domain.samples import Quality, from_micros
 from dutypoint.ingest.opcua.bindings import Binding, Sample
-from dutypoint.ingest.opcua.session import Session
-from dutypoint.ingest.opcua.values import stamp_of, status_of, to_sample
+from dutypoint.ingest.opcua.session import Session, is_link_trouble
+from dutypoint.ingest.opcua.values import number_of, stamp_of, status_of, to_sample
 
 PAGE = 1000  # values asked for at a time
 _SLICE = 86_400_000_000  # µs
-_NO_BOUND = (ua.StatusCodes.BadBoundNotFound, ua.StatusCodes.BadBoundNotSupported, ua.StatusCodes.BadNoData)
+_LOOK_BACK = 7 * _SLICE  # the longest that a station file lets a value hold
+_NO_BOUNDS = (ua.StatusCodes.BadBoundNotFound, ua.StatusCodes.BadBoundNotSupported)
+_PLACEHOLDERS = (*_NO_BOUNDS, ua.StatusCodes.BadNoData)  # as the status of a value
+_OTHER_STAMPS = (
+    ua.StatusCodes.BadTimestampNotSupported,
+    ua.StatusCodes.BadTimestampsToReturnInvalid,
+    ua.StatusCodes.BadInvalidTimestampArgument,
+)
+# The source's stamp first: a historian need not keep the server's, and may then refuse a request for both.
+_STAMPS = (ua.TimestampsToReturn.Source, ua.TimestampsToReturn.Both, ua.TimestampsToReturn.Server)
 _FOR_GOOD = (
     "BadHistoryOperationUnsupported",
     "BadHistoryOperationInvalid",
@@ -23,8 +34,16 @@ _FOR_GOOD = (
     "BadNotSupported",
     "BadNotReadable",
     "BadUserAccessDenied",
+    *(ua.StatusCode(code).name for code in (*_NO_BOUNDS, *_OTHER_STAMPS)),
 )
-_LINK_TROUBLE = ("BadSession", "BadSecureChannel", "BadConnection", "BadServerHalted", "BadShutdown")
+
+
+@dataclass
+class _Way:
+    """How a node's history is asked for."""
+
+    stamps: list[ua.TimestampsToReturn] = field(default_factory=lambda: list(_STAMPS))  # those left to try
+    bounds: bool = True
 
 
 @dataclass
@@ -38,6 +57,7 @@ class HistoryReader:
     bindings: Sequence[Binding]
     last: dict[Binding, Sample] = field(default_factory=dict)
     refused: dict[str, str] = field(default_factory=dict)  # by tag, why the server gave no history
+    _ways: dict[ua.NodeId, _Way] = field(default_factory=lambda: defaultdict(_Way))
 
     async def between(self, start: int, end: int) -> AsyncIterator[dict[Binding, list[Sample]]]:
         """A day at a time, oldest first."""
@@ -59,17 +79,17 @@ class HistoryReader:
         try:
             found = await self._pages(node, start, end)
         except ua.UaStatusCodeError as error:
-            if (name := ua.StatusCode(error.code).name).startswith(_LINK_TROUBLE):
+            if is_link_trouble(error):
                 raise
-            if name == "BadTimeout":
+            if (name := ua.StatusCode(error.code).name) == "BadTimeout":
                 raise TimeoutError from None
             self.refused[binding.tag] = name
             return []
         # Bounds lie outside the window. The one before it says what held when it opened.
         earlier = [sample for sample in found if sample.time < start]
         if not earlier and binding not in self.last:
-            with suppress(ua.UaStatusCodeError):  # a server that gives no bounds may still read backwards
-                earlier = [s for s in (await self._page(node, start, start - 7 * _SLICE, 1))[0] if s.time < start]
+            with suppress(ua.UaStatusCodeError):
+                earlier = await self._before(node, start)
         if earlier:
             self.last[binding] = max(earlier)
         return [sample for sample in found if start <= sample.time < end]
@@ -78,7 +98,7 @@ class HistoryReader:
         found: dict[int, Sample] = {}
         since, point = start, None
         while True:
-            samples, point = await self._page(node, since, end, PAGE, point, bounds=since == start)
+            samples, point = await self._page(node, _raw(since, end, PAGE, bounds=since == start), point)
             found |= {sample.time: sample for sample in samples if sample.time < end}
             # Some servers stop at a page, or at a limit of their own, without saying that there is more.
             if not point:
@@ -86,17 +106,65 @@ class HistoryReader:
                     return sorted(found.values())
                 since = newest + 1
 
+    async def _before(self, node: ua.NodeId, start: int) -> list[Sample]:
+        """The last value before `start`, for a server that gives no bounds but can read backwards."""
+        details = _raw(start - 1, start - _LOOK_BACK, 1, bounds=False)
+        samples, point = await self._page(node, details, None)
+        await self._release(node, details, point)
+        return [sample for sample in samples if sample.time < start]
+
     async def _page(
-        self, node: ua.NodeId, start: int, end: int, count: int, point: bytes | None = None, bounds: bool = False
+        self, node: ua.NodeId, details: ua.ReadRawModifiedDetails, point: bytes | None
     ) -> tuple[list[Sample], bytes | None]:
-        details = ua.ReadRawModifiedDetails(False, from_micros(start), from_micros(end), count, bounds)
-        page = await self.session.client.get_node(node).history_read(details, point)
-        if page.StatusCode.value not in _NO_BOUND and page.StatusCode.is_bad():
-            raise ua.UaStatusCodeError(page.StatusCode.value)
+        """What a server refuses is asked again in another way. The way that works is kept for the node."""
+        way = self._ways[node]
+        while True:
+            details.ReturnBounds = details.ReturnBounds and way.bounds
+            try:
+                values, following = await self._ask(node, details, point)
+            except ua.UaStatusCodeError as error:
+                if error.code in _NO_BOUNDS and details.ReturnBounds:
+                    way.bounds = False
+                elif error.code in _OTHER_STAMPS and len(way.stamps) > 1:
+                    del way.stamps[0]
+                else:
+                    raise
+            else:
+                if all(stamp_of(value) or math.isnan(number_of(value)) for value in values):
+                    return [to_sample(value, 0) for value in values if stamp_of(value)], following
+                await self._release(node, details, following)
+                if len(way.stamps) == 1:  # values without a time must not pass for an empty history
+                    raise ua.UaStatusCodeError(ua.StatusCodes.BadTimestampNotSupported)
+                del way.stamps[0]
+            point = None  # it belongs to the old way, so the pages so far are read again
+
+    async def _release(self, node: ua.NodeId, details: ua.ReadRawModifiedDetails, point: bytes | None) -> None:
+        """A server has few continuation points, and refuses every further read once they are used up."""
+        if point:
+            with suppress(ua.UaStatusCodeError):
+                await self._ask(node, details, point, release=True)
+
+    async def _ask(
+        self, node: ua.NodeId, details: ua.ReadRawModifiedDetails, point: bytes | None = None, release: bool = False
+    ) -> tuple[list[ua.DataValue], bytes | None]:
+        request = ua.HistoryReadParameters(
+            HistoryReadDetails=details,
+            TimestampsToReturn=self._ways[node].stamps[0],
+            ReleaseContinuationPoints=release,
+            NodesToRead=[ua.HistoryReadValueId(NodeId=node, ContinuationPoint=point)],
+        )
+        (page,) = await self.session.client.uaclient.history_read(request)
         values = getattr(page.HistoryData, "DataValues", None) or []
-        return [
-            to_sample(v, 0) for v in values if stamp_of(v) and status_of(v) not in _NO_BOUND
-        ], page.ContinuationPoint
+        values = [value for value in values if status_of(value) not in _PLACEHOLDERS]
+        # A complaint about bounds does no harm if the values have come with it.
+        harmless = page.StatusCode.value == ua.StatusCodes.BadNoData or (page.StatusCode.value in _NO_BOUNDS and values)
+        if page.StatusCode.is_bad() and not harmless:
+            raise ua.UaStatusCodeError(page.StatusCode.value)
+        return values, page.ContinuationPoint
+
+
+def _raw(start: int, end: int, count: int, bounds: bool) -> ua.ReadRawModifiedDetails:
+    return ua.ReadRawModifiedDetails(False, from_micros(start), from_micros(end), count, bounds)
 
 
 def with_holds(found: Mapping[Binding, list[Sample]], before: Mapping[Binding, Sample]) -> dict[Binding, list[Sample]]:

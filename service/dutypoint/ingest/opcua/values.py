@@ -10,9 +10,13 @@ from dutypoint.ingest.opcua.bindings import Sample
 
 
 def stamp_of(value: ua.DataValue) -> int | None:
-    """The source's time, else the server's. The year 1601 is how the protocol says "none"."""
-    stamps: tuple[datetime | None, ...] = value.SourceTimestamp, value.ServerTimestamp
-    return next((to_micros(stamp) for stamp in stamps if stamp and 1601 < stamp.year < 9999), None)
+    """The source's time, else the server's."""
+    return micros_of(value.SourceTimestamp) or micros_of(value.ServerTimestamp)
+
+
+def micros_of(stamp: object) -> int | None:
+    """The year 1601 is how the protocol says "none"."""
+    return to_micros(stamp) if isinstance(stamp, datetime) and 1601 < stamp.year < 9999 else None
 
 
 def status_of(value: ua.DataValue) -> int:
