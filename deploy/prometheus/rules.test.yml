@@ -123,6 +123,7 @@ tests:
       - {series: 'dutypoint_job_success{instance="a",task="watch"}', values: 1x9 0x100}
       - {series: 'dutypoint_opcua_dropped_samples_total{endpoint="plant"}', values: 7x19 9x100}
       - {series: dutypoint_watch_failed_files_total, values: 0x19 1x100}
+      - {series: 'dutypoint_station_clock_offset_seconds{station="s2",source="push"}', values: _x20 -3600x100}
       - {series: 'dutypoint_station_state{station="s3",state="unknown"}', values: 1x1500}
     promql_expr_test:
       - {expr: 'ALERTS{alertstate="firing"}', eval_time: 9m}
@@ -137,6 +138,7 @@ tests:
           - {labels: '{alertname="InstanceDown"}', value: 1}
           - {labels: '{alertname="SamplesDropped"}', value: 1}
           - {labels: '{alertname="FilesFailed"}', value: 1}
+          - {labels: '{alertname="ClockWrong"}', value: 1}
       - expr: 'count by (alertname) (ALERTS{alertstate="firing"})'
         eval_time: 1450m
         exp_samples:

@@ -146,6 +146,15 @@ groups:
           page_url: '{{ $externalLabels.grafana }}/d/dutypoint-service'
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=6'
 
+      - alert: ClockWrong
+        expr: max by (station, region) (abs(dutypoint_station_clock_offset_seconds))
+        labels: {severity: warning}
+        annotations:
+          summary: 'Samples of {{ $labels.station }} are stamped by a wrong clock'
+          description: 'Likely cause: the clock or time zone of a logger or server. Next: read `dutypoint status` for the station.'
+          page_url: *station_page
+          runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=6'
+
       - alert: FilesFailed
         expr: sum(increase(dutypoint_watch_failed_files_total[1h])) > 0
         labels: {severity: warning}

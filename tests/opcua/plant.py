@@ -8,7 +8,7 @@ from pathlib import Path
 
 import yaml
 
-from tests.running import free_port
+from tests.running import ROOT, free_port
 
 HERE = Path(__file__).parent
 OURS, OTHER = "urn:plant:ours", "urn:plant:other"
@@ -21,7 +21,8 @@ class PlantServer:
         self.kind, self.folder, self.port, self.process = kind, folder, free_port(), None
         self.url = f"opc.tcp://127.0.0.1:{self.port}"
 
-    def start(self, nodes, namespaces=(OURS, OTHER), history=True, users=None, past=()):
+    def start(self, nodes, namespaces=(OURS, OTHER), history=True, users=None, past=(), **quirks):
+        """`quirks` are those of quirks.py, for the asyncua server."""
         self.folder.mkdir(exist_ok=True)
         setup = {
             "port": self.port,
@@ -30,14 +31,15 @@ class PlantServer:
             "nodes": nodes,
             "history": history,
             "users": users,
+            "quirks": quirks,
         }
         program = (
             ["node", HERE / "independent/server.js"]
             if self.kind == "node-opcua"
-            else [sys.executable, HERE / "server.py"]
+            else [sys.executable, "-m", "tests.opcua.server"]
         )
         self.process = subprocess.Popen(
-            [*program, json.dumps(setup)], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+            [*program, json.dumps(setup)], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, cwd=ROOT
         )
         self.set([(name, time.time() - 5, -1) for name in nodes], OTHER)
         self.set(past)

@@ -13,6 +13,8 @@ from asyncua.crypto.cert_gen import setup_self_signed_certificate
 from asyncua.crypto.permission_rules import User, UserRole
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
+from tests.opcua.quirks import Quirks
+
 
 class Users:
     def __init__(self, passwords):
@@ -23,7 +25,7 @@ class Users:
         return User(role=UserRole.User) if known else None
 
 
-async def main(port, folder, namespaces, nodes, history, users):
+async def main(port, folder, namespaces, nodes, history, users, quirks):
     server = Server(user_manager=Users(users) if users else None)
     await server.init()
     server.set_endpoint(f"opc.tcp://127.0.0.1:{port}")
@@ -37,6 +39,8 @@ async def main(port, folder, namespaces, nodes, history, users):
         await server.load_certificate(certificate)
         await server.load_private_key(key)
     index = {uri: await server.register_namespace(uri) for uri in namespaces}
+    odd = Quirks(**quirks)
+    await odd.install(server)
     manager = server.iserver.history_manager
     storage, read_history = manager.storage, manager.read_history
 
@@ -75,6 +79,7 @@ async def main(port, folder, namespaces, nodes, history, users):
         for name in nodes:
             await add(uri, name)
     commands = {"add": add, "set": set_, "remove": remove, "listen": server.start, "fail_history": fail_history}
+    commands["quirks"] = odd.change
     while line := await asyncio.to_thread(sys.stdin.readline):
         command, *arguments = json.loads(line)
         await commands[command](*arguments)

@@ -201,4 +201,5 @@ def test_a_historian_that_fails_for_a_while_holds_up_nothing_and_the_gap_outlast
     plant.command("fail_history", None)
     with serving():
         eventually(lambda: sorted(set(stored.values("a", "A"))) == list(range(12)))
-    assert stored.values("a", "B") == [0]
+    times = stored.batch("a")["B"].time / 1e6
+    assert times[times < now - 1].tolist() == [now - 7200]

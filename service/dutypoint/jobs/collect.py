@@ -164,7 +164,7 @@ def _place(tag: str, times: Any, index: int) -> str:
 
 def to_intake(station: Station, by_tag: Mapping[str, Sequence[Sequence[Any]]]) -> Intake:
     """From (time, value, quality) rows in order of arrival."""
-    intake = Intake(datetime.now(UTC))
+    intake = Intake(datetime.now(UTC), source="opcua")
     for tag, rows in by_tag.items():
         if not (signal := station.by_name.get(name_key(tag))):
             intake.reject("a tag that has left the station file", len(rows), tag)

@@ -35,7 +35,7 @@ class LiveValues:
             return held.resume(sample, clock.now())
         if (ahead := clock.is_future(binding, sample.time)) or clock.is_long_ago(sample.time):
             # If only the status has changed, the stamp may be that of a constant, and the clock may be right.
-            if ahead or (last and last.value != sample.value and not math.isnan(last.value + sample.value)):
+            if ahead or (last and last.quality == sample.quality == Quality.GOOD and last.value != sample.value):
                 clock.blame(binding, sample.time)
             sample = sample._replace(time=clock.arrival(value))
         return held.report(sample, clock.now())
