@@ -216,6 +216,8 @@ class Collector:
         if not self._sink(samples):
             return False
         for binding, own in samples.items():
-            if good := [sample.time for sample in own if sample.quality == Quality.GOOD]:
+            # A time that we gave to an old value does not show how far a station's delayed changes have come in.
+            given = self._live.resumed_at.get(binding)
+            if good := [sample.time for sample in own if sample.quality == Quality.GOOD and sample.time != given]:
                 self._since[binding.station] = max(self._since.get(binding.station, 0), min(max(good), our_time()))
         return True

@@ -20,6 +20,7 @@ class LiveValues:
         self._held = {binding: Held(binding.heartbeat) for binding in bindings}
         self._known_until: Mapping[str, int] = {}
         self.notified: dict[Binding, ua.DataValue] = {}  # the last of each node in this connection
+        self.resumed_at: dict[Binding, int] = {}  # the time that was given to a node's value from before
 
     def reconnected(self, known_until: Mapping[str, int]) -> None:
         """`known_until` has, by station, the time from which this connection takes over."""
@@ -32,7 +33,9 @@ class LiveValues:
         sample, last = self._sample(binding, value), to_sample(before, 0) if before else None
         # A node's first value, or its first after a failure, has the stamp of its last change, which may be years ago.
         if (last is None or last.quality != Quality.GOOD) and self._is_from_before(binding, sample):
-            return held.resume(sample, clock.now())
+            if resumed := held.resume(sample, clock.now()):
+                self.resumed_at[binding] = resumed[0].time
+            return resumed
         if (ahead := clock.is_future(binding, sample.time)) or clock.is_long_ago(sample.time):
             # If only the status has changed, the stamp may be that of a constant, and the clock may be right.
             if ahead or (last and last.quality == sample.quality == Quality.GOOD and last.value != sample.value):
