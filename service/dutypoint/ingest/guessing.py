@@ -18,11 +18,11 @@ _BY_NAME = {
     "suction_pressure": r"suction|\binlet|zuig|saug|voordruk|vordruck",
     "outlet_level": r"outlet|outfall|discharge|receiving|lozing|uitstroom|auslauf",
     "running": r"\brun\b|running|bedrijf|betrieb|\baan\b",
-    "speed": r"speed|freq|toer|drehzahl",
+    "speed": r"\bspeed|freq|toer|drehzahl",
     "power": r"power|vermogen|leistung",
     "flow": r"flow|debiet|durchfluss|\bfi?t\b",
     "discharge_pressure": r"press|druk|druck|\bpi?t\b|\bhead\b",
-    "level": r"level|nive?au|peil|pegel|füllstand|\bli?t\b",
+    "level": r"level|nive?au|nivå|peil|pegel|füllstand|\bli?t\b",
     "current": r"current|\bamps?\b|stroom|\bstrom\b",
 }
 _ONLY_WITH_A_UNIT = ("energy", "volume", "suction_pressure", "outlet_level")  # these words fit other things as well

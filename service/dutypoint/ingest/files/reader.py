@@ -58,6 +58,8 @@ def read_samples(station: Station, *paths: str | Path) -> Batch:
     batches = []
     for path in paths:
         intake = read_file(Path(path), station, datetime.now(UTC))
+        intake.hold_against_clock(station)
+        intake.require_samples(path)
         for caveat in intake.caveats():
             warnings.warn(f"{path}: {caveat}", stacklevel=2)
         batches.append(intake.batch)
