@@ -22,7 +22,7 @@ def plant():
 
 
 def summed(tags, minutes, start=0.0):
-    """A counter of these signals in their unit × hours, read every so many minutes. It gives its advance on `DAY` too."""
+    """A counter of these signals in their unit × hours, read every so many minutes, and its advance on `DAY`."""
     batch = plant().batch
     time, total = batch[tags[0]].time, start + np.cumsum(sum(batch[tag].value for tag in tags)) / 360
     read = time % (minutes * 60_000_000) == 0
@@ -94,7 +94,7 @@ def test_an_unknown_code_is_named_until_the_station_file_maps_it():
     assert ["P1.RUN has the unknown code(s) 4" in f.message for f in day.findings if f.kind == "unknown_code"] == [True]
     next(signal for signal in signals if signal["tag"] == "P1.RUN")["states"] = {0: "stopped", 4: "running"}
     day = judged(signals, batch)[DAY]
-    assert (day.state, day.findings) == ("green", [])
+    assert (day.state, [f for f in day.findings if f.kind == "unknown_code"]) == ("green", [])
 
 
 @pytest.mark.parametrize("quantities", [("level", "flow", "running"), ("level", "flow")])

@@ -3,7 +3,6 @@
 import subprocess
 import sys
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 
 import pytest
 
@@ -233,7 +232,6 @@ def test_the_guesses_of_a_draft_are_safe(tmp_path, title, quantity):
     assert used == [quantity] * bool(quantity)
 
 
-def test_the_shared_files_that_went_wrong():
-    script = Path(__file__).parents[3] / "shared/files/check.py"
-    done = subprocess.run([sys.executable, "-B", script], capture_output=True, text=True)
+def test_the_shared_files_that_went_wrong(shared):
+    done = subprocess.run([sys.executable, "-B", shared / "files/check.py"], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout

@@ -67,6 +67,6 @@ def test_a_loggers_mark_for_invalid_is_no_number(shared):
 def test_a_drafted_station_file_has_the_signals_of_the_real_one(shared, cli, file):
     real, _ = load_station((shared / "real" / file).with_name("station.yaml"))
     drafted = parse_station(cli("station", "init", shared / "real" / file, "--timezone", real.timezone).out)
-    found = {(real.by_name[s.tag.casefold()].tag, s.quantity, s.unit, s.pump and s.pump[1:]) for s in drafted.signals}
+    found = {(real.by_name[s.tag.casefold()].tag, s.quantity, s.unit, s.pump) for s in drafted.signals}
     assert found == {(s.tag, s.quantity, s.unit, s.pump) for s in real.signals}
     assert drafted.logging.interval == real.logging.interval

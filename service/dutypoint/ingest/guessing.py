@@ -40,6 +40,7 @@ _NO_RUN_STATUS = r"fault|fail|trip|stor|stör|auto|hand|manual|avail|ready|valve
 _PUMP = re.compile(
     r"(?:^|[^a-z])(?:p[ _]?(\d+)(?![a-z\d])|(?:pump|pomp)e?(?![a-z])\D{0,20}?(\d+(?:\.\d+)?))", re.IGNORECASE
 )
+_DEEPEST_WELL = 5.0  # m between its lowest and highest level; a head in metres varies by more as pumps start
 _MOSTLY = 0.95  # of the steps of a counter go up; the others are roll-overs and false readings
 
 
@@ -53,6 +54,8 @@ def quantity_of(column: Column) -> str | None:
     if unit:
         by_unit = (_BY_UNIT | _OF_A_PUMP_BY_UNIT if pump_of(column.name) else _BY_UNIT).get(unit.kind)
         quantity = next((quantity for quantity in named if _fits(quantity, column.unit, words)), by_unit)
+        if not words and unit.kind == "length" and np.ptp(values) * unit.factor < _DEEPEST_WELL:
+            quantity = "level"  # a tag of digits alone
     elif {"suction_pressure", "discharge_pressure"} <= set(named):
         quantity = "suction_pressure"
     elif column.unit and column.unit not in ("-", "--"):

@@ -77,7 +77,9 @@ class Layout:
 def evidence(grid: Grid, names: Names) -> tuple[int, int, int]:
     """How much this split looks like a table of these signals."""
     known = max((len(_named(row, names)) + 2 * is_long_header(row) for row in grid.head), default=0)
-    timed = sum(len(row) > 1 and any(map(kind_of, row[:10])) for row in grid.head[-_SAMPLE_ROWS:])
+    # Cut at its spaces, a row still starts with a date, but its numbers cling together.
+    rows = [row[:10] for row in grid.head[-_SAMPLE_ROWS:] if len(row) > 1]
+    timed = sum(any(map(kind_of, row)) + any(map(is_number, row[1:])) for row in rows)
     widths = Counter(len(row) for row in grid.head if len(row) > 1)
     return known, timed, max(widths.values(), default=0)
 

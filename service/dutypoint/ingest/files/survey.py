@@ -13,7 +13,7 @@ from dutypoint.domain.samples import Series
 from dutypoint.ingest.files import profiles
 from dutypoint.ingest.files.errors import about
 from dutypoint.ingest.files.gathering import gathered
-from dutypoint.ingest.files.grid import Grid
+from dutypoint.ingest.files.grid import Grid, Row
 from dutypoint.ingest.files.layout import find_layout, header_rows, is_long_header, own_name
 from dutypoint.ingest.files.names import split_unit
 from dutypoint.ingest.files.numbers import is_number
@@ -89,16 +89,18 @@ def _names(grid: Grid, options: ReadOptions) -> dict[str, str | None]:
             units = grid.column(channel.units, start).to_pylist() if channel.units else [channel.unit] * len(tags)
             return {tag: unit or None for tag, unit in zip(tags, units, strict=True) if tag and not tag.startswith("$")}
     rows = header_rows(grid)
-    titles = max(reversed(rows), key=lambda row: len({cell for cell in row if _could_be_tag(cell)}), default=[])
+    titles = max(rows, key=_likeness_to_a_header, default=[])
     if profiles.recognise(grid.head).name_rows and len(rows) > 1:  # a location over a parameter
         titles = ["", *(f"{place}.{parameter}" for place, parameter in zip(rows[0][1:], rows[1][1:], strict=False))]
-    sample = [row for row in grid.head[-20:] if len(row) > 1]
+    sample = [row for row in grid.head[-20:] if len(row) > 1 and any(map(kind_of, row))]
 
-    def holds_text(column: int) -> bool:
+    def holds_times(column: int) -> bool:
         cells = [row[column] for row in sample if column < len(row) and row[column]]
-        return bool(cells) and all(kind_of(cell) in ("stamp", "date", "clock") for cell in cells)
+        return bool(cells) and all(kind_of(cell.lstrip("+-")) in ("stamp", "date", "clock") for cell in cells)
 
-    cells = [cell for i, cell in enumerate(titles) if _could_be_tag(cell) and not (holds_text(i) or cell.endswith(":"))]
+    cells = [
+        cell for i, cell in enumerate(titles) if _could_be_tag(cell) and not (holds_times(i) or cell.endswith(":"))
+    ]
     names = [own_name(cell) if parse_unit(split_unit(cell)[1] or "m") else cell for cell in cells]
     keys = Counter(map(name_key, names))
     # Columns that differ only in their unit go by their whole title. Those that do not differ cannot be told apart.
@@ -106,6 +108,11 @@ def _names(grid: Grid, options: ReadOptions) -> dict[str, str | None]:
     keys = Counter(map(name_key, names))
     stems = {profiles.word(name) for name in names}
     return {name: None for name in names if keys[name_key(name)] == 1 and not _is_status_of(name, stems)}
+
+
+def _likeness_to_a_header(row: Row) -> tuple[int, bool]:
+    """How many tags a row could name, and whether it has a title for the times."""
+    return len(set(filter(_could_be_tag, row))), any(profiles.TIME_WORDS.search(profiles.word(cell)) for cell in row)
 
 
 def _repeated_texts(grid: Grid) -> dict[str, None]:
@@ -133,7 +140,7 @@ def _could_be_tag(cell: str) -> bool:
     return bool(word) and not (
         is_time
         or word.rstrip("0123456789") in _NO_SIGNALS
-        or kind_of(name)
+        or kind_of(name.lstrip("+-"))
         or is_number(name)
         or (len(name) < 6 and parse_unit(name))
     )

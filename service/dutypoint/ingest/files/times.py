@@ -36,7 +36,7 @@ _DATE = (
 _CLOCK = (
     r"(?P<hour>[0-9]{1,2})[:.](?P<minute>[0-9]{2})(?:[:.](?P<second>[0-9]{2})(?:[.,:](?P<fraction>[0-9]{1,9}))?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
-    r"(?: ?(?:uur|uhr|hrs|h|u))??"
+    r"(?: ?(?:uur|uhr|hrs|h|u)\b)?"
     r" ?(?P<zone>z|\(?[a-z]{3,5}\)?|\(?(?:utc|gmt)? ?[+-][0-9]{1,2}(?::?[0-9]{2})?\)?)?"
     r"(?: ?\[[a-z_/+0-9-]+\]| \([a-z. ]+\))??"  # the name of the zone whose offset has just been given
 )
