@@ -65,6 +65,23 @@ def test_the_energy_of_a_day_is_what_the_counter_advanced(minutes, mishap):
     assert day.energy_kwh == pytest.approx(advance, rel=0.002)
 
 
+def hourly_energy(readings):
+    time = plant().batch["FT"].time[359::360]
+    signals = [*usual("level", "flow", "running"), {"tag": "KWH", "quantity": "energy", "unit": "kWh"}]
+    return judged(signals, {"KWH": Series.of(time, readings(np.arange(1.0, len(time) + 1)))}, 60)[DAY]
+
+
+@pytest.mark.parametrize("rate", [11, 20, 36])
+def test_a_reset_each_midnight_is_no_roll_over(rate):
+    assert hourly_energy(lambda hours: hours % 24 * rate).energy_kwh == pytest.approx(24 * rate)
+
+
+@pytest.mark.parametrize("readings", [lambda hours: 9000 - 20 * hours, lambda hours: 10 + hours % 2 * 15])
+def test_what_keeps_falling_is_no_counter(readings):
+    day = hourly_energy(readings)
+    assert (day.energy_kwh, "no_counter" in [finding.kind for finding in day.findings]) == (None, True)
+
+
 def test_counters_of_volume_and_run_hours_are_enough_for_a_verdict():
     (volume, pumped), (first, hours), (second, _) = (summed([tag], 15) for tag in ("FT", "P1.RUN", "P2.RUN"))
     signals = [{"tag": "V", "quantity": "volume", "unit": "m3"}]

@@ -198,7 +198,7 @@ def test_one_late_row_settles_the_whole_file(read):
         ("Time,FT,débit\n2025-01-01 10:00,1,2\n", "more than one column"),
         ("Time,FT,LT\n2025-01-01 10:00,1,5,2,5\n2025-01-01 10:01,1,5,2,5\n", "more cells than the header"),
         ("Time,FT\n13/01/2025 10:00,1\n01/14/2025 10:00,1\n", "more than one order"),
-        ("Time,FT,LT\n2025-01-01 10:00,1,2\nZeit,LT,FT\n2025-01-01 10:01,2,1\n", "line 3: a second, different header"),
+        ("Time,FT,LT\n2025-01-01 10:00,1,2\nWhen,LT,FT\n2025-01-01 10:01,2,1\n", "line 3: a second, different header"),
         ('Time,FT\n2025-01-01 10:00,"1\n' + "2025-01-01 10:01,1\n" * 9, "line 2: a quote is not closed"),
         ("Time,FT\n2999-01-01 10:00,1\n", "in the future"),
         ('<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "DOCTYPE"),

@@ -1,4 +1,4 @@
-"""What a file says about its times and values counts, wherever it stands. Expected times are worked out by hand."""
+"""What a file says about its times and values counts, wherever it stands. Expected times follow from the zones' rules."""
 
 import subprocess
 import sys
@@ -67,11 +67,30 @@ TIMES = {
     "times across the top": "Tag;Date;09:30;09:45;10:00;10:15\nFT;14.07.2025;;;1.5;2.5\n",
     "a period with spaces": "Time;FT\n14.07.2025 10:00 - 10:15;1.5\n14.07.2025 10:15 - 10:30;2.5\n",
     "a period with two dates": "Time;FT\n14.07.2025 10:00 - 14.07.2025 10:15;1.5\n14.07.2025 10:15 - 14.07.2025 10:30;2.5\n",
+    "a remark under the table": rows("Time;FT", STAMP + ";{v}", "08") + "All times are in UTC\n",
+    "no summer time": rows("Zeitzone: Europe/Berlin\nSommerzeit: nein\nZeit;FT", STAMP + ";{v}", "09"),
+    "an offset with summer time": rows("Timezone;UTC+01:00;DST;yes\nTime;FT", STAMP + ";{v}"),
+    "minutes ahead above": rows("UTC offset (min): 60\nTime;FT", STAMP + ";{v}", "09"),
+    "a gauge's winter time": rows("Zeit (MEZ);FT", STAMP + ";{v}", "09"),
+    "both German times": rows("Zeit (MEZ/MESZ);FT", STAMP + ";{v}"),
+    "a logging interval": rows("Time base;15 min\nTime;FT", STAMP + ";{v}"),
+    "times of running": rows("Pump run times in hours\nTime;FT", STAMP + ";{v}"),
+    "the station's city": rows("Tijdzone;Amsterdam\nTime;FT", STAMP + ";{v}"),
+    "a zone in words": rows("Time zone: Central European Time\nTime;FT", STAMP + ";{v}"),
+    "a column that says local": rows("Time;Timezone;FT", STAMP + ";Local;{v}"),
+    "an empty column for summer time": rows("Time;DST;FT", STAMP + ";;{v}"),
+    "a zone in the title of a part": rows("Year;Month;Day;Hour (UTC);Minute;FT", "2025;7;14;{h};{m};{v}", "08"),
+    "times across midnight": "Tag;Date;22:00;23:00;10:00;10:15\nFT;13.07.2025;;;1.5;2.5\n",
     "the time of the export first": rows("Exported;Time;FT", "2025-07-15 06:00:00;" + STAMP + ";{v}"),
 }  # fmt: skip
 VALUES = {
     "units in the cells": rows("Time;FT", STAMP + ";{v} m³/h"),
     "zero bytes that cut a line off": "Time;FT\n2025-07-14 10:00;1.5\n2025-07-14 10:05;2\0\0\0\0\0002025-07-14 10:15;2.5\n",
+    "zero bytes at the end": rows("Time;FT", STAMP + ";{v}") + "2025-07-14 10:30:00;3\0\0\0\0",
+    "a header with another zone": "Time;FT\n2025-07-14 10:00;1.5\nTime (UTC);Other;FT\n2025-07-14 08:15;7;2.5\n",
+    "the status of a pump": rows("Time;FT;Status 1;Status 2", STAMP + ";{v};Running;Stopped"),
+    "another flow": rows("Time;FT;Qc", STAMP + ";{v};3.25"),
+    "a column without values": rows("Time;FT;Other", STAMP + ";{v};NaN"),
     "a header that changes": "Time;FT\n2025-07-14 10:00;1.5\nTime;Other;FT\n2025-07-14 10:15;7;2.5\n",
 }  # fmt: skip
 
@@ -97,11 +116,18 @@ def test_hours_as_a_period_are_no_offsets(read):
     "content",
     [
         "Date;Time;FT\n14.07.2025;09:45-10:00;1.5\n14.07.2025;10:00-10:15;2.5\n",
+        "Datum;von;bis;FT\n14.07.2025;09:45;10:00;1.5\n14.07.2025;10:00;10:15;2.5\n",
+        rows("Time;Last stop;FT", STAMP + ";2025-07-14 09:{m}:00;{v}"),
         "From;To;FT\n2025-07-14 09:45;2025-07-14 10:00;1.5\n2025-07-14 10:00;2025-07-14 10:15;2.5\n",
     ],
 )
 def test_a_period_goes_by_its_end_if_the_station_file_says_so(read, content):
     assert plain(read(content, MEANS_AT_THE_END)) == TWO
+
+
+def test_a_minimum_is_no_minute(read):
+    samples = plain(read("Date;Hour;FT;Min;Max\n14.07.2025;10;25;12;40\n14.07.2025;11;26;13;40\n"))["FT"]
+    assert samples == [("2025-07-14T08:00:00Z", 25), ("2025-07-14T09:00:00Z", 26)]
 
 
 def test_a_date_above_goes_on_past_midnight(read):
@@ -133,6 +159,9 @@ def every(step, form, count=40):
         (rows("Time;FT", STAMP + " IST;{v}"), "'IST'.*--timezone"),
         (rows("Time zone: Middle Earth\nTime;FT", STAMP + ";{v}"), "'Middle Earth'.*--timezone"),
         (rows("Time;Timezone;FT", STAMP + ";Ship;{v}"), "'Ship'.*--timezone"),
+        (rows("Time;TimezoneOffset;FT", STAMP + ";-120;{v}"), "'-120'.*--timezone"),
+        ("Time;FT;LT\n2025-07-14 10:00;99;1\n2025-07-14 10:01;7;98;1\n2025-07-14 10:02;7;97;1\n", "more cells"),
+        (rows("Time;FT;Quality", STAMP + ";{v};Prima"), "'Prima'"),
         (rows("Time;Tag;Value;Multiplier", STAMP + ";FT;{v};10"), "scales its values"),
         (rows("Time;FT", STAMP + ";{v} l/s"), "gives FT in l/s"),
         (rows("Time;FT;Sts_01", STAMP + ";{v};7"), "--quality"),
@@ -159,6 +188,9 @@ def test_a_morning_or_a_reading_each_month_is_no_damage(read, content):
         ("Time;Status FT;FT", "OK;1.5", "Error;0"),
         ("Time;Status1;FT;Status2;LT", "OK;1.5;Error;1", "Error;0;OK;1"),
         ("Time;Status;Other;FT", "OK;1;1.5", "Fault;1;0"),
+        ("Time;FT;Betrouwbaarheid", "1.5;betrouwbaar", "0;onbetrouwbaar"),
+        ("Time;FT;Kennung", "1.5;gültig", "0;Ersatzwert"),
+        ("Time;FT;FT Störung", "1.5;0", "0;1"),
         ("Time;FT;Valid", "1.5;True", "0;False"),
         ("Time;Tag;Value;Questionable", "FT;1.5;False", "FT;0;True"),
     ],
@@ -218,6 +250,14 @@ GUESSES = {
     "Mains frequency (Hz)": None,
     "P1 frequency (Hz)": "speed",
     "P1 fault": None,
+    "P1 status": "running",
+    "P1 stopped": None,
+    "P1 not running": None,
+    "P1 Leak": None,
+    "Power supply OK": None,
+    "Fan power (kW)": None,
+    "Sump pump running": None,
+    "Intake pressure (bar)": "suction_pressure",
     "P1 run hours (h)": "run_hours",
     "Flow total (m3)": "volume",
     "Overflow (m3/h)": None,

@@ -225,6 +225,17 @@ COUNTER_LEAP = 30
 """[times its usual rate] Judgement: a storm pumps over ten times the flow of a dry day, and a false reading leaps by
 thousands of times."""
 
+COUNTER_NEIGHBOURS = 3
+"""[readings] Judgement: so many on either side of a step back show how fast a counter was advancing."""
+
+ROLL_OVER_LEEWAY = 2
+"""[times the highest rate nearby] Judgement: a second pump may start within the step. A step back that would need more
+to be a roll-over is a reset."""
+
+MOST_COUNTER_FALLS = 0.3
+"""[share of its moves] Judgement: amounts for each interval fall in half of their moves, and a counter that is reset
+each day and read each hour in one of 24."""
+
 REGISTER_BITS = (15, 16, 31, 32)
 """[bits] Derived: the signed and unsigned registers of a PLC, in which a counter rolls over."""
 

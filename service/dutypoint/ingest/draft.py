@@ -31,10 +31,21 @@ def draft(station_id: str, timezone: str, columns: Sequence[Column], options: Re
             else None
         )
         keys = f"tag: {_text(column.name)}, quantity: {quantity or '?'}"
-        keys += "" if quantity == "running" else f", unit: {_text(column.unit or '?')}"
+        keys += (
+            ""
+            if quantity == "running"
+            else f", unit: {_text(column.unit or ('h' if quantity == 'run_hours' else '?'))}"
+        )
         keys += f", pump: {_text(pump)}" if pump else ""
         good = column.series.value[(column.series.quality == Quality.GOOD) & np.isfinite(column.series.value)]
-        remark = "{:.4g} to {:.4g}".format(*np.quantile(good, [0.001, 0.999])) if len(good) else "no good values"
+        remark = (
+            "{:.4g} to {:.4g}".format(*np.quantile(good, [0.001, 0.999], method="nearest"))
+            if len(good)
+            else "no good values"
+        )
+        remark += "; add states, to say which code is running" * (
+            quantity == "running" and bool((np.abs(good) > 1).any())
+        )
         remark += "; add elevation_m, the sensor's height" * (quantity in ("discharge_pressure", "suction_pressure"))
         used = quantity is not None and (quantity, pump) not in roles
         lines.append(f"{'' if used else '# '}- {{{keys}}}  # {remark}")

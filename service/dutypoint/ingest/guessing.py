@@ -15,7 +15,7 @@ _BY_NAME = {
     "run_hours": r"(run|running|operating) ?(hours|time)|hours? (run|meter)|(draai|bedrijfs)uren|betriebsstunden",
     "energy": r"energ|kwh|verbruik|verbrauch",
     "volume": r"total|volume|counter|teller|menge|zähler|hoeveelheid",
-    "suction_pressure": r"suction|\binlet|zuig|saug|voordruk|vordruck",
+    "suction_pressure": r"suction|\binlet|intake|upstream|supply|zuig|inlaat|saug|voordruk|vordruck|einlauf|eingang",
     "outlet_level": r"outlet|outfall|discharge|receiving|lozing|uitstroom|auslauf",
     "running": r"\brun\b|running|bedrijf|betrieb|\baan\b",
     "speed": r"\bspeed|freq|toer|drehzahl",
@@ -34,9 +34,14 @@ _SOMETHING_ELSE = re.compile(
     r"set ?point|\bsp\b|\bsoll|wens|\bref(erence)?\b|limit|grens|grenz|alarm|\b(max|min)(imum)?\b|"
     r"\b(start|stop)(level|peil)?\b(?!.*\b(run|status))|inslag|uitslag|"
     r"diff|verschil|\bdp\b|delta|\b(air|lucht|luft|oil|olie|öl)|\bbaro|atmos|vessel|ketel|wind\b|"
-    r"mains|\bgrid|\bnetz?(freq|\b)|batter|accu|akku|signal strength|\baux\b|spare"
+    r"mains|\bgrid|\bnetz?(freq|\b)|batter|accu|akku|signal strength|\baux\b|spare|"
+    r"\bfan\b|ventil|lüfter|seal|sperwater|sperrwasser|cool|koel|kühl|heat|verwarm|heiz|dos(ing|eer|ier)|flush|spoel|"
+    r"spül|mixer|compress|(sump|drain|drainage|bilge) pump|lenspomp|kellerpumpe"
 )
-_NO_RUN_STATUS = r"fault|fail|trip|stor|stör|auto|hand|manual|avail|ready|valve|klep|open|closed"
+_NO_RUN_STATUS = (
+    r"fault|fail|trip|stor|stör|auto|hand|manual|avail|ready|bereit|valve|\b(not|niet|nicht|buiten|uit|ausser|außer)\b"
+)
+_BARE_STATUS = r"((p|pump|pomp|pumpe|motor|status|state|toestand|zustand|on|off|ein|aan)\b ?)+"  # all of a name
 _PUMP = re.compile(
     r"(?:^|[^a-z])(?:p[ _]?(\d+)(?![a-z\d])|(?:pump|pomp)e?(?![a-z])\D{0,20}?(\d+(?:\.\d+)?))", re.IGNORECASE
 )
@@ -61,8 +66,14 @@ def quantity_of(column: Column) -> str | None:
     elif column.unit and column.unit not in ("-", "--"):
         quantity = None  # a unit that is none of ours, such as V or kvar
     else:
-        is_switch = np.isin(values, (-1, 0, 1)).all() and pump_of(column.name) and not re.search(_NO_RUN_STATUS, words)
-        quantity = None if set(named) & set(_ONLY_WITH_A_UNIT) else next(iter(named), "running" if is_switch else None)
+        is_switch = np.isin(values, (-1, 0, 1)).all()
+        # Before the name of the pump stands that of the station, which says nothing.
+        own = " ".join(
+            re.findall(r"[^\W\d_]+", re.split(r"(?i)(?<![a-z])(?=p[ _]?\d|pump|pomp)", column.name)[-1].lower())
+        )
+        bare = is_switch and pump_of(column.name) and re.fullmatch(_BARE_STATUS, own)
+        quantity = None if set(named) & set(_ONLY_WITH_A_UNIT) else next(iter(named), "running" if bare else None)
+        quantity = None if is_switch and values.any() and quantity not in ("running", "run_hours") else quantity
     counts = len(values) > 1 and np.mean(np.diff(values) >= 0) >= _MOSTLY
     if quantity in ("energy", "volume", "run_hours") and not counts:
         return None

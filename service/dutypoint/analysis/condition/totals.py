@@ -12,6 +12,7 @@ from dutypoint.analysis.signals.running import highest
 from dutypoint.analysis.statistics import average, median
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.curves import StationCurves
+from dutypoint.station.models import CounterRate
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,9 @@ def _summed(condition: Condition) -> Totals:
     elif running_pumps := condition.reference.baseline.running:  # or else the mean power does
         usual = [pump.power if pump and not condition.reference.baseline.relative else np.nan for pump in running_pumps]
         run_share = np.minimum(np.ceil(run_share) * quantities.pump_power / np.array(usual)[:, None], 1)
+    elif isinstance(meter, CounterRate):  # an hour in which it advanced does not say for how long a pump ran
+        shown = [any(signal.pump == pump.id for signal in station.signals) for pump in station.pumps]
+        run_share = np.where(np.array(shown, bool)[:, None], run_share, np.nan)
     pumps = {
         pump.id: _sums(pump_flow[i], quantities.pump_power[i], run_share[i], seconds)
         for i, pump in enumerate(station.pumps)

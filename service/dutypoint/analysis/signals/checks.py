@@ -8,6 +8,7 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask
 from dutypoint.analysis.signals.codes import Codes, codes_of
+from dutypoint.analysis.signals.counters import Counter
 from dutypoint.analysis.signals.direction import is_reversed
 from dutypoint.analysis.signals.frozen import frozen_logger, frozen_samples
 from dutypoint.analysis.signals.grid import SignalGrid
@@ -70,6 +71,12 @@ class DataChecks:
         checks = cls(grid, window)
         for signal in statuses:
             checks.report_codes(signal, codes[signal.tag], batch.get(signal.tag, NO_SAMPLES))
+        for signal in station.signals:
+            if signal.is_counter and Counter.of(station, signal, batch.get(signal.tag, NO_SAMPLES), window).falls:
+                message = Message(
+                    "{tag} falls too often to be a counter, so it was left out. Log the running total.", tag=signal.tag
+                )
+                checks._report("no_counter", signal, message)
         for steps, outside in made:
             if checks.reject_reversed(steps, batch.get(steps.signal.tag, NO_SAMPLES)):
                 continue

@@ -19,6 +19,7 @@ class Counter:
 
     time: Floats  # in seconds since 1970
     advance: Floats  # in SI units, from each reading to the next; NaN where that cannot be told
+    falls: bool = False  # so often that it is no counter, or one that counts down; it then has no readings
 
     @classmethod
     def of(cls, station: Station, signal: Signal, series: Series, window: Window) -> "Counter":
@@ -31,6 +32,9 @@ class Counter:
         if signal.valid_range:
             good &= (part.value >= signal.valid_range[0]) & (part.value <= signal.valid_range[1])
         time, reading = part.time[good] / MICROSECONDS, part.value[good]
+        down, moves = np.count_nonzero(differences(reading) < 0), np.count_nonzero(differences(reading))
+        if down >= p.LEAST_FOR_A_MEDIAN and down > p.MOST_COUNTER_FALLS * moves:
+            return cls(time[:0], time[:0], falls=True)
         fastest = 1 / signal.si.factor if signal.quantity == "run_hours" else None
         kept, advance = _advances(time, reading, fastest)
         return cls(time[kept], advance * signal.si.factor)
@@ -76,6 +80,7 @@ def _advances(time: Floats, reading: Floats, fastest: float | None) -> tuple[lis
         return list(range(len(time))), steps
     if rising.sum() < p.LEAST_FOR_A_MEDIAN:
         digit, rate = (0.0, np.inf) if fastest is None else (HOUR * fastest, fastest)
+        usual = 0.0
     else:
         digit = float(steps[rising].min())
         usual = float(np.quantile((steps / gaps)[rising], p.USUAL_COUNTER_QUANTILE))
@@ -86,22 +91,34 @@ def _advances(time: Floats, reading: Floats, fastest: float | None) -> tuple[lis
     def is_possible(advance: float, since: int, until: int) -> bool:
         return bool(0 <= advance <= rate * (time[until] - time[since]) + digit)
 
+    def after_a_step_back(since: int, until: int) -> float:
+        """Return the advance through a roll-over, if that fits the rates nearby, and else through a reset."""
+        near = slice(max(since - p.COUNTER_NEIGHBOURS, 0), until + p.COUNTER_NEIGHBOURS)
+        rates = (steps / gaps)[near]
+        rates, seconds = rates[(rates >= 0) & (rates <= rate)], time[until] - time[since]
+        most = p.ROLL_OVER_LEEWAY * max(rates.max(initial=usual) * seconds, digit)
+        if (rolled := _next_top(reading[since]) + reading[until] - reading[since]) <= most:
+            return float(rolled)
+        if not reading[until] and len(rates):  # what it counted up to the reset is lost, so its neighbours stand in
+            return float(rates.mean() * seconds)
+        return float(reading[until]) if rate < np.inf and is_possible(reading[until], since, until) else np.nan
+
     changes = np.append(np.flatnonzero(steps != 0) + 1, len(time))
     kept, advances = [0], []
     for i in range(1, len(time)):
         last = kept[-1]
-        if not is_possible(advance := reading[i] - reading[last], last, i):
+        peak = rate == np.inf and i + 1 < len(time) and reading[last] <= reading[i + 1] < reading[i]
+        if not is_possible(advance := reading[i] - reading[last], last, i) or peak:
             after = int(changes[changes.searchsorted(i, side="right")])  # the next reading that differs from this one
             if after < len(time) and is_possible(reading[after] - reading[last], last, after):
                 continue  # the counter went on as if nothing had happened, so this was the logger
-            ways = (*(top + advance for top in _tops(reading[last])), reading[i])  # a roll-over, or else a reset
-            advance = next((way for way in ways if advance < 0 and rate < np.inf and is_possible(way, last, i)), np.nan)
+            advance = after_a_step_back(last, i) if advance < 0 else np.nan
         kept.append(i)
         advances.append(advance)
     return kept, np.array(advances, float)
 
 
-def _tops(reading: float) -> list[float]:
-    """Return the values over a reading at which a counter may roll over, the lowest first."""
+def _next_top(reading: float) -> float:
+    """Return the lowest value over a reading at which a counter may roll over."""
     registers = [2.0**bits / 10**decimals for bits in p.REGISTER_BITS for decimals in p.COUNTER_DECIMALS]
-    return sorted(top for top in (*registers, 10 ** np.ceil(np.log10(max(reading, 1)))) if top >= reading)
+    return float(min(top for top in (*registers, 10 ** np.ceil(np.log10(max(reading, 1)))) if top >= reading))

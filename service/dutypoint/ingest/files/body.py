@@ -6,16 +6,19 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from dutypoint.domain.messages import Message
 from dutypoint.ingest.files.errors import PlaceError
-from dutypoint.ingest.files.grid import Block, Cells, Grid, filled
+from dutypoint.ingest.files.grid import Block, Cells, Grid, cell_at, filled
 from dutypoint.ingest.files.layout import Layout
+from dutypoint.ingest.files.numbers import to_numbers
 from dutypoint.ingest.parts import Parts, PartStorage, Tally, mapped, numbered
 
 Mask = NDArray[np.bool_]
 _RARE = 0.05
+_ROWS_COMPARED = 20
 _LAST_ROWS = 2  # an empty line at the end, and one that was cut off
 
 
@@ -69,7 +72,7 @@ class Body:
         if appended:
             warn(
                 Message(
-                    "from {place} on, rows have more cells than the header; those were left out",
+                    "from {place} on, rows have more cells than the header; the cells at their ends were left out",
                     place=self.place(long.first),
                 )
             )
@@ -102,10 +105,27 @@ class Body:
         """Whether the rows with more cells than the header are all those from one on, and no number is cut in two."""
         if long.count < len(self) - long.first - _LAST_ROWS or not long.first or self.grid.separator == "space":
             return False
+        if self._values_moved(long.first):
+            return False
         if self.grid.separator != "comma":
             return True
         row = ",".join(self.row(long.first))
         return bool(re.search(r",-?\d+\.\d+(,|$)", row)) and not re.search(r",-?\d{1,3},\d{3}(\.\d+)?(,|$)", row)
+
+    def _values_moved(self, first: int) -> bool:
+        """Whether from this row on, the last column's values are found further right, as after an inserted channel."""
+
+        def mean(rows: list[list[str]], column: int) -> float:
+            values = to_numbers(pa.array([cell_at(row, column) for row in rows]), "point", "comma").value
+            return float(values[np.isfinite(values)].mean()) if np.isfinite(values).any() else np.nan
+
+        before = [self.row(index) for index in range(max(first - _ROWS_COMPARED, 0), first)]
+        after = [self.row(index) for index in range(first, min(first + _ROWS_COMPARED, len(self)))]
+        last = max(self.layout.columns)
+        in_place, *moved = (
+            abs(mean(after, c) - mean(before, last)) for c in range(last, len(after[0]))[:_ROWS_COMPARED]
+        )
+        return any(distance < in_place for distance in moved)
 
     def _cut(self, block: Block, columns: dict[int, Parts[Cells]]) -> None:
         for index, column in columns.items():

@@ -135,6 +135,8 @@ def _first_swapped_date(times: Parts[Times]) -> int | None:
     jumps, other_jumps = (np.abs(each) >= _A_MONTH for each in (steps, other_steps))
     turns_back = jumps.any() and (steps > 0).any() and (steps < 0).any()
     by_the_month = count == len(dates) and not turns_back  # one reading a month is no damage
+    if not turns_back and not (np.abs(other_steps) == 1).any():
+        return None  # such as the fifth day of each quarter
     if by_the_month or not (jumps.sum() > 1 or turns_back) or 3 * other_jumps.sum() >= jumps.sum():
         return None
     return list(first_rows.values())[int(jumps.argmax()) + 1]

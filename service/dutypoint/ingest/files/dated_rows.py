@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from dutypoint.domain.messages import Message
-from dutypoint.ingest.files.grid import Grid, Row, Rows
+from dutypoint.ingest.files.grid import Grid, Row, Rows, cell_at
 from dutypoint.ingest.files.times import DAY, kind_of, to_times
 from dutypoint.ingest.files.zones import Zone
 from dutypoint.ingest.parts import Parts, PartStorage
@@ -30,8 +30,11 @@ def dates_filled_down(grid: Grid, options: ReadOptions, local: Zone) -> Grid | N
     column = undated[-1].index("clock")
     rows = [row for block in grid.blocks(0) for row in block.top(len(block))]
     dated = {index: text for index, row in enumerate(rows) if (text := _date_in(row))}
-    first = next(i for i, row in enumerate(rows) if len(row) > column and kind_of(row[column]) == "clock")
-    if not dated or min(dated) > first or (options.date and max(dated) < first):
+    first, last = (
+        next(i for i in order if kind_of(cell_at(rows[i], column)) == "clock")
+        for order in (range(len(rows)), reversed(range(len(rows))))
+    )
+    if not dated or min(dated) > first or (options.date and not any(first <= index <= last for index in dated)):
         return None
     midnights = dict(zip(dated, wall_times(list(dated.values()), options, local, grid.place(min(dated))), strict=True))
     day, before = None, 0

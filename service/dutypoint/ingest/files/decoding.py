@@ -64,8 +64,10 @@ class Text:
     def _whole_pieces(self) -> Iterator[str]:
         for number, piece in enumerate(self._pieces()):
             # Only the last piece can end in anything but a line end.
-            if piece := (piece if number else piece.lstrip("\ufeff")).rstrip("\0\x1a"):
-                yield piece
+            piece = piece if number else piece.lstrip("\ufeff")
+            if text := piece.rstrip("\0\x1a"):
+                # One zero byte ends a string in C. More of them, straight after a cell, are a power cut.
+                yield piece if piece.endswith("\0\0") and not text.endswith("\n") else text
 
     def _pieces(self) -> Iterator[str]:
         codec = codecs.getincrementaldecoder(_with_byte_order(self.encoding, self.blocks))

@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, timedelta
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from dutypoint.domain.samples import from_micros
 from dutypoint.ingest.files.across import unpivoted
 from dutypoint.ingest.files.dated_rows import FIRST_COLUMNS, dates_filled_down, labelled, wall_times
-from dutypoint.ingest.files.grid import Amended, Block, Grid, Row
+from dutypoint.ingest.files.grid import Amended, Block, Grid, Row, cell_at, flags, matches
 from dutypoint.ingest.files.layout import Names
 from dutypoint.ingest.files.names import lookup, split_unit
 from dutypoint.ingest.files.numbers import is_number
@@ -42,7 +44,7 @@ Compose = Callable[[dict[str, str]], str]  # from the cells of a row, by what th
 
 def gathered(grid: Grid, names: Names, options: ReadOptions, local: Zone) -> Grid:
     """The grid with each row's time in one cell, or in a date and a time of day. Most grids are so already."""
-    grid = unpivoted(grid, names) or grid
+    grid = unpivoted(grid, names, options, local) or grid
     grid = dates_filled_down(grid, options, local) or grid
     for header, row in enumerate(grid.head):
         if any(map(kind_of, row[:FIRST_COLUMNS])) and sum(map(bool, row)) > 2:
@@ -59,6 +61,10 @@ def _titled_parts(titles: Row, names: Names) -> dict[str, int]:
         fitting = (part for part, pattern in _PARTS.items() if part not in parts and re.fullmatch(pattern, name))
         if name and not lookup(title, names) and (part := next(fitting, None)):
             parts["minute" if name == "mm" and "hour" in parts else part] = column
+    # `Min` and `mm` are also a minimum and millimetres.
+    short = "minute" in parts and word(split_unit(titles[parts["minute"]])[0]) in ("min", "mm")
+    if short and (parts["minute"] - 1 != parts.get("hour") or "max" in map(word, titles)):
+        del parts["minute"]
     return parts
 
 
@@ -92,19 +98,27 @@ def _joined(grid: Grid, header: int, parts: dict[str, int], options: ReadOptions
     if not columns:
         return None
     title = titles[timed] if timed is not None and timed < len(titles) else "Time"
+    if not zone_in(title, local):
+        title += "".join(f" {own}" for own in (cell_at(titles, c) for c in columns.values()) if zone_in(own, local))
     if "half" in parts:
         columns["half"] = parts["half"]
     has_zone = zone_in(title, local) not in (None, local) or (
         timed is not None and re.search(r"(?i):\d\d.*(z|[+-]\d\d:?\d\d|[a-z]{3})$", row[timed])
     )
-    for part in ("zone", "summer") if not has_zone else ():
-        if part in parts and _is_about_time(titles[parts[part]], row[parts[part]], local):
+    for part in () if has_zone or options.timezone else ("zone", "summer"):
+        if (
+            part in parts
+            and any(own[parts[part]] for own in rows)
+            and _is_about_time(titles[parts[part]], row[parts[part]], local)
+        ):
             columns[part] = parts[part]
             title += f" ({region})" if (region := region_in(row[parts[part]])) else ""
             break
     if columns.keys() == {"time"}:
         return None
-    return _rewritten(grid, header, columns, title, lambda cells: _composed(cells, title, options, local))
+    if columns.keys() in ({"time", "zone"}, {"time", "summer"}):
+        return _with_offsets(grid, header, columns, title, local)
+    return _rewritten(grid, header, columns, title, lambda cells: _composed(cells, title, local))
 
 
 def _has_digits(cell: str) -> bool:
@@ -118,7 +132,7 @@ def _is_about_time(title: str, cell: str, local: Zone) -> bool:
     return region_in(cell) is not None or (not is_number(cell) and minutes_in(cell, local) is not None)
 
 
-def _composed(cells: dict[str, str], title: str, options: ReadOptions, local: Zone) -> str:
+def _composed(cells: dict[str, str], title: str, local: Zone) -> str:
     def number(part: str) -> str:
         return cells.get(part, "0").removesuffix("e0").strip()
 
@@ -140,15 +154,51 @@ def _composed(cells: dict[str, str], title: str, options: ReadOptions, local: Zo
     text = " ".join(filter(None, pieces))
     if not kind_of(text):
         return cells.get("time") or cells.get("date") or text
-    if "summer" in cells:
-        if (flag := cells["summer"].lower()) not in _SUMMER | _WINTER:
-            raise unknown_zone(cells["summer"])
-        return f"{text} {offset_text(local.summer if flag in _SUMMER else local.winter)}"
-    if not (zone := cells.get("zone")) or (region_in(zone) or "?") in title:
-        return text
-    if (minutes := minutes_in(zone, local)) is None and not options.timezone:
-        raise unknown_zone(zone)
-    return text if minutes is None else f"{text} {offset_text(minutes)}"
+    return text + "".join(_offset(part, cells[part], title, local) for part in ("zone", "summer") if part in cells)
+
+
+def _offset(part: str, cell: str, title: str, local: Zone) -> str:
+    """What a time is followed by, for its cell in a column of zones or of flags for summer time."""
+    if part == "summer":
+        if (flag := cell.lower().removesuffix(".0e0")) not in _SUMMER | _WINTER:
+            raise unknown_zone(cell)
+        minutes: int | None = local.summer if flag in _SUMMER else local.winter
+    else:
+        minutes = minutes_in(cell, local)
+        if not cell or (region_in(cell) or "?") in title or (minutes is None and zone_in(cell, local) is local):
+            return ""
+        if minutes and is_number(cell) and -minutes in (local.winter, local.summer):
+            minutes = None  # JavaScript and Windows count the minutes that UTC is ahead
+    if minutes is None:
+        raise unknown_zone(cell)
+    return " " * (minutes < 0) + offset_text(minutes)  # 10:00-05:00 could be a period
+
+
+def _with_offsets(grid: Grid, header: int, columns: dict[str, int], title: str, local: Zone) -> Grid:
+    """As `_rewritten`, for a whole time and one column about its zone. That has few values, so this is quick."""
+    (part,) = columns.keys() - {"time"}
+
+    def blocks() -> Iterator[Block]:
+        for offset, block in numbered(grid.blocks(0)):
+            times, zones, rows = (
+                block.column(columns["time"]),
+                block.column(columns[part]),
+                np.arange(len(block)) + offset,
+            )
+            timed = pa.array((rows > header) & matches(times, r"[0-9][:.][0-9]{2}"))
+            found = pc.if_else(timed, zones, None).dictionary_encode()
+            offsets = pa.array(
+                [_offset(part, cell, title, local) for cell in found.dictionary.to_pylist()], pa.string()
+            )
+            times = pc.binary_join_element_wise(times, offsets.take(found.indices).fill_null(""), "")
+            is_header = (rows >= header) & flags(pc.equal(times, cell_at(grid.head[header], columns["time"])))
+            new = {
+                columns["time"]: pc.if_else(pa.array(is_header), title, times),
+                columns[part]: pc.if_else(pa.array(rows < header), zones, ""),
+            }
+            yield Amended(block.lines, block, new)
+
+    return grid.with_blocks(blocks())
 
 
 def _rewritten(grid: Grid, header: int, columns: dict[str, int], title: str, compose: Compose) -> Grid:
@@ -165,7 +215,7 @@ def _rewritten(grid: Grid, header: int, columns: dict[str, int], title: str, com
             new = {column: own[: max(header - offset, 0)] for column, own in cells.items()}
             for i in range(len(new[target]), len(block)):
                 own = {part: cells[column][i] for part, column in columns.items()}
-                is_header = offset + i == header or cells[target][i] == grid.head[header][target]
+                is_header = offset + i == header or cells[target][i] == cell_at(grid.head[header], target)
                 time = title if is_header else compose(own) if any(own.values()) else ""
                 for column, written in new.items():
                     written.append(time if column == target else "")

@@ -14,7 +14,7 @@ from dutypoint.ingest.files.grid import Grid, Row, cell_at
 from dutypoint.ingest.files.names import bare_unit, lookup, split_unit
 from dutypoint.ingest.files.numbers import is_number
 from dutypoint.ingest.files.profiles import Profile, word
-from dutypoint.ingest.files.status_columns import holds_quality, status_columns
+from dutypoint.ingest.files.status_columns import fault_columns, holds_quality, status_columns
 from dutypoint.ingest.files.times import kind_of
 from dutypoint.station import ReadOptions, name_key
 from dutypoint.station.units import parse_unit
@@ -29,7 +29,7 @@ _SAMPLE_ROWS = 30
 class Clock:
     """The columns that give a row's time."""
 
-    columns: tuple[int, ...]  # one, or a date and a time of day
+    columns: tuple[int, ...]  # one; or a date, a time of day, and perhaps the end of the period
     titles: tuple[str, ...]  # of those columns; empty where one has none
     milliseconds: int | None = None
     serial: int | None = None
@@ -103,7 +103,8 @@ def _layout(grid: Grid, names: Names, options: ReadOptions) -> Layout | None:
         first = next(index for index, count in enumerate(counts) if count)
         most = counts.index(max(counts))
         # A logger that is given more channels writes its header again, under the rows that it has so far.
-        grew = head[first][0] == head[most][0] != "" and any(map(_is_data, head[first:most]))
+        is_header = head[first][0] == head[most][0] != "" or profiles.TIME_WORDS.search(word(head[first][0]))
+        grew = is_header and any(map(_is_data, head[first:most]))
         start = _data_start(head, first if grew else most)
         header = max(range(start), key=lambda i: (counts[i], len(head[i]) if counts[i] else 0, i))
         return _wide(head, header, names, profile, options)
@@ -116,25 +117,20 @@ def _layout(grid: Grid, names: Names, options: ReadOptions) -> Layout | None:
 
 
 def _by_end_times(layout: Layout, head: list[Row]) -> Layout:
-    """The layout with the end of each row's period as its time, if a column after the start has that."""
-    clock, titles, row = (
-        layout.channels[0].clock,
-        [] if layout.header is None else head[layout.header],
-        head[layout.start],
-    )
-    start = clock.columns[-1]
-    if (
-        len(clock.columns) == 1
-        and profiles.END_WORDS.search(word(cell_at(titles, start + 1)))
-        and kind_of(cell_at(row, start + 1)) == "stamp"
-    ):
-        ends = replace(clock, columns=(start + 1,), titles=(titles[start + 1],))
-        layout.channels = [replace(own, clock=ends) if own.clock == clock else own for own in layout.channels]
-        layout.unrecognised = [title for title in layout.unrecognised if title != titles[start + 1]]
-    elif kind_of(cell_at(row, start + 1)) == "clock" and profiles.END_WORDS.search(word(cell_at(titles, start + 1))):
-        raise InputError(
-            Message("has a start and an end time beside one date; write `stamped: start`, as the start is what is read")
-        )
+    """The layout with the end of each row's period as its time, if the column after the start has that."""
+    clock, titles = layout.channels[0].clock, [] if layout.header is None else head[layout.header]
+    end = clock.columns[-1] + 1
+    title, kind = cell_at(titles, end), kind_of(cell_at(head[layout.start], end))
+    if not profiles.END_WORDS.fullmatch(word(split_unit(title)[0])):
+        return layout
+    if (len(clock.columns), kind) == (1, "stamp"):
+        ends = replace(clock, columns=(end,), titles=(title,))
+    elif (len(clock.columns), kind) == (2, "clock"):
+        ends = replace(clock, columns=(*clock.columns, end), titles=(*clock.titles, title))
+    else:
+        return layout
+    layout.channels = [replace(own, clock=ends) if own.clock == clock else own for own in layout.channels]
+    layout.unrecognised = [other for other in layout.unrecognised if other != title]
     return layout
 
 
@@ -150,7 +146,8 @@ def own_name(title: str) -> str:
 
 def header_rows(grid: Grid) -> list[Row]:
     """The rows of text just above the data, for a table whose tags are not known."""
-    starts = (i for i, row in enumerate(grid.head) if any(row) and all(map(_is_data, _filled(grid.head[i:])[:3])))
+    tabular = [i for i, row in enumerate(grid.head) if sum(map(bool, row)) > 1]
+    starts = (i for n, i in enumerate(tabular) if all(_is_data(grid.head[j]) for j in tabular[n : n + 3]))
     first = next(starts, 0)
     # A table of dated notes may stand above the one with the numbers.
     numeric = (i for i in chain([first], starts) if any(map(is_number, filter(None, grid.head[i]))))
@@ -312,7 +309,7 @@ def _wide(head: list[Row], header: int, names: Names, profile: Profile, options:
     shared = _clock([titles, *under], sample, set(named), profile, options)
     unit_row = _unit_row([*under, *reversed(_filled(head[:header])[-2:])], list(named))
     by_title = {word(title): column for column, title in enumerate(titles)}
-    statuses = status_columns(titles, named, sample)
+    statuses = status_columns(titles, named, sample) | fault_columns(titles, named, names)
     channels, used = [], set(named)
     for column, (name, unit) in named.items():
         stem, following = word(name), cell_at(titles, column + 1)
@@ -326,7 +323,8 @@ def _wide(head: list[Row], header: int, names: Names, profile: Profile, options:
         clock = shared if own_time is None else Clock((own_time,), (titles[own_time],))
         quality = statuses.get(column)
         status = "" if quality is None else word(titles[quality]).rstrip("0123456789")
-        scheme = next((own for end, own in reversed(profiles.STATUS_WORDS.items()) if status.endswith(end)), None)
+        schemes = profiles.STATUS_WORDS | dict.fromkeys(profiles.FAULT_WORDS, "zero_good")
+        scheme = next((own for end, own in reversed(schemes.items()) if status.endswith(end)), None)
         # Some reports put the tag over a flag, and nothing over the value beside it.
         flagged = not following and not _numeric(sample, column) and _numeric(sample, column + 1)
         flagged = flagged and any(cell_at(row, column + 1) for row in under)
@@ -337,6 +335,12 @@ def _wide(head: list[Row], header: int, names: Names, profile: Profile, options:
         )
         used |= {c for c in (*clock.columns, clock.milliseconds, quality, units) if c is not None}
     width = max(len(row) for row in (titles, *under))
+    # A column of dates is empty once those have been put before the times of day.
+    used |= {
+        c
+        for c, title in enumerate(titles)
+        if word(title) in ("date", "datum") and not any(cell_at(row, c) for row in sample)
+    }
     unused = [title for column, title in enumerate(titles) if title and column not in used]
     return Layout(profile, header, start, width, channels, list(dict.fromkeys(unused)))
 

@@ -54,11 +54,16 @@ QUALITY_WORDS = ("opcquality", "quality", "dataintegrity", "validity", "kwalitei
 # More titles of a column that says whether a value is sound, each with the scheme that its title implies.
 STATUS_WORDS: dict[str, str | None] = {
     **dict.fromkeys((*QUALITY_WORDS, "sts", "stat", "statuscode", "qualitycode", "qualityflag", "qual", "qc", "güte")),
+    **dict.fromkeys(("reliability", "betrouwbaarheid", "kwaliteitscode", "kennung", "gültigkeit")),
     **dict.fromkeys(("valid", "isvalid", "good", "isgood", "geldig", "gültig"), "one_good"),
     **dict.fromkeys(("invalid", "questionable", "isbad", "ongeldig", "ungültig"), "zero_good"),
 }
+FAULT_WORDS = ("fault", "error", "failure", "storing", "fout", "störung", "fehler")  # after a tag; 0 is sound
 SCALE_WORDS = ("scale", "scaling", "multiplier", "factor", "scalefactor", "schaal", "faktor", "skalierung")
-END_WORDS = re.compile("^(to|tot|bis|until)|end|eind|stop")
+END_WORDS = re.compile(
+    "(date|time|datum|tijd|zeit|period|periode|interval)*(to|tot|bis|until|ende?|einde?|stop)"
+    "(date|time|stamp|datum|tijd|zeit|utc)*"
+)
 UNIT_WORDS = ("unit", "units", "uom", "engunits", "eenheid", "einheit")
 MILLISECOND_WORDS = ("milliseconds", "millisecond", "millitm", "msec")
 TIME_WORDS = re.compile("time|date|stamp|tijd|datum|zeit|tid|epoch|heure|^(ts|t|utc)$")

@@ -12,6 +12,7 @@ from dutypoint.ingest.files.errors import PlaceError
 
 GOOD, UNCERTAIN, BAD = Quality.GOOD, Quality.UNCERTAIN, Quality.BAD
 
+NO_ROW = "\n"  # stands for the cell of a row that is no data; it passes for empty
 SCHEMES: dict[str, Callable[[int], Quality]] = {
     # From 256 up, Ignition has its own codes for errors.
     "opc": lambda code: {3: GOOD, 1: UNCERTAIN}.get(code >> 6, BAD),
@@ -23,10 +24,11 @@ SCHEMES: dict[str, Callable[[int], Quality]] = {
 _WORDS = (
     (
         BAD,
-        r"bad|invalid|unreliable|missing|not good|no good|ongeldig|slecht|schlecht|error|fail|fault|timeout|shutdown",
+        r"bad|invalid|unreliable|missing|not good|no good|ongeldig|slecht|schlecht|error|fail|fault|timeout|shutdown|"
+        r"onbetrouwbaar|storing|fout|ungültig|fehler|störung|gestört|ersatz",
     ),
     (UNCERTAIN, r"uncertain|doubtful|questionable|suspect|onzeker|stale"),
-    (GOOD, r"^$|^good|^ok$|^valid$|reliable|^goed$|^geldig$|^gut$|^normal$"),
+    (GOOD, r"^$|^good|^ok$|^valid$|reliable|^goed$|^geldig$|^gut$|^gültig$|^betrouwbaar$|^normal$"),
 )
 
 
@@ -52,7 +54,8 @@ def to_quality(texts: list[str], scheme: str | None, where: Callable[[int], Word
     ]
     if None not in qualities:
         return np.array(qualities, np.int16), scheme or Message("words")
-    if GOOD in qualities and all(code is None for code, q in zip(codes, qualities, strict=True) if q is None):
+    any_good = any(quality == GOOD and text != NO_ROW for text, quality in zip(texts, qualities, strict=True))
+    if any_good and all(code is None for code, q in zip(codes, qualities, strict=True) if q is None):
         # Beside "Good", any other word is a complaint.
         return np.array([BAD if q is None else q for q in qualities], np.int16), scheme or Message("words")
     unknown = qualities.index(None)

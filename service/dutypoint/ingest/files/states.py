@@ -36,6 +36,10 @@ def _state(text: str) -> str | None:
     words = [word for word in re.findall(r"[^\W\d_]+", text.casefold()) if not _FILLER.fullmatch(word)]
     if words == ["no"]:
         return "stopped"
+    if words == ["uit", "bedrijf"]:
+        return "stopped"
+    if re.search(r"[=:] ?[0-9]", text):
+        return None  # as in "Running=0"
     if len(words) > 1:  # as in "in bedrijf" and "in rust"
         words = [word for word in words if word != "in"]
     negated, words = (

@@ -1,5 +1,6 @@
 """The columns that say whether the values in another are sound."""
 
+import re
 from collections.abc import Mapping
 
 from dutypoint.ingest.files import profiles
@@ -8,6 +9,8 @@ from dutypoint.ingest.files.profiles import word
 from dutypoint.ingest.files.quality import from_word
 from dutypoint.ingest.files.times import kind_of
 
+_RUN_STATE = re.compile(r"(?i)^(running|stopped|on|off|aan|uit|ein|aus|in bedrijf|in betrieb)$")
+
 
 def status_columns(titles: Row, named: Mapping[int, tuple[str, str | None]], sample: list[Row]) -> dict[int, int]:
     """By the column of a signal, the one that says whether its value is sound.
@@ -15,6 +18,7 @@ def status_columns(titles: Row, named: Mapping[int, tuple[str, str | None]], sam
     That one has the signal's name in its title, or stands beside it, or is the only one of its row.
     """
     words = {column: word(title) for column, title in enumerate(titles) if column not in named}
+    words = {column: title for column, title in words.items() if not _holds_something_else(sample, column)}
     plain = [column for column, title in words.items() if title.rstrip("0123456789") in profiles.STATUS_WORDS]
     # A lone "Status" may as well be that of the plant, such as Auto.
     whole_row = [
@@ -49,3 +53,22 @@ def status_columns(titles: Row, named: Mapping[int, tuple[str, str | None]], sam
 def holds_quality(sample: list[Row], column: int) -> bool:
     cells = [cell for row in sample if (cell := cell_at(row, column))]
     return 2 * sum(cell == "192" or from_word(cell) is not None for cell in cells) > len(cells)
+
+
+def fault_columns(
+    titles: Row, named: Mapping[int, tuple[str, str | None]], signals: Mapping[str, object]
+) -> dict[int, int]:
+    """By the column of a signal, one such as `LT1 fault`. For a pump's signal that would be a fault of the pump."""
+    by_title = {word(title): column for column, title in enumerate(titles) if column not in named}
+    return {
+        column: by_title[title]
+        for column, (name, _) in named.items()
+        for title in (word(name) + end for end in profiles.FAULT_WORDS)
+        if title in by_title and not getattr(signals[name], "pump", None)
+    }
+
+
+def _holds_something_else(sample: list[Row], column: int) -> bool:
+    """Whether a column has measurements, or says that a pump runs."""
+    cells = {cell for row in sample if (cell := cell_at(row, column))}
+    return any(re.fullmatch(r"-?[0-9]+[.,][0-9]*[1-9][0-9]*(e0)?", cell) or _RUN_STATE.search(cell) for cell in cells)

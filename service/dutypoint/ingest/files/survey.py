@@ -1,5 +1,6 @@
 """The columns of an export for which there is no station file yet."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
@@ -27,6 +28,8 @@ from dutypoint.station import ReadOptions, Signal, Station, name_key
 from dutypoint.station.units import parse_unit
 
 _MOST_TAGS = 500
+_NO_VALUE = ("nan", "null", "none", "na", "nodata")
+_TIME_TITLE = re.compile("(time|date|stamp|tijd|datum|zeit|stempel|stip|punkt)+")
 _SWITCH = Signal.model_construct(tag="", quantity="running")
 _NO_SIGNALS = {
     *(profiles.STATUS_WORDS.keys() - {"status", "flag"}),
@@ -89,10 +92,11 @@ def _names(grid: Grid, options: ReadOptions) -> dict[str, str | None]:
             units = grid.column(channel.units, start).to_pylist() if channel.units else [channel.unit] * len(tags)
             return {tag: unit or None for tag, unit in zip(tags, units, strict=True) if tag and not tag.startswith("$")}
     rows = header_rows(grid)
-    titles = max(rows, key=_likeness_to_a_header, default=[])
+    sample = [row for row in grid.head[-20:] if len(row) > 1 and any(map(kind_of, row))]
+    width = max(map(len, sample[-3:]), default=0)
+    titles = max(rows, key=lambda row: _likeness_to_a_header(row, width), default=[])
     if profiles.recognise(grid.head).name_rows and len(rows) > 1:  # a location over a parameter
         titles = ["", *(f"{place}.{parameter}" for place, parameter in zip(rows[0][1:], rows[1][1:], strict=False))]
-    sample = [row for row in grid.head[-20:] if len(row) > 1 and any(map(kind_of, row))]
 
     def holds_times(column: int) -> bool:
         cells = [row[column] for row in sample if column < len(row) and row[column]]
@@ -110,9 +114,10 @@ def _names(grid: Grid, options: ReadOptions) -> dict[str, str | None]:
     return {name: None for name in names if keys[name_key(name)] == 1 and not _is_status_of(name, stems)}
 
 
-def _likeness_to_a_header(row: Row) -> tuple[int, bool]:
-    """How many tags a row could name, and whether it has a title for the times."""
-    return len(set(filter(_could_be_tag, row))), any(profiles.TIME_WORDS.search(profiles.word(cell)) for cell in row)
+def _likeness_to_a_header(row: Row, width: int) -> tuple[bool, int, bool]:
+    """Whether a row is no wider than the data, how many tags it could name, and whether it titles the times."""
+    titles_times = any(_TIME_TITLE.fullmatch(profiles.word(split_unit(cell)[0])) for cell in row)
+    return not any(row[width:]), len(set(filter(_could_be_tag, row))), titles_times
 
 
 def _repeated_texts(grid: Grid) -> dict[str, None]:
@@ -120,7 +125,8 @@ def _repeated_texts(grid: Grid) -> dict[str, None]:
     rows = [row for row in grid.head[-20:] if len(row) == 3 and any(map(kind_of, row))]
     texts = [{row[i] for row in rows} for i in range(3) if rows and all(_could_be_tag(row[i]) for row in rows)]
     is_switch = len(texts) == 1 and all(
-        number_for(text, _SWITCH) is not None or from_word(text) is not None for text in texts[0]
+        number_for(text, _SWITCH) is not None or from_word(text) is not None or profiles.word(text) in _NO_VALUE
+        for text in texts[0]
     )
     return dict.fromkeys(map(name_key, texts[0])) if len(texts) == 1 and not is_switch else {}
 

@@ -28,7 +28,7 @@ from dutypoint.ingest.files.grid import Cells, Grid, filled, flags, matches
 from dutypoint.ingest.files.layout import Channel, Clock, Layout
 from dutypoint.ingest.files.names import lookup, unit_doubt
 from dutypoint.ingest.files.numbers import MARKS, decimal_marks, settle_decimal, to_numbers
-from dutypoint.ingest.files.quality import from_word, to_quality
+from dutypoint.ingest.files.quality import NO_ROW, from_word, to_quality
 from dutypoint.ingest.files.states import number_for
 from dutypoint.ingest.files.times import Ints
 from dutypoint.ingest.files.timing import Timing, timing
@@ -39,6 +39,7 @@ from dutypoint.station import ReadOptions, Signal, Station
 from dutypoint.station.units import Unit, parse_unit
 
 Codes = NDArray[Any]
+_TIME_TITLE = "^(?i:time|date|tijd|datum|zeit)"
 _MANY_LOST = 0.2  # for each sample that is kept
 
 
@@ -58,7 +59,9 @@ class Table:
         if not (title := header[column] if column < len(header) else ""):
             return None
         for offset, cells in numbered(self.body.column(column)):
-            for row in (offset + int(i) for i in np.flatnonzero(flags(pc.equal(cells, title)))):
+            for row in (
+                offset + int(i) for i in np.flatnonzero(flags(pc.equal(cells, title)) | matches(cells, _TIME_TITLE))
+            ):
                 if (other := self.body.row(row)) != header and any(
                     lookup(cell, self.station.by_name) for cell in other
                 ):
@@ -240,7 +243,7 @@ class Table:
 
     def _quality(self, channel: Channel) -> Parts[Codes]:
         def timed(cells: Cells, times: Cells) -> Cells:
-            return pc.if_else(pa.array(matches(times, r"\d\d")), cells, "")  # not a footer or a repeated header
+            return pc.if_else(pa.array(matches(times, r"\d\d")), cells, NO_ROW)  # a footer or a repeated header
 
         if channel.quality is None:
             return self.body.zeros(np.int16)

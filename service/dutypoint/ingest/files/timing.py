@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ from dutypoint.ingest.parts import Parts, item, mapped, numbered
 from dutypoint.station import ReadOptions, Station
 
 REPEATED_HEADER = Message("a repeated header")
+_FOOTER_ROWS = 5
 _MOST_HEADERS = 10_000  # rows without a time that are looked at
 
 
@@ -49,7 +51,9 @@ def timing(
     check_course(times, owners, bool(options.date_order), body.place)
     on_a_wall_clock = not all(part.absolute[part.valid].all() for part in times)
     if on_a_wall_clock and not options.timezone:
-        zone = stated_zone(clock.titles, body.grid.head[: body.layout.header or 0], zone)
+        last = (body.row(index) for index in range(max(len(body) - _FOOTER_ROWS, 0), len(body)))
+        footer = [row for row in last if not any(map(kind_of, row))]
+        zone = stated_zone(clock.titles, [*body.grid.head[: body.layout.header or 0], *footer], zone)
     instants, guessed = to_utc(times, zone, owners, body.place, body.storage)
     if guessed:
         intake.warn(Message("the hour that autumn repeats occurs only once for some tags; check those samples"))
@@ -83,10 +87,12 @@ def _clock_times(
     if clock.serial is not None and scale and not any(matches(c, r"e\+").any() for c in body.column(clock.serial)):
         return *from_numbers(numbers(clock.serial, scale[1])), 0
     column = body.column(clock.columns[0])
-    if len(clock.columns) == 2:
+    if len(clock.columns) > 1:
         if kind_of(item(column, 0).as_py()) == "number":
             column = mapped(_as_dates, from_numbers(numbers(clock.columns[0]))[0])
         column = body.storage.keep_all(mapped(_joined, column, body.column(clock.columns[1])))
+    if len(clock.columns) == 3:
+        column = body.storage.keep_all(mapped(partial(_joined, between=" - "), column, body.column(clock.columns[2])))
     column, shift = without_ends(column, stamped_at_end)
     times, form = to_times(column, options, zone, body.place, body.storage)
     if clock.milliseconds is not None:
@@ -98,8 +104,8 @@ def _as_dates(days: Times) -> Cells:
     return pa.array(days.micros.astype("datetime64[us]"), mask=~days.valid).cast(pa.date32()).cast(pa.string())
 
 
-def _joined(dates: Cells, times_of_day: Cells) -> Cells:
-    joined = pc.binary_join_element_wise(dates.fill_null(""), times_of_day, " ")
+def _joined(dates: Cells, times_of_day: Cells, between: str = " ") -> Cells:
+    joined = pc.binary_join_element_wise(dates.fill_null(""), times_of_day, between)
     return pc.if_else(pa.array(filled(times_of_day)), joined, "")
 
 

@@ -27,10 +27,19 @@ _WINTER = re.compile(
     r"(?i)winter ?(time|tijd|zeit)|standard ?time|standaardtijd|normalzeit|\b(no|without) dst|geen zomertijd"
 )
 _LOCAL = re.compile(r"(?i)local|lokale?|ortszeit|plaatselijk")
-_ABOUT_THE_ZONE = re.compile(
-    r"(?i)time ?zone|tijdzone|zeitzone|\btz\b|(utc|gmt)[ _]?offset|(all )?(times|timestamps) (are )?in\b|tijden in\b|"
-    r"zeit(en|angaben) in\b|time ?base"
+_ABOUT_THE_ZONE = re.compile(r"(?i)(time ?zone|tijdzone|zeitzone|\btz\b|(utc|gmt)[ _]?offset)( ?[(\[](min|h)\w*[)\]])?")
+_MAYBE_ABOUT_THE_ZONE = re.compile(
+    r"(?i)\b(times|timestamps|tijden|zeiten|zeitangaben) (are |zijn |sind )?in\b|time ?base"
 )
+_SUMMER_TIME_SETTING = re.compile(
+    r"(?i)\b(?:dst|daylight savings?(?: time)?|summer ?time|zomertijd|sommerzeit)\W+"
+    r"(?:(?P<on>yes|ja|on|true|ein|aan|enabled)|no|nee|nein|off|false|aus|uit|disabled)\b"
+)
+_IN_WORDS = {
+    r"(central|midden|mittel).?europ\w+ (summer|zomer|sommer)": "CEST",
+    r"(central|midden|mittel).?europ": "CET",
+}
+_ALL_YEAR = ("mez", "met")  # under these names, gauges in Germany and the Netherlands log in winter time all year
 
 
 @dataclass(frozen=True)
@@ -93,31 +102,48 @@ def zone_in(text: str, local: Zone) -> Zone | None:
         return Zone.fixed(minutes) if abs(minutes) <= 14 * 60 else None
     if _WINTER.search(text):
         return Zone.fixed(local.winter)
+    text += "".join(f" {name}" for words, name in _IN_WORDS.items() if re.search(words, text, re.IGNORECASE))
     for word in re.findall(r"[A-Za-z]+", text):
         name, known = word.lower(), local.abbreviations
         if name in known and name != "z" and (word.isupper() or name not in _WORDS_TOO):
+            if name in _ALL_YEAR and re.search(r"(?i)mesz|mezt|mest", text):
+                continue  # "MEZ/MESZ" is the clock on the wall
             # People write CET for the clock on the wall, summer and winter.
-            return local if known[name] in (local.winter, local.summer) else Zone.fixed(known[name])
-    return local if _LOCAL.search(text) else None
+            on_the_wall = known[name] in (local.winter, local.summer) and name not in _ALL_YEAR
+            return local if on_the_wall else Zone.fixed(known[name])
+    return local if _LOCAL.search(text) or text.strip().casefold() == local.name.split("/")[-1].casefold() else None
 
 
-def stated_zone(titles: Iterable[str], above: Iterable[list[str]], local: Zone) -> Zone:
-    """The zone of times that have no offset: by the titles of their columns, by the rows above those, or else `local`.
+def stated_zone(titles: Iterable[str], remarks: Iterable[list[str]], local: Zone) -> Zone:
+    """The zone of times that have no offset: by the titles of their columns, by remarks, or else `local`.
 
-    Above the header, only a row that is about the zone counts. The time of the export may well be in another.
+    Of the rows above and under the table, only one that is about the zone counts. The time of the export may well be
+    in another.
     """
-    if zone := next(filter(None, (zone_in(title, local) for title in titles)), None):
+    texts = [" ".join(filter(None, row)) for row in remarks]
+    zone = next(filter(None, (zone_in(title, local) for title in titles)), None)
+    zone = zone or next(filter(None, (_remarked(text, local) for text in texts)), local)
+    if not (setting := next(filter(None, map(_SUMMER_TIME_SETTING.search, texts)), None)):
         return zone
-    for text in (" ".join(filter(None, row)) for row in above):
-        if not (about := _ABOUT_THE_ZONE.search(text)):
-            continue
-        if not (said := text[about.end() :].strip(" :=;,\t")):
-            continue
+    if not setting["on"]:
+        return Zone.fixed(zone.winter)
+    if zone.winter != zone.summer or not zone.winter:
+        return zone
+    if zone.winter != local.winter:
+        raise unknown_zone(f"{zone.name}, {setting[0]}")
+    return local
+
+
+def _remarked(text: str, local: Zone) -> Zone | None:
+    if about := _ABOUT_THE_ZONE.search(text):
+        if not (said := _SUMMER_TIME_SETTING.sub("", text[about.end() :]).strip(" :=;,\t")):
+            return None
         minutes = minutes_in(said.split()[0], local) if re.match(r"[+\-\u2212]?[0-9]", said) else None
         if zone := zone_in(said, local) if minutes is None else Zone.fixed(minutes):
             return zone
         raise unknown_zone(said)
-    return local
+    # "Times in minutes" and "Time base 15 min" are about something else.
+    return zone_in(text[about.end() :], local) if (about := _MAYBE_ABOUT_THE_ZONE.search(text)) else None
 
 
 def minutes_in(cell: str, local: Zone) -> int | None:
