@@ -8,7 +8,7 @@ from dutypoint.analysis.diagnosis.symptoms import Gain
 from dutypoint.analysis.signals.needs import LEVEL
 from dutypoint.analysis.statistics import average
 from dutypoint.domain.messages import Message
-from dutypoint.domain.units import HOUR
+from dutypoint.domain.units import DAY, HOUR
 
 
 def unexplained_gain(condition: Condition) -> Gain | None:
@@ -44,7 +44,8 @@ def unexplained_gain(condition: Condition) -> Gain | None:
         return None
     if not condition.standstill and condition.reference.recovers_to_design(-condition.main_loss):
         return None  # as likely a cleaning, so the state is unknown
-    if _pumps_lost_it_too(condition, main):
+    # Slow means are scaled from the head at standstill, which a burst upsets, so they cannot clear a main of one.
+    if _pumps_lost_it_too(condition, main) and not (memory.leaking and condition.reference.baseline.is_coarse):
         return None
     if not memory.leaking and pumps_may_feign_a_gain(condition):
         return None
@@ -64,7 +65,9 @@ def unexplained_gain(condition: Condition) -> Gain | None:
 
 def drop_at_standstill(condition: Condition) -> float | None:
     """Return the m by which the head has clearly fallen with the pumps stopped, unless the outlet has; else None."""
-    rest = condition.standstill
+    rest, observation = condition.standstill, condition.observation
+    if condition.reference.baseline.is_coarse and observation.window.length < p.LEAST_COVERAGE_TO_LEARN * DAY:
+        return None  # so few means hardly show the head at standstill
     return -rest.value if rest and rest.falls_under(-p.DRAINED_HEAD) and not condition.constant_share else None
 
 
