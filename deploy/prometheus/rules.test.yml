@@ -37,6 +37,19 @@ tests:
       - {eval_time: 105m, alertname: CapacityLossCritical}
       - {eval_time: 105m, alertname: CapacityLossWarning}
 
+  - name: a fault in a shared main raises the alert of one station
+    interval: 1m
+    external_labels: *links
+    input_series:
+      - {series: 'dutypoint_database_up{instance="a"}', values: 1x90}
+      - {series: 'dutypoint_station_last_known_state{station="s1",region="North",state="red"}', values: 1x90}
+      - {series: 'dutypoint_station_last_known_state{station="s2",region="North",state="red"}', values: 1x90}
+      - {series: 'dutypoint_station_shared_fault{station="s2",region="North",reported_by="s1"}', values: 1x90}
+      - {series: 'dutypoint_diagnosis_info{station="s1",region="North",rank="1",cause="gas",location="main",action="Vent."}', values: 1x90}
+    alert_rule_test:
+      - {eval_time: 80m, alertname: CapacityLossCritical, exp_alerts: *critical}
+      - {eval_time: 80m, alertname: CapacityLossWarning, exp_alerts: *warning}
+
   - name: a red station stays red when it goes silent, and when the service does
     interval: 1m
     external_labels: *links

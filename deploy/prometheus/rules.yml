@@ -27,6 +27,10 @@ groups:
         expr: |
           max by (station, region) (dutypoint_station_maintenance)
           or (station:dutypoint_maintenance:held unless on () dutypoint_database_up == 1)
+      - record: station:dutypoint_shared_fault:held
+        expr: |
+          max by (station, region) (dutypoint_station_shared_fault)
+          or (station:dutypoint_shared_fault:held unless on () dutypoint_database_up == 1)
       - record: station:dutypoint_link_up:held
         expr: |
           max by (station, region, endpoint) (dutypoint_station_link_up)
@@ -37,6 +41,7 @@ groups:
         expr: |
           max by (station, region) (station:dutypoint_state:held{state=~"orange|red"}) == 1
           unless on (station) station:dutypoint_diagnosis:held{cause="leak"}
+          unless on (station) station:dutypoint_shared_fault:held
         for: 30m
         labels: {severity: warning, kind: pump}
         annotations:
@@ -58,6 +63,7 @@ groups:
         expr: |
           max by (station, region) (station:dutypoint_state:held{state="red"}) == 1
           unless on (station) station:dutypoint_diagnosis:held{cause="leak"}
+          unless on (station) station:dutypoint_shared_fault:held
         for: 15m
         labels: {severity: critical, kind: pump}
         annotations:

@@ -7,7 +7,7 @@ import pytest
 import sqlalchemy as sa
 from starlette.testclient import TestClient
 
-from dutypoint.api import logbook, pages, upload
+from dutypoint.api import adding, editing, logbook, pages, upload
 from dutypoint.api.app import create_app
 from dutypoint.api.server import listen
 from dutypoint.domain.errors import InputError
@@ -35,7 +35,11 @@ def bearer(token):
 def every_route(app):
     documented = [(method.upper(), path) for path, methods in app.openapi()["paths"].items() for method in methods]
     hidden = [("GET", route.path) for route in app.routes if hasattr(route, "path")]
-    hidden += [(*r.methods, r.path) for router in (pages.router, logbook.forms, upload.router) for r in router.routes]
+    hidden += [
+        (*r.methods, r.path)
+        for router in (pages.router, logbook.forms, upload.router, adding.router, editing.router)
+        for r in router.routes
+    ]
     return {*documented, *hidden, ("GET", "/"), ("POST", "/not/there/yet")}
 
 
@@ -48,15 +52,15 @@ def test_every_route_refuses_a_missing_or_too_weak_token(client, tokens):
         ("PUT", "/api/v1/stations/{id}/file"),
     } <= routes
     for method, template in routes:
-        path = template.format(id="sim", number=1, table="days", name="style.css")
+        path = template.format(id="sim", number=1, table="days", name="style.css", action="preview")
         for headers in ({}, bearer("dp_guess"), bearer(tokens["revoked"]), {"Cookie": "dutypoint_session=guess"}):
             assert client.request(method, path, headers=headers).status_code == 401, (method, path)
         allowed = {"admin"}
         if path.endswith("/samples"):
             allowed |= {"ingest"}
-        elif method == "GET" and "changes" not in path:
+        elif method == "GET" and "changes" not in path and not path.endswith(("/add", "/edit")):
             allowed |= {"read", "operator"}
-        elif "logbook" in path or path == "/upload":
+        elif "logbook" in path or path in ("/upload", "/imports/1/undo", "/api/v1/imports/1/undo"):
             allowed |= {"operator"}
         for role in ROLES:
             status = client.request(method, path, headers=bearer(tokens[role])).status_code

@@ -12,7 +12,15 @@ from dutypoint.store.embedded import EmbeddedServer
 from tests.benchmarks import commands, fleet, library, loading
 
 PLAIN = (commands.help, commands.analyze, commands.pecos, library.library)
-ON_A_SERVER = (loading.rates, loading.latency, loading.memory, fleet.cycle, fleet.history, fleet.pages)
+ON_A_SERVER = (
+    loading.rates,
+    loading.fleet_import,
+    loading.latency,
+    loading.memory,
+    fleet.cycle,
+    fleet.history,
+    fleet.pages,
+)
 
 
 def main(words):

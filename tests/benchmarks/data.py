@@ -5,6 +5,8 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 import yaml
 
 from dutypoint.domain.samples import Series, to_micros
@@ -46,3 +48,33 @@ def export(folder, years):
         table = pd.DataFrame({"time": time, **{tag: series.value for tag, series in batch.items()}})
         table.to_csv(path, mode="a", header=not year, index=False)
     return station, path
+
+
+def fleet_exports(folder, count, days, step):
+    """A register with its template, and exports with a sample each `step` minutes: of so many stations, wide and long,
+    and of one station with as many samples."""
+    keys = yaml.safe_load(station_text()) | {"baseline": "auto", "timezone": "UTC"}
+    keys["signals"] = [signal | {"tag": "${id}." + signal["tag"]} for signal in keys["signals"]]
+    (folder / "template.yaml").write_text(yaml.safe_dump(keys))
+    (folder / "register.csv").write_text("id\n" + "".join(f"s{n}\n" for n in range(count)))
+    month, rows = minutes(0, 30 * DAY), days * DAY // step
+    for name, stations, length, seconds in (("all", count, rows, 60 * step), ("one", 1, rows * count, 60)):
+        index = np.arange(length)
+        columns = {
+            f"s{n}.{tag}": series.value[(index * seconds // 60 + 97 * n) % len(series)]
+            for n in range(stations)
+            for tag, series in month.items()
+        }
+        times = pa.array(to_micros(START) // 10**6 + seconds * index, pa.timestamp("s"))
+        wide = pa.table({"time": times, **columns})
+        long = pa.table(
+            {
+                "time": times.take(index.repeat(len(columns))),
+                "tag": pa.array(list(columns)).take(np.tile(np.arange(len(columns)), length)),
+                "value": np.array(list(columns.values())).T.ravel(),
+            }
+        )
+        for shape, table in (("wide", wide), ("long", long)):
+            with (folder / f"{name} {shape} {days}.csv").open("wb") as file:
+                file.write(",".join(table.column_names).encode() + b"\n")
+                pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"))

@@ -121,3 +121,22 @@ def memory(folder, server):
             peaks.append((imported, peak_memory("evaluate", url=url)))
     for name, (ten, one) in zip(("import", "evaluate"), zip(*peaks, strict=True), strict=True):
         yield Result(f"Peak memory of `{name}`, ten years against one", ten, one, "MB", most=1.5)
+
+
+def fleet_import(folder, server):
+    """200 stations, with 30 days of samples at five minutes: 12 million."""
+
+    def imported(name):
+        with new_database(server) as (url, _):
+            register = "--register", folder / "register.csv", "--template", folder / "template.yaml"
+            dutypoint("station", "add", *register, url=url)
+            start = time.perf_counter()
+            peak = peak_memory("import", *("--station", "s0") * name.startswith("one"), folder / f"{name}.csv", url=url)
+            return time.perf_counter() - start, peak
+
+    for days in (30, 10):
+        data.fleet_exports(folder, 200, days, 5)
+    for shape in ("wide", "long"):
+        (fleet, peak), (one, _), (_, least) = map(imported, (f"all {shape} 30", f"one {shape} 30", f"all {shape} 10"))
+        yield Result(f"`import` for 200 stations, {shape}, against as many samples for one", fleet, one, most=1.5)
+        yield Result(f"Its peak memory for 30 days against 10, {shape}", peak, least, "MB", most=1.5)

@@ -20,7 +20,7 @@ def test_files_are_imported_when_complete_and_failures_are_set_aside(database_ur
             (own / "bad.csv", "Time,FT (l/s)\n2025-05-05 00:00,1\n"),
             (own / "x.part", ROWS),
             (stranger / "a.csv", ROWS),
-            (own.parent / "b.csv", ROWS),
+            (own.parent / "b.csv", ROWS.replace("FT", "XY")),
         ):
             path.write_text(text)
         eventually(lambda: server.metric("watch_failed_files_total") == 3)
@@ -34,7 +34,7 @@ def test_files_are_imported_when_complete_and_failures_are_set_aside(database_ur
     assert '"FT",281.4,' in cli("export", "samples", "sim").out
     assert "gives FT in l/s" in (own / "failed/bad.csv.txt").read_text()
     assert "no station 'nope'" in (stranger / "failed/a.csv.txt").read_text()
-    assert "named after its station" in (own.parent / "failed/b.csv.txt").read_text()
+    assert "any tag of any station" in (own.parent / "failed/b.csv.txt").read_text()
     assert (own / "x.part").exists()
 
 

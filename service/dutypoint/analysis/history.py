@@ -14,6 +14,7 @@ from dutypoint.analysis.baseline.commissioning import commissioning_baseline
 from dutypoint.analysis.baseline.flat_out import shows_capacity
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.baseline.report import NO_PUMPS, STILL_LEARNING, left_out
+from dutypoint.analysis.changes import Carrier, assign, groups_between_changes, memory_after, still_holds
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.condition.trusted import trusted_points
 from dutypoint.analysis.kind import Kind
@@ -22,6 +23,7 @@ from dutypoint.analysis.memory import Memory, Search
 from dutypoint.analysis.scatter import learn_scatter
 from dutypoint.analysis.search import follow_search
 from dutypoint.analysis.signals.observation import Observation
+from dutypoint.analysis.signals.restating import restated
 from dutypoint.analysis.signals.window import Extent, Window, local, midnight, stamps_needed
 from dutypoint.domain.results import NO_DATA, History, Verdict
 from dutypoint.domain.samples import Batch
@@ -51,7 +53,8 @@ def analyze(station: Station, batch: Batch, each_day: Callable[[Verdict, Conditi
         if each_day:
             each_day(verdict, condition)
     current = analysis.current(references, memory)
-    return History(station=station.id, current=current, days=days, baselines=[r.baseline.report for r in references])
+    reports = [reference.baseline.report for reference in (*references, *analysis.carried)]
+    return History(station=station.id, current=current, days=days, baselines=reports)
 
 
 def periods(station: Station) -> Sequence[Period | None]:
@@ -69,6 +72,7 @@ class Analysis:
     cleanings: Sequence[float] = ()  # the times at which the logbook has work on the main, in seconds since 1970
     _observed: dict[Window, Observation] = field(default_factory=dict)  # a baseline's days, until they are judged
     found: dict[tuple[date, ...], Reference] = field(default_factory=dict)  # for `baseline: auto`, by their days
+    carried: list[Reference] = field(default_factory=list)  # the last one that was carried over a change, if any
 
     @property
     def kind(self) -> Kind:
@@ -77,30 +81,37 @@ class Analysis:
 
     def fit(self, period: Period | None) -> Reference:
         """Return the reference that one of `periods` gives."""
-        station = self.station
+        station, first = self.station, self.station.version(0)
         if period is None:
-            return self._found(()) if station.auto_baseline else Reference(station, self.kind.design_baseline(station))
+            return self._found(()) if station.auto_baseline else Reference(first, self.kind.design_baseline(first))
         if period.test:
-            return Reference(station, commissioning_baseline(station, period, period.test))
+            number = station.version_before(midnight(station, period.start + timedelta(days=1)))
+            baseline = commissioning_baseline(station.version(number), period, period.test)
+            assign(baseline, station, number)
+            return Reference(station.version(number), baseline)
         days = [self._observe(window) for _, window in self.extent.days(station, period.start, period.end)]
         self._observed.update((day.window, day) for day in days)
-        return self._learnt(period, days)
+        return self._of_the_first_version(period, days)
 
     def days(self, references: list[Reference], first: date, memory: Memory) -> Iterator[tuple[Verdict, Condition]]:
         """Yield the verdict and condition of each day from `first` on. `memory` is that of the day before it.
 
         With `baseline: auto`, the one reference in `references` is replaced whenever the search has found other days.
+        If the reference in force had to be carried over a change, that one is left in `carried`.
         """
         for day, window in self.extent.days(self.station, first, self.extent.last_day):
             in_force = self.station.baseline_on(day)
             if in_force != memory.baseline:  # losses against one baseline say nothing against the next
-                memory = Memory(baseline=in_force, worked=memory.worked)
+                memory = Memory(baseline=in_force, version=memory.version, worked=memory.worked)
+            if (number := self.station.version_before(window.end)) != memory.version:
+                memory = memory_after(self.station, memory, number)
             if self.station.auto_baseline:
                 memory = self._follow_search(references, memory)
             near = p.LOGBOOK_SLACK
             cleaned = any(window.start - near <= time <= window.end + near for time in self.cleanings)
             memory = memory if cleaned == memory.cleaned else memory.model_copy(update={"cleaned": cleaned})
-            verdict, condition = self.kind.judge(references[in_force], self._observe(window), memory)
+            reference = self._in_force(references[in_force], window)
+            verdict, condition = self.kind.judge(reference, self._observe(window), memory)
             verdict.date, memory = day, condition.memory
             if self.station.auto_baseline and window.end == midnight(self.station, day + timedelta(days=1)):
                 memory.search = follow_search(memory.search, day, verdict, condition)
@@ -109,6 +120,7 @@ class Analysis:
     def current(self, references: Sequence[Reference], memory: Memory) -> Verdict:
         """Return the verdict on the last hours of data. `memory` is that of the last day."""
         reference, end = references[min(memory.baseline, len(references) - 1)], self.extent.end
+        reference = self.carried[0] if self.carried else reference
         for hours in self.kind.current_hours:
             observation = self._observe(Window(end - hours * HOUR, end))
             if _says_enough(reference, observation, memory):
@@ -126,6 +138,15 @@ class Analysis:
         whole = (day for day, window in days if self._observe(window).coverage >= p.LEAST_COVERAGE_TO_LEARN)
         return Search(days=tuple(islice(whole, p.USUAL_DAYS_TAKEN)))
 
+    def _in_force(self, base: Reference, window: Window) -> Reference:
+        """Return a reference for the station as it was at the end of a day's window."""
+        if (number := self.station.version_before(window.end)) == base.baseline.version:
+            self.carried.clear()
+            return base
+        if not self.carried or not still_holds(self.carried[0], base, number, window):
+            self.carried[:] = [Carrier(self.station, window, self._observe, self._learnt).carried(base, number)]
+        return self.carried[0]
+
     def _follow_search(self, references: list[Reference], memory: Memory) -> Memory:
         """Put the reference in force that the search in a memory asks for, and return the memory to go on with."""
         days = memory.search.days
@@ -136,21 +157,21 @@ class Analysis:
         if memory.search.widened:
             return memory.model_copy(update={"searched": days})  # it has only widened, so all that is known still holds
         # A step in the main shows against the hours before it, so the new reference first looks at its own last day.
-        fresh = Memory(worked=memory.worked, search=memory.search, searched=days)
+        fresh = Memory(version=memory.version, worked=memory.worked, search=memory.search, searched=days)
         if references[0].baseline.empty:
             return fresh.model_copy(update={"pumps": memory.pumps})
         for _, window in self.extent.days(self.station, days[-1], days[-1]):
-            fresh = self.kind.judge(references[0], self._observe(window), fresh)[1].memory
+            fresh = self.kind.judge(self._in_force(references[0], window), self._observe(window), fresh)[1].memory
         return fresh
 
     def _found(self, dates: tuple[date, ...]) -> Reference:
         """Return the reference that some days of the search give. Until they give one, the design stands in."""
-        station = self.station
+        station, first = self.station, self.station.version(0)
         if dates not in self.found:
             days = [self._observe(window) for day in dates for _, window in self.extent.days(station, day, day)]
-            reference = self._learnt(Period(start=dates[0], end=dates[-1]), days) if dates else None
+            reference = self._of_the_first_version(Period(start=dates[0], end=dates[-1]), days) if dates else None
             if not reference or reference.baseline.empty:
-                reference = Reference(station, self.kind.design_baseline(station))
+                reference = Reference(first, self.kind.design_baseline(first))
                 reference.baseline.empty, reference.baseline.report.warnings = (
                     True,
                     [STILL_LEARNING if station.pumps else NO_PUMPS],
@@ -162,11 +183,21 @@ class Analysis:
             self.found[dates] = reference
         return self.found[dates]
 
+    def _of_the_first_version(self, period: Period, days: Sequence[Observation]) -> Reference:
+        """Return the reference from the days before a pump or the main was renewed, or else from those after it."""
+        for group in list(groups_between_changes(self.station, days)) or [days]:
+            if not (reference := self._learnt(period, group)).baseline.empty:
+                break
+        return reference
+
     def _learnt(self, period: Period, days: Sequence[Observation]) -> Reference:
         """Return the reference that some days give, without those that were clearly worse than the rest."""
+        number = self.station.version_before(days[0].window.end) if days else 0
+        station = self.station.version(number)
 
         def fitted(to: Sequence[Observation]) -> tuple[Reference, list[Observation]]:
-            reference = Reference(self.station, self.kind.period_baseline(self.station, period, to))
+            reference = Reference(station, self.kind.period_baseline(station, period, to))
+            assign(reference.baseline, self.station, number)
             return reference, [] if reference.baseline.empty else learn_scatter(self.kind, reference, to)
 
         reference, sick = fitted(days)
@@ -182,7 +213,14 @@ class Analysis:
     def _observe(self, window: Window) -> Observation:
         if observation := self._observed.pop(window, None):
             return observation
-        return self.kind.observe(self.station, self.fetch(*stamps_needed(self.station, window)), window)
+        return observation_of(self.station, self.fetch, window)
+
+
+def observation_of(station: Station, fetch: Fetch, window: Window) -> Observation:
+    """Return what the samples show in a window, of the station as it was at the end of that."""
+    version = station.version(number := station.version_before(window.end))
+    span = stamps_needed(version, window)
+    return kind_named(station.kind).observe(version, restated(station, number, fetch(*span), span), window)
 
 
 def _says_enough(reference: Reference, observation: Observation, memory: Memory) -> bool:

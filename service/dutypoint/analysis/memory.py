@@ -48,6 +48,7 @@ class PumpMemory(BaseModel):
     dry_runs: dict[float, float] = {}  # the end of each stretch without flow since it last delivered, by its start
     seen_until: float = 0.0  # the end of the last stretch that was looked at for that
     yields: list[float] = []  # of its last days, if it has no reference; see `follow_earlier_runs`
+    idle_days: int = 0  # since it last ran, those on which other pumps did
     left: float = 1.0  # the share of its usual yield that it last gave
 
 
@@ -116,6 +117,7 @@ class Memory(BaseModel, extra="allow"):
     """The aliases are the names under which version 2 of the results stored these fields."""
 
     baseline: int = 0  # which of the station's baselines is in force
+    version: int = 0  # of the station; see `Station.version`
     worked: Annotated[list[str], Field(validation_alias=AliasChoices("worked", "seen"))] = []  # tags that ever did
     states: dict[str, State] = {}  # by indicator, the last that was not unknown
     trend: Annotated[list[TrendDay], Field(validation_alias=AliasChoices("trend", "marks"))] = []

@@ -113,6 +113,28 @@ of its own, as in a test run."""
 LEAST_RUN_TO_LOOK_AT = 30 * MINUTE
 """[s] Judgement: less running than this in a window gives too few points at many stations."""
 
+RESTS_UNTIL_MISSED = 2
+"""[times its longest rest, plus a day] Judgement: a change-over may be skipped once. A pump that runs every day is
+missed on its third day of rest."""
+
+REGULAR_SHARE = 0.5
+"""[share of an equal part] Judgement: a pump that did this much of the pumping that one pump did alone takes regular
+turns. A standby pump that is only tried now and then does far less."""
+
+SILENT_AFTER = 2 * HOUR
+"""[s] Judgement: a pump's signals that are missing for less are a gap, which costs a verdict nothing."""
+
+FALL_SHOWS_WITHIN = 2 * MINUTE
+"""[s] Judgement: in this time a pump draws a well down by more than the noise of its level, and the flow of one that
+stopped dies away."""
+
+SECOND_PUMP_ADDS = 1.15
+"""[times the flow of the others] Judgement: on a long main a second pump adds only about a fifth."""
+
+NEIGHBOUR_STEP = 1 * MINUTE
+"""[s] Judgement: the step at which a neighbour's flow is taken if this station's log has none. A main takes about as
+long to settle."""
+
 A_LOOK_HOLDS = 30 * HOUR
 """[s] Judgement: a pump that was judged yesterday need not be judged again for today to be green."""
 
@@ -839,6 +861,14 @@ LOSS_PRECISION = 2e-3
 
 SHORT_PERIOD = 5
 """[days] Judgement: fewer show neither how days vary nor whether they have a trend."""
+
+DAYS_TO_LEARN_A_CHANGE = 4
+"""[days] Judgement: a new pump or main is learnt from so many days on which it worked. The scatter is known already, so
+fewer will do than for a baseline, and a fault has little time to be learnt with it."""
+
+LONGEST_WAIT_FOR_A_PUMP = 45
+"""[days] Judgement: three pumps that change over each fortnight have all had a turn by then. One that has not keeps its
+factory curve."""
 
 UNSTEADY_BASELINE = 0.02
 """[share of capacity] Judgement: a change within the period that is nearly half the way to orange."""

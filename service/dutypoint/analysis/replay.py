@@ -27,12 +27,13 @@ def replay(station: Station, batch: Batch, step: float) -> Iterator[ReplayEntry]
     memories: dict[date, Memory] = {}  # by day, that of the day before it
     settled: dict[int, Reference] = {}  # by their place among the periods
     found: dict[tuple[date, ...], Reference] = {}
+    carried: list[Reference] = []
     for number in range(int(first // step) + 1, int(whole.end // step) + 1):
         moment = round(number * step * MICROSECONDS)
         cut = {tag: series[: series.time.searchsorted(moment)] for tag, series in batch.items()}
         if not (extent := Extent.of_batch(station, cut)):
             continue
-        analysis = Analysis(station, extent, lambda start, end, cut=cut: cut, found=found)  # type: ignore[misc]
+        analysis = Analysis(station, extent, lambda start, end, cut=cut: cut, found=found, carried=carried)  # type: ignore[misc]
         open_day = min(extent.last_day, first_day_touched(station, moment))
         references = []
         for place, period in enumerate(periods(station)):

@@ -11,9 +11,10 @@ from dutypoint.api.context import ServiceDep, body_of
 from dutypoint.api.problems import documented
 from dutypoint.api.routes import Id
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Words
 from dutypoint.station import parse_station
 from dutypoint.station.document import decode_text
-from dutypoint.store import changes, maintenance, stations
+from dutypoint.store import changes, imports, maintenance, stations
 
 router = APIRouter()
 _YAML = {"requestBody": {"required": True, "content": {"application/yaml": {"schema": {"type": "object"}}}}}
@@ -22,6 +23,7 @@ _YAML = {"requestBody": {"required": True, "content": {"application/yaml": {"sch
 class Saved(BaseModel):
     station: str
     change: stations.Change
+    warnings: Annotated[list[Words], Field(exclude_if=lambda said: not said)] = []
 
 
 class Plan(BaseModel):
@@ -47,7 +49,22 @@ def save_station(service: ServiceDep, request: Request, id: Id, body: Annotated[
     if station.id != id:
         raise InputError(f"the file is of station '{station.id}'; send it to that station's address")
     with service.database.transaction() as connection:
-        return Saved(station=id, change=stations.save(connection, station, text, request.state.who))
+        change = stations.save(connection, station, text, request.state.who)
+        return Saved(station=id, change=change, warnings=list(stations.remarks(connection, station)))
+
+
+@router.get("/imports", summary="The imported files, newest first", responses=documented(404))
+def list_imports(
+    service: ServiceDep, station: str | None = None, limit: Annotated[int, Query(ge=1, le=10_000)] = 100
+) -> list[imports.Import]:
+    with service.database.transaction() as connection:
+        return imports.latest(connection, station, limit)
+
+
+@router.post("/imports/{number}/undo", summary="Undo an import")
+def undo_import(service: ServiceDep, request: Request, number: int) -> imports.Undone:
+    with service.database.transaction() as connection:
+        return imports.undo(connection, number, request.state.who)
 
 
 @router.get("/maintenance", summary="Maintenance that is under way or planned")

@@ -7,7 +7,7 @@ from fastapi_offline import FastAPIOffline
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from dutypoint import __version__
-from dutypoint.api import admin, logbook, pages, problems, routes, signin, upload
+from dutypoint.api import adding, admin, editing, logbook, pages, problems, routes, signin, upload
 from dutypoint.api.auth import Authentication
 from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.guard import Guard
@@ -47,7 +47,7 @@ def create_app(service: Service, api: bool = True) -> FastAPI:
         app.include_router(
             router, prefix="/api/v1", dependencies=documented, responses=problems.documented(401, 403, 422, 503)
         )
-    for router in (pages.router, logbook.forms, upload.router) if api else ():
+    for router in (pages.router, logbook.forms, upload.router, adding.router, editing.router) if api else ():
         app.include_router(router)
     app.include_router(operations)
     app.include_router(signin.router)

@@ -18,8 +18,8 @@ from dutypoint.domain.messages import Message
 from dutypoint.store import access
 
 PUBLIC = {"/healthz", "/readyz", "/login", "/logout"}
-_PUSH = re.compile(r"/api/v1/stations/([^/]+)/samples")
-_OPERATORS = re.compile(r"(/api/v1)?(/stations/[^/]+/logbook|/logbook/[^/]+(/remove)?)|/upload")
+_PUSH = re.compile(r"/api/v1(?:/stations/([^/]+))?/samples")
+_OPERATORS = re.compile(r"(/api/v1)?(/stations/[^/]+/logbook|/logbook/[^/]+(/remove)?|/imports/[^/]+/undo)|/upload")
 _ADMIN_READS = {"/api/v1/changes"}
 
 
@@ -42,7 +42,7 @@ def refusal(caller: Caller, method: str, path: str) -> Message | None:
             return Message("this needs an ingest or admin token")
         return (
             Message("this token is not for this station")
-            if caller.stations and push[1] not in caller.stations
+            if caller.stations and push[1] and push[1] not in caller.stations
             else None
         )
     if method in ("GET", "HEAD") and path not in _ADMIN_READS:
@@ -84,7 +84,7 @@ class Authentication:
             return problem(401, "send a valid token as `Authorization: Bearer ...`", {"WWW-Authenticate": "Bearer"})
         if caller is _ANYONE and not answers_to(request.headers.get("host", ""), self.service.settings.allowed_hosts):
             return problem(403, "without tokens, only loopback names are answered; see DUTYPOINT_ALLOWED_HOSTS")
-        request.state.who, request.state.role = caller.name, caller.role
+        request.state.who, request.state.role, request.state.stations = caller.name, caller.role, caller.stations
         return problem(403, reason, request=request) if (reason := refusal(caller, request.method, path)) else None
 
     def _identify(self, request: Request) -> Caller | None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from typing import Annotated
+from urllib.parse import parse_qsl
 
 from fastapi import Depends, Request
 
@@ -32,4 +33,9 @@ async def body_of(request: Request) -> bytes:
     return await request.body()
 
 
+async def _form(request: Request) -> dict[str, str]:
+    return dict(parse_qsl((await request.body()).decode(errors="replace"), keep_blank_values=True))
+
+
+FormDep = Annotated[dict[str, str], Depends(_form)]
 ServiceDep = Annotated[Service, Depends(_service)]

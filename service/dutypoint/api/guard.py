@@ -11,7 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from dutypoint.api.problems import problem
 
 MAX_BODY = 20_000_000  # bytes; about twice the most samples that a push may hold
-UPLOAD = "/upload"
+UPLOAD, DRAFT = "/upload", "/add/draft"
 MAX_UPLOAD = 200_000_000  # it goes to disk as it arrives
 
 
@@ -41,7 +41,7 @@ class Guard:
         # Routes also match with a line end after them, and the rules of access do not.
         if not scope["path"].isprintable():
             return await problem(404, "there is no such address")(scope, receive, send)
-        limit = MAX_UPLOAD if scope["path"] == UPLOAD else MAX_BODY
+        limit = MAX_UPLOAD if scope["path"] in (UPLOAD, DRAFT) else MAX_BODY
         if refusal := self._refusal(headers, limit):
             return await problem(*refusal)(scope, receive, send)
         received = 0

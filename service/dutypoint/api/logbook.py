@@ -1,13 +1,11 @@
 """The logbook, for programs and for the form on a station's page."""
 
 from datetime import UTC, datetime
-from typing import Annotated
-from urllib.parse import parse_qsl
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
-from dutypoint.api.context import ServiceDep, body_of
+from dutypoint.api.context import FormDep, ServiceDep
 from dutypoint.api.pages import station_page
 from dutypoint.api.problems import documented
 from dutypoint.api.routes import Id
@@ -47,8 +45,8 @@ def remove_entry(service: ServiceDep, request: Request, number: int) -> None:
 
 
 @forms.post("/stations/{id}/logbook")
-def add_by_form(service: ServiceDep, visit: VisitDep, id: str, body: Annotated[bytes, Depends(body_of)]) -> Response:
-    typed, (first, last) = dict(parse_qsl(body.decode(errors="replace"), keep_blank_values=True)), visit.dates()
+def add_by_form(service: ServiceDep, visit: VisitDep, id: str, typed: FormDep) -> Response:
+    first, last = visit.dates()
     try:
         with service.database.transaction() as connection:
             new = _from_form(typed, stations.load(connection, id))

@@ -23,6 +23,7 @@ FAMILIES = {
     "station_info": ("Always 1; the label has the station's name.", (*_STATION, "name")),
     "station_booster": ("1 for a drinking-water booster; other stations have none.", _STATION),
     "station_maintenance": ("Whether planned maintenance is under way.", _STATION),
+    "station_shared_fault": ("1 if a neighbour on its main reports the same fault.", (*_STATION, "reported_by")),
     "diagnosis_info": (
         "Always 1, for each fault of the last known state; rank 1 is the main one.",
         (*_STATION, "rank", "cause", "location", "action"),
@@ -121,6 +122,7 @@ def _of_station(status: Status, overview: Overview, now: datetime) -> Iterator[S
     yield "station_info", (*station, status.name or status.station), 1
     yield "station_booster", station, 1 if status.kind == "booster" else None
     yield "station_maintenance", station, status.maintenance_until is not None
+    yield "station_shared_fault", (*station, status.same_fault_as or ""), 1 if status.same_fault_as else None
     for rank, fault in enumerate(_faults(overview), 1):
         yield "diagnosis_info", (*station, str(rank), fault.cause, fault.location or "", str(fault.action)), 1
     yield "required_capacity_cubic_meters_per_second", (*station, ""), overview.required_capacity

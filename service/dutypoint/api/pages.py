@@ -15,12 +15,14 @@ from dutypoint.domain.errors import InputError
 from dutypoint.domain.messages import Message, Words
 from dutypoint.domain.results import STATES
 from dutypoint.jobs import export, reporting
+from dutypoint.jobs.arrivals import arrivals
 from dutypoint.jobs.status import check_period
 from dutypoint.reporting.dossier import Dossier
 from dutypoint.reporting.fleet import SORTS, Choice, by_region
 from dutypoint.reporting.standing import RECENT_DAYS, Standing
 from dutypoint.store import stations
 from dutypoint.web import assets, downloads, render
+from dutypoint.web.fleet_map import fleet_map
 
 router = APIRouter(include_in_schema=False)
 _SHORTCUTS = (7, 30, 90, 365)  # days
@@ -34,7 +36,25 @@ def fleet(service: ServiceDep, visit: VisitDep) -> Response:
     regions = [group.region for group in by_region(everything)]
     rows = choice.of(everything)
     listed = rows if visit.request.query_params.get("all") else rows[:_LISTED]
-    return visit.page("fleet.html", rows=rows, listed=listed, choice=choice, regions=regions, recent_days=RECENT_DAYS)
+    drawn = fleet_map(rows, service.settings.map_tiles)
+    return visit.page(
+        "fleet.html",
+        map=drawn,
+        credit=service.settings.map_credit,
+        rows=rows,
+        listed=listed,
+        choice=choice,
+        regions=regions,
+        recent_days=RECENT_DAYS,
+    )
+
+
+@router.get("/data")
+def data(service: ServiceDep, visit: VisitDep) -> Response:
+    with service.database.transaction(snapshot=True) as connection:
+        return visit.page(
+            "data.html", rows=arrivals(connection, datetime.now(UTC)), retired=stations.retired(connection)
+        )
 
 
 @router.get("/fleet.csv")

@@ -3,15 +3,16 @@
 from datetime import UTC, date, datetime
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query
+from fastapi import APIRouter, Path, Query, Request
 
 from dutypoint.api.bodies import QuickJsonRoute
 from dutypoint.api.context import ServiceDep
 from dutypoint.api.problems import documented
 from dutypoint.domain.results import History, Regions, Status
 from dutypoint.ingest.push import Push, read_push
+from dutypoint.ingest.routing import Routing
 from dutypoint.jobs import status
-from dutypoint.jobs.importing import ImportReport, store_intake
+from dutypoint.jobs.importing import FleetReport, ImportReport, store_intake, store_routed
 from dutypoint.store import results, stations
 
 router = APIRouter(route_class=QuickJsonRoute)
@@ -44,6 +45,18 @@ def push_samples(service: ServiceDep, id: Id, push: Push) -> ImportReport:
         intake = read_push(push, stations.load(connection, id), datetime.now(UTC))
         report = store_intake(connection, id, intake)
     intake.require_samples()  # after the commit: a sender may ignore the answer, so the owner is told of its clock
+    return report
+
+
+@router.post("/samples", summary="Store samples of any stations, by their tags", responses=documented(400, 413))
+def push_by_tag(service: ServiceDep, request: Request, push: Push) -> FleetReport:
+    """For a token that is limited to some stations, the tags of the others are unknown."""
+    allowed = request.state.stations
+    with service.database.transaction() as connection:
+        routing = Routing([one for one in stations.in_use(connection) if not allowed or one.id in allowed])
+        routed = routing.routed([read_push(push, routing.as_one(routing.stations), datetime.now(UTC))])
+        report = store_routed(connection, routing, routed)
+    report.require_samples()
     return report
 
 

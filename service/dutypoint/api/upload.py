@@ -1,12 +1,14 @@
-"""A file from a browser: first a dry run that shows how it is understood, then the import."""
+"""A file from a browser: first a dry run that shows how it is understood, then the import, and perhaps its undoing."""
 
 import re
 import tempfile
-from datetime import UTC, datetime
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
 from pathlib import Path
 from typing import get_args
 
 from fastapi import APIRouter, Response
+from fastapi.responses import RedirectResponse
 from starlette.concurrency import run_in_threadpool
 
 from dutypoint.api.context import Service, ServiceDep
@@ -14,13 +16,14 @@ from dutypoint.api.guard import MAX_UPLOAD, UPLOAD
 from dutypoint.api.visit import Visit, VisitDep
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.messages import Message
-from dutypoint.ingest.files import open_file
-from dutypoint.jobs.importing import as_dry_run, store_intake
+from dutypoint.jobs.importing import FileImport, ImportReport
 from dutypoint.station import ReadOptions
-from dutypoint.store import changes, stations
+from dutypoint.store import changes, imports, stations
+from dutypoint.web.render import url
 
 router = APIRouter(include_in_schema=False)
-_CHOICES = {
+_LISTED = 200  # imports
+CHOICES = {
     name: get_args(get_args(ReadOptions.model_fields[name].annotation)[0])
     for name in ("date_order", "decimal", "separator", "quality")
 }
@@ -32,40 +35,66 @@ def form(service: ServiceDep, visit: VisitDep, station: str = "") -> Response:
         return visit.page("problem.html", detail=Message("this needs an operator or admin token"))
     with service.database.transaction() as connection:
         named = [(key, f"{name} ({key})" if name else key) for key, name in stations.names(connection)]
-    return visit.page(
-        "upload.html", stations=named, chosen=station, choices=_CHOICES, megabytes=MAX_UPLOAD // 1_000_000
-    )
+    return visit.page("upload.html", stations=named, chosen=station, choices=CHOICES, megabytes=MAX_UPLOAD // 1_000_000)
 
 
 @router.post(UPLOAD)
 async def receive(service: ServiceDep, visit: VisitDep) -> Response:
     """The body is the file. What is wrong with it is an outcome like any other, which the page shows."""
-    with tempfile.TemporaryDirectory(prefix="dutypoint-upload-") as folder:
-        # The name counts, as a station file can save options for a pattern of names.
-        name = re.sub(r"[/\\\x00-\x1f]", "_", visit.request.query_params.get("name", "")).lstrip(".")
-        path = Path(folder, name.encode(errors="replace")[-200:].decode(errors="ignore") or "file")
-        with path.open("wb") as file:
-            async for part in visit.request.stream():
-                file.write(part)
+    async with received(visit) as path:
         try:
             return await run_in_threadpool(_take, service, visit, path)
         except InputError as error:
             return visit.page("upload_outcome.html", complaint=error.message)
 
 
-def _take(service: Service, visit: Visit, path: Path) -> Response:
-    given = visit.request.query_params
-    options = ReadOptions.given({**given, "missing": given.get("missing", "").replace(";", " ").split()})
-    confirmed = bool(given.get("confirm"))
+@router.get("/imports")
+def listed(service: ServiceDep, visit: VisitDep, station: str = "") -> Response:
     with service.database.transaction() as connection:
-        station = stations.load(connection, given.get("station", ""))
-    with open_file(path, station, datetime.now(UTC), options, called=path.name) as intake:
-        with service.database.transaction(commit=confirmed) as connection:
-            report = store_intake(connection, station.id, intake)
-            intake.require_samples(called=path.name)
-            report.file = path.name
-            changes.record(connection, visit.request.state.who, station.id, f"Uploaded {path.name}: {report.counts()}")
-        shown = as_dry_run(report, station, intake)
+        found = imports.latest(connection, station or None, _LISTED)
+    return visit.page("imports.html", imports=found, station=station, most=_LISTED)
+
+
+@router.post("/imports/{number}/undo")
+def undo(service: ServiceDep, visit: VisitDep, number: int) -> Response:
+    with service.database.transaction() as connection:
+        imports.undo(connection, number, visit.who)
+    service.scheduler.soon("evaluate")
+    return RedirectResponse(f"{url('/imports')}#import-{number}", 303)
+
+
+@asynccontextmanager
+async def received(visit: Visit) -> AsyncIterator[Path]:
+    """A request's body as a file, for the length of the block."""
+    with scratch_file(visit.request.query_params.get("name", "")) as path:
+        with path.open("wb") as file:
+            async for part in visit.request.stream():
+                file.write(part)
+        yield path
+
+
+@contextmanager
+def scratch_file(name: str) -> Iterator[Path]:
+    """Its name counts, as a station file can save options for a pattern of names."""
+    with tempfile.TemporaryDirectory(prefix="dutypoint-upload-") as folder:
+        name = re.sub(r"[/\\\x00-\x1f]", "_", name).lstrip(".")
+        yield Path(folder, name.encode(errors="replace")[-200:].decode(errors="ignore") or "file")
+
+
+def read_options(visit: Visit) -> ReadOptions:
+    given = visit.request.query_params
+    return ReadOptions.given({**given, "missing": given.get("missing", "").replace(";", " ").split()})
+
+
+def _take(service: Service, visit: Visit, path: Path) -> Response:
+    station_id, confirmed = (visit.request.query_params.get(name) or None for name in ("station", "confirm"))
+    with service.database.transaction(commit=bool(confirmed)) as connection:
+        station = stations.load(connection, station_id) if station_id else None
+        report = FileImport(path, station_id, visit.who, read_options(visit), path.name).run(connection, summarise=True)
+        report.require_samples()
+        changes.record(
+            connection, visit.who, station_id, f"Uploaded {path.name}: {ImportReport(**dict(report)).counts()}"
+        )
     if confirmed:
         service.scheduler.soon("evaluate")
-    return visit.page("upload_outcome.html", complaint="", report=shown, station=station, confirmed=confirmed)
+    return visit.page("upload_outcome.html", complaint="", report=report, station=station, confirmed=confirmed)

@@ -47,8 +47,19 @@ class Visit:
         return self.request.state.role in ("operator", "admin")
 
     @property
+    def may_configure(self) -> bool:
+        return bool(self.request.state.role == "admin")
+
+    @property
+    def who(self) -> str:
+        return str(self.request.state.who)
+
+    @property
     def signed_in(self) -> bool:
         return SESSION_COOKIE in self.request.cookies
+
+    def needs_admin(self) -> Response:
+        return self.page("problem.html", 403, detail=Message("this needs an admin token"))
 
     def in_language(self, code: str) -> str:
         """This page, also where it answers a form that was sent to an address under it."""
@@ -61,7 +72,10 @@ class Visit:
 
     def page(self, template: str, status: int = 200, **context: Any) -> Response:
         html = render(template, self.lang, visit=self, **context)
-        answer = HTMLResponse(html, status, {"Content-Security-Policy": _PAGE_POLICY, **PRIVATE})
+        policy = _PAGE_POLICY
+        if (drawn := context.get("map")) and drawn.tiles:
+            policy = policy.replace("img-src data:", f"img-src data: {'/'.join(drawn.tiles[0][0].split('/')[:3])}")
+        answer = HTMLResponse(html, status, {"Content-Security-Policy": policy, **PRIVATE})
         if self.request.query_params.get("lang") in LANGUAGES:
             answer.set_cookie(_LANGUAGE_COOKIE, self.lang.code, 400 * 86_400, httponly=True, samesite="lax")
         return answer

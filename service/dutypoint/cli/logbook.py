@@ -60,9 +60,15 @@ def show(station: o.StationId, json: o.Json = False) -> None:
         return console.print_json(book)
     for entry in book.entries:
         _print_entry(entry, book.currency)
+    for change in book.changes:
+        console.say(f"Change: {change.time:%Y-%m-%d %H:%M %Z}, {'; '.join(change.keys)}", "bold")
     for interval in book.intervals:
         console.say(f"\n{_advice(interval, book.currency)}")
-    return None if book.entries else console.say(f"The logbook of {station} is empty; see `dutypoint logbook add`.")
+    return (
+        None
+        if book.entries or book.changes
+        else console.say(f"The logbook of {station} is empty; see `dutypoint logbook add`.")
+    )
 
 
 @app.command()

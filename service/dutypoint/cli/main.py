@@ -23,6 +23,7 @@ from dutypoint.cli import (
     report,
     results,
     service,
+    signals,
     size,
     stations,
     surge,
@@ -43,6 +44,8 @@ app.command()(service.demo)
 app.command()(results.analyze)
 app.add_typer(stations.app, name="station")
 app.command("import")(data.import_files)
+app.add_typer(data.app, name="imports")
+app.add_typer(signals.app, name="signal")
 app.command()(results.evaluate)
 app.command()(results.status)
 app.command()(results.history)

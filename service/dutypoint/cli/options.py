@@ -12,6 +12,7 @@ import typer
 if TYPE_CHECKING:
     from dutypoint.store import Database
 
+MOMENTS = ["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d"]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 Report = Annotated[Path | None, typer.Option(metavar="OUT.html", help="Also write a report, as one file.")]
 StationFile = Annotated[Path, typer.Argument(metavar="STATION.yaml", help="The station file.")]
@@ -45,9 +46,8 @@ def is_station_file(name: str) -> bool:
 
 
 def moment(flag: str) -> Any:
-    formats = ["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d"]
     return typer.Option(
-        flag, formats=formats, metavar="TIME", help="As 2025-03-29 09:00, in the station's time; by default now."
+        flag, formats=MOMENTS, metavar="TIME", help="As 2025-03-29 09:00, in the station's time; by default now."
     )
 
 

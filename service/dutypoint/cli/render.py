@@ -32,10 +32,12 @@ def fleet(statuses: Sequence[Status]) -> None:
     if not statuses:
         return say("There are no stations yet. Add one with `dutypoint station add STATION.yaml`.")
     rows = table("Station", "Name*", "Region*", "State", ">Capacity", ">Energy", "Cause*", ">Data age")
-    for status in sorted(statuses, key=lambda status: _ORDER[status.state]):
+    for status in sorted(statuses, key=_need):
         current = Verdict() if status.stale else status.current
         cause = _cause(current) or ("stale data" if status.stale else "cannot be judged" * (status.state == "unknown"))
+        cause += f", was {status.current.state}" * (status.stale and status.current.state != "unknown")
         cause = cause if status.last_sample else "no data yet" if status.evaluated_at else "not evaluated yet"
+        cause += f" (as at {status.same_fault_as})" * bool(status.same_fault_as)
         cause += " (maintenance)" * bool(status.maintenance_until)
         cause += " (wrong clock)" * bool(status.clock_faults)
         age = "-" if status.age_seconds is None else str(spoken(status.age_seconds))
@@ -49,12 +51,26 @@ def fleet(statuses: Sequence[Status]) -> None:
     )
 
 
+def _need(status: Status) -> tuple[int, int, float]:
+    """The worst state first. Stations whose data is stale go by their last verdict, and all by the capacity left."""
+    capacity = status.current.indicator("capacity")
+    return (
+        _ORDER[status.state],
+        _ORDER[status.current.state],
+        100 if not capacity or capacity.pi is None else capacity.pi,
+    )
+
+
 def station(status: Status) -> None:
     out.print(
         Text.assemble((status.station, "bold"), f" ({status.name})" * bool(status.name), " is ", state(status.state))
     )
     if status.stale:
         say(str(status.reason or ""))
+    if status.retired_at:
+        say(f"It was retired on {moment(status.retired_at)}, and is no longer watched.")
+    if status.same_fault_as:
+        say(f"Station {status.same_fault_as} has a fault in the main too; it is taken to be the same one.")
     if status.maintenance_until:
         say(f"Under maintenance until {moment(status.maintenance_until)}; its alerts are quiet.")
     if status.link:
@@ -143,7 +159,10 @@ def verdict(current: Verdict, currency: str) -> None:
 
 def baseline(report: BaselineReport) -> None:
     capacity = f"; capacity {report.capacity_m3h:,.0f} m3/h" if report.capacity_m3h else ""
-    if report.basis == "design":
+    if report.changed:
+        renewed = f"learnt anew: {', '.join(report.renewed)}" if report.renewed else "the curves are kept"
+        say(f"Reference since the change of {report.changed:%Y-%m-%d %H:%M}: {renewed}{capacity}.", "bold")
+    elif report.basis == "design":
         say(f"Reference: the design values{capacity}.", "bold")
     elif report.tested:
         say(f"Baseline: the commissioning test of {report.start}{capacity}.", "bold")

@@ -265,6 +265,16 @@ _CAUSES = (
         },
     ),
     CauseEntry(
+        "out_of_service",
+        Message("a pump that is out of service"),
+        {
+            "sewage": Message(
+                "Get the pump back before it rains, or bring in a mobile one. If nobody took it out, look for a "
+                "tripped motor or a switch that was left on hand."
+            )
+        },
+    ),
+    CauseEntry(
         "gas",
         Message("gas"),
         {

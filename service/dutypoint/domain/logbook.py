@@ -117,8 +117,16 @@ class Interval(BaseModel):
     red_after_days: Annotated[int | None, Field(description="When capacity turns red after a cleaning")] = None
 
 
+class DatedChange(BaseModel):
+    """An entry of `changes` in the station file."""
+
+    time: dt.datetime
+    keys: Annotated[list[str], Field(description="Each that it gives, with its value")]
+
+
 class Logbook(BaseModel):
     station: str
     currency: str
     entries: Annotated[list[Entry], Field(description="Oldest first")]
     intervals: list[Interval]
+    changes: list[DatedChange] = []

@@ -136,6 +136,8 @@ class BaselineReport(BaseModel):
     left_out: Annotated[list[dt.date] | None, _if_set("Days of the period that were clearly worse than the rest")] = (
         None
     )
+    changed: Annotated[dt.datetime | None, _if_set("The last change to the station that it was carried over")] = None
+    renewed: Annotated[list[str] | None, _if_set("The pumps, and `main`, that were learnt anew after a change")] = None
     days: Annotated[int, Field(description="Days with steady points")] = 0
     points: int = 0
     flow_range_m3h: tuple[float, float] | None = None
@@ -203,6 +205,11 @@ class Status(BaseModel, defer_build=True):
     maintenance_until: dt.datetime | None
     current: Annotated[Verdict, Field(description="As of the last sample that was evaluated")]
     clock_faults: Annotated[list[ClockFault], Field(description="Wrong clocks that were seen in the last day")] = []
+    stale_after_seconds: Annotated[float | None, Field(description="The age from which its data is stale")] = None
+    same_fault_as: Annotated[str | None, Field(description="A station on its main that reports the same fault")] = None
+    retired_at: dt.datetime | None = None
+    latitude: float | None = None
+    longitude: float | None = None
 
 
 class RegionSummary(BaseModel, defer_build=True):

@@ -1,5 +1,6 @@
 """Settings, from DUTYPOINT_* environment variables."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -26,6 +27,14 @@ def _long_enough(seconds: float) -> float:
     return seconds
 
 
+def _tile_address(text: str) -> str:
+    if not re.fullmatch(r"https?://[\w.-]+(:[0-9]+)?/\S*", text, re.ASCII) or not all(
+        f"{{{n}}}" in text for n in "zxy"
+    ):
+        raise ValueError("must be an address with {z}, {x} and {y}, like https://tiles.example.org/{z}/{x}/{y}.png")
+    return text
+
+
 Place = Annotated[Path, AfterValidator(Path.expanduser)]
 Duration = Annotated[float, BeforeValidator(_seconds)]
 
@@ -44,6 +53,8 @@ class Settings(BaseSettings):
     opcua_config: Place | None = None
     spool_limit_mb: PositiveFloat = 500
     allowed_hosts: Annotated[list[str], NoDecode, BeforeValidator(_words)] = []
+    map_tiles: Annotated[str, AfterValidator(_tile_address)] | None = None
+    map_credit: str = ""
 
 
 def load_settings() -> Settings:

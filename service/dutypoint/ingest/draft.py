@@ -18,18 +18,10 @@ _RARE = 0.01  # of the time; as much as a change-over from one pump to the next 
 
 
 def draft(station_id: str, timezone: str, columns: Sequence[Column], options: ReadOptions) -> str:
-    saved = options.model_dump(mode="json", exclude_none=True, exclude={"timezone", "date"})
     lines, pumps, roles = [], dict[str, str](), set()
     shown: dict[str, Series] = {}  # by pump, a signal that shows when it runs
     for column in columns:
-        quantity, pump = quantity_of(column), pump_of(column.name)
-        pump = (
-            (pump or "p1")
-            if quantity in _OF_A_PUMP
-            else pump
-            if quantity in ("flow", "volume", "power", "energy")
-            else None
-        )
+        quantity, pump = role_of(column)
         keys = f"tag: {_text(column.name)}, quantity: {quantity or '?'}"
         keys += (
             ""
@@ -69,14 +61,39 @@ def draft(station_id: str, timezone: str, columns: Sequence[Column], options: Re
                 f"- {{id: {_text(pump)}{rating}" + ("" if "}" in rating else "}")
                 for pump, rating in sorted(pumps.items())
             ),
-            _logging(columns),
+            logging_line(columns),
             "signals:",
             *lines,
-            *([f"sources: [{json.dumps({'files': '*', **saved})}]"] if saved else []),
-            "baseline: auto  # or name two healthy weeks, as {start: 2025-03-03, end: 2025-03-16}",
-            "",
+            *closing_lines(options),
         ]
     )
+
+
+def role_of(column: Column) -> tuple[str | None, str | None]:
+    """The quantity that a column seems to be, and the id of its pump."""
+    quantity, pump = quantity_of(column), pump_of(column.name)
+    if quantity in _OF_A_PUMP:
+        return quantity, pump or "p1"
+    return quantity, pump if quantity in ("flow", "volume", "power", "energy") else None
+
+
+def closing_lines(options: ReadOptions) -> list[str]:
+    saved = options.model_dump(mode="json", exclude_none=True, exclude={"timezone", "date"})
+    return [
+        *([f"sources: [{json.dumps({'files': '*', **saved})}]"] if saved else []),
+        "baseline: auto  # or name two healthy weeks, as {start: 2025-03-03, end: 2025-03-16}",
+        "",
+    ]
+
+
+def pump_keys(speed: Column) -> dict[str, str]:
+    """The rating that a pump needs for its speed signal."""
+    unit = parse_unit(speed.unit or "")
+    if unit and unit.kind == "frequency":
+        return {"rated_frequency_hz": "60" if np.nanquantile(speed.series.value, 0.99) > 55 else "50"}
+    if unit and unit.kind == "rotation":
+        return {"rated_speed_rpm": str(max(round(np.nanquantile(speed.series.value, 0.999)), 1))}
+    return {}
 
 
 def _text(text: str) -> str:
@@ -97,15 +114,13 @@ def _duty_pumps(shown: dict[str, Series]) -> str:
 
 
 def _rating(column: Column) -> str:
-    unit = parse_unit(column.unit or "")
-    if unit and unit.kind == "frequency":
-        return f", rated_frequency_hz: {60 if np.nanquantile(column.series.value, 0.99) > 55 else 50}}}"
-    if unit and unit.kind == "rotation":
-        return f", rated_speed_rpm: {max(round(np.nanquantile(column.series.value, 0.999)), 1)}}}  # the highest seen"
-    return ""
+    keys = pump_keys(column)
+    return "".join(f", {key}: {value}}}" for key, value in keys.items()) + "  # the highest seen" * (
+        "rated_speed_rpm" in keys
+    )
 
 
-def _logging(columns: Sequence[Column]) -> str:
+def logging_line(columns: Sequence[Column]) -> str:
     gaps = np.diff(max(columns, key=lambda column: len(column.series)).series.time) / MICROSECONDS
     usual = float(np.median(gaps)) if len(gaps) else 60
     if np.mean(np.abs(gaps - usual) <= 0.1 * usual if len(gaps) else 1) < 0.8:

@@ -3,7 +3,6 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from functools import lru_cache
 
@@ -12,18 +11,18 @@ from pydantic import BaseModel, ValidationError
 from dutypoint.analysis.baseline.reference import Baseline, Reference
 from dutypoint.analysis.history import VERSION, Analysis, periods
 from dutypoint.analysis.memory import Memory, Search
-from dutypoint.analysis.signals.window import Extent, first_day_touched
+from dutypoint.analysis.signals.window import Extent, first_day_touched, midnight
 from dutypoint.domain.clock import ClockFault
 from dutypoint.domain.day_summary import DaySummary
 from dutypoint.domain.errors import DutypointError, UnavailableError
 from dutypoint.domain.results import NO_DATA, State
-from dutypoint.domain.samples import Batch, from_micros, to_micros
+from dutypoint.domain.samples import from_micros, to_micros
+from dutypoint.jobs.reading import Reader
 from dutypoint.reporting.working_points import curve_points, working_points
 from dutypoint.station import Station
 from dutypoint.store import Connection, Database, clocks, locks, logbook, progress, results, samples, stations
 
 log = logging.getLogger(__name__)
-_READ_AHEAD = 7 * 86_400_000_000  # µs
 
 
 class Evaluated(BaseModel):
@@ -92,21 +91,30 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
         touched = (first_day_touched(station, to_micros(mark)) for mark in stored.marks if mark)
         first = min(stored.last_day, extent.last_day, *touched)
     analysis = Analysis(station, extent, Reader(connection, station).fetch, logbook.cleanings(connection, station_id))
-    references, first = _references(connection, analysis, stored, first)
+    references, first, refitted = _references(connection, analysis, stored, first)
     first = max(first, earliest)
     memory, count = memory_before(connection, station_id, first), 0
     if station.auto_baseline and first == stored.final_before and memory.search == Search():
         memory.search = analysis.search_among(before=first)
     results.drop_days(connection, station_id, first)
-    stored_first = references[0]
+    # A reference that was carried over a change is stored after those of the periods.
+    if len(stored.fits) > len(references) and first > date.min:
+        kept = _stored_reference(stored.source, station_id, stored.fits[-1])
+        how = kept.baseline.carried
+        analysis.carried.extend([kept] * bool(how and how.learnt_until < midnight(station, first) and not refitted))
+    before = references[0], *analysis.carried
     for verdict, condition in analysis.days(references, first, memory):
         if stopping():
             raise InterruptedError
         memory, count = condition.memory, count + 1
         summary = DaySummary.of(verdict, station.energy_price_per_kwh, station.currency)
         results.add_day(connection, station_id, verdict, summary, working_points(condition), memory.stored())
-    if references[0] is not stored_first:  # `baseline: auto` has found other days
-        _save_fits(connection, station, references)
+    if (
+        refitted
+        or (references[0], *analysis.carried) != before
+        or len(stored.fits) != len(references) + len(analysis.carried)
+    ):
+        _save_fits(connection, station, [*references, *analysis.carried])
     current, last_sample = analysis.current(references, memory), from_micros(max(last for _, last in spans.values()))
     results.save_evaluation(connection, station_id, VERSION, current, last_sample)
     return Evaluated(station=station_id, days=count, state=current.state)
@@ -134,8 +142,8 @@ def memory_before(connection: Connection, station_id: str, first: date) -> Memor
 
 def _references(
     connection: Connection, analysis: Analysis, stored: progress.Progress, first: date
-) -> tuple[list[Reference], date]:
-    """Fit again those whose period has changed. Returns them all, and the first day that is stale after that."""
+) -> tuple[list[Reference], date, bool]:
+    """Fit again those whose period has changed. Returns them all, the first stale day, and whether any changed."""
     station = analysis.station
     references, since, refitted = [], first, False
     for position, period in enumerate(periods(station)):
@@ -148,9 +156,7 @@ def _references(
         if not kept or (reference is not kept and reference.baseline.stored() != kept.baseline.stored()):
             refitted, since = True, min(since, period.start if period and position else date.min)
         references.append(reference)
-    if refitted:
-        _save_fits(connection, station, references)
-    return references, since
+    return references, since, refitted
 
 
 def _save_fits(connection: Connection, station: Station, references: list[Reference]) -> None:
@@ -161,18 +167,5 @@ def _save_fits(connection: Connection, station: Station, references: list[Refere
 @lru_cache(maxsize=4096)
 def _stored_reference(source: str, station_id: str, fit: str) -> Reference:
     """It keeps its solved working points from one round to the next."""
-    return Reference(stations.parsed(source, station_id), Baseline.model_validate_json(fit))
-
-
-@dataclass
-class Reader:
-    """Holds about a week of samples, so that memory does not grow with the history."""
-
-    connection: Connection
-    station: Station
-    held: tuple[int, int, Batch] | None = None
-
-    def fetch(self, start: int, end: int) -> Batch:
-        if not self.held or start < self.held[0] or end > self.held[1]:
-            self.held = start, end + _READ_AHEAD, samples.read(self.connection, self.station, start, end + _READ_AHEAD)
-        return self.held[2]
+    baseline = Baseline.model_validate_json(fit)
+    return Reference(stations.parsed(source, station_id).version(baseline.version), baseline)

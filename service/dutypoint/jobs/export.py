@@ -63,7 +63,7 @@ def sample_rows(
     """As they were received, in a form that `import` reads back. No connection is held while a slow reader reads."""
     with connect() as connection:
         station = stations.load(connection, station_id)
-        spans, units = samples.spans(connection, station).values(), {s.tag: s.unit for s in station.signals}
+        spans, signals = samples.spans(connection, station).values(), {s.tag: s for s in station.signals}
     start, end = min((span[0] for span in spans), default=0), max((span[1] + 1 for span in spans), default=0)
     if first:
         start = max(start, round(midnight(station, first) * MICROSECONDS))
@@ -85,7 +85,7 @@ def sample_rows(
                 from_micros(time).astimezone(station.zone).isoformat(),
                 tag,
                 value,
-                units[tag],
+                signals[tag].in_force(time, time)[0].unit,
                 Quality(quality).name.lower(),
             ]
 

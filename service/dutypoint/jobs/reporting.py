@@ -14,7 +14,8 @@ from dutypoint.domain.logbook import Logbook
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Status, Verdict
 from dutypoint.domain.samples import to_micros
-from dutypoint.jobs.evaluate import Reader, memory_before
+from dutypoint.jobs.evaluate import memory_before
+from dutypoint.jobs.reading import Reader
 from dutypoint.jobs.status import check_period, statuses_in
 from dutypoint.reporting import dossier, signals
 from dutypoint.reporting.dossier import Dossier
@@ -160,9 +161,12 @@ def _reference(connection: Connection, station: Station, memory: Memory) -> Refe
     """None while the stored fit is not of this station file, or of an older release."""
     fits = results.fits(connection, station.id)
     try:
-        baseline = Baseline.model_validate_json(fits[min(memory.baseline, len(fits) - 1)]) if fits else None
+        # The last is the one that was carried over the station's changes, if any was.
+        found = map(Baseline.model_validate_json, fits[memory.baseline :][:1] + fits[-1:])
+        baseline = next((one for one in found if one.version == memory.version), None)
     except ValidationError:
         return None
-    if not baseline or [fit.pump for fit in baseline.report.pumps] != [pump.id for pump in station.pumps]:
+    version = station.version(memory.version)
+    if not baseline or [fit.pump for fit in baseline.report.pumps] != [pump.id for pump in version.pumps]:
         return None
-    return Reference(station, baseline)
+    return Reference(version, baseline)

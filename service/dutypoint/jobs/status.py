@@ -27,10 +27,30 @@ def with_overviews(
     connection: Connection, now: datetime, station_id: str | None = None
 ) -> list[tuple[Status, results.Overview]]:
     known, faults = links.read(connection), clocks.recent(connection, now)
-    return [
+    found = [
         (_status(overview, known, faults.get(overview.id, []), now), overview)
-        for overview in results.overviews(connection, station_id)
+        for overview in results.overviews(connection, station_id, and_its_main=True)
     ]
+    _join_shared_faults(found)
+    return [pair for pair in found if station_id in (None, pair[1].id)]
+
+
+def _join_shared_faults(found: list[tuple[Status, results.Overview]]) -> None:
+    """If neighbours both have a fault in the main, it is taken to be one, in the part that they share.
+
+    It is reported by the one that is worst off, or else by the first.
+    """
+    ailing = {
+        status.station: (status, overview)
+        for status, overview in found
+        if status.state in ("orange", "red") and not status.maintenance_until and status.current.diagnosis
+        if status.current.diagnosis.location == "main"
+    }
+    pairs = [(key, other) for key, (_, overview) in ailing.items() for other in overview.neighbours if other in ailing]
+    for key, (status, _) in ailing.items():
+        on_its_main = {key, *(other for pair in pairs if key in pair for other in pair)}
+        first = min(on_its_main, key=lambda name: (ailing[name][0].state != "red", name))
+        status.same_fault_as = None if first == key else first
 
 
 def _status(
@@ -67,6 +87,10 @@ def _status(
         maintenance_until=overview.maintenance_until,
         current=current,
         clock_faults=faults,
+        stale_after_seconds=overview.stale_seconds,
+        retired_at=overview.retired_at,
+        latitude=overview.latitude,
+        longitude=overview.longitude,
     )
 
 

@@ -1,4 +1,4 @@
-"""Imports the files that are dropped in a folder: `<folder>/<station id>/file`."""
+"""Imports the files that are dropped in a folder: `<folder>/<station id>/file`, or `<folder>/file` to go by tags."""
 
 import errno
 import fcntl
@@ -14,12 +14,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from dutypoint.domain.errors import InputError, UnavailableError
-from dutypoint.jobs.importing import store_intake
-from dutypoint.store import Database, locks, stations
+from dutypoint.jobs.importing import FileImport
+from dutypoint.store import Database, locks
 
 log = logging.getLogger(__name__)
 
 DONE, FAILED = "done", "failed"
+DONE_BY_TAG = "done by tag"  # beside the stations' folders, so with a name that no station can have
 _UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 Fingerprint = tuple[int, int, int]
 
@@ -73,7 +74,7 @@ class Watcher:
 
     def _import(self, path: Path, fingerprint: Fingerprint) -> tuple[str, str | None]:
         try:
-            return DONE, self._store(path, fingerprint)
+            return DONE_BY_TAG if path.parent == self.folder else DONE, self._store(path, fingerprint)
         except (UnavailableError, InterruptedError):
             raise
         except Exception as error:  # set aside even for a bug of ours, or it would be tried for ever
@@ -85,25 +86,24 @@ class Watcher:
 
     def _store(self, path: Path, fingerprint: Fingerprint) -> str | None:
         """Returns what is worth a note beside the file."""
-        from dutypoint.ingest.files import open_file  # slow to load, and many services watch no folder
 
-        if path.parent == self.folder:
-            raise InputError(f"{path.name}: put it in a folder named after its station, as in {self.folder / 'ID'}")
+        def unless_it_grew(_: int) -> None:
+            if _fingerprint(path) != fingerprint:
+                raise InterruptedError
+
+        file = FileImport(path, None if path.parent == self.folder else path.parent.name, "the watched folder")
         with self.database.transaction() as connection:
-            station = stations.load(connection, path.parent.name)
-            with open_file(path, station, datetime.now(UTC)) as intake:
-                if _fingerprint(path) != fingerprint:
-                    raise InterruptedError  # it grew after all
-                report = store_intake(connection, path.parent.name, intake)
-        intake.require_samples(called=path)  # after the commit, which has recorded a wrong clock
+            report = file.run(connection, was_read=unless_it_grew)
+        report.require_samples()  # after the commit, which has recorded a wrong clock
         log.info("Imported %s: %s", path, report.counts())
+        untagged = report.unrecognised and file.station_id is None
         lines = report.counts(), *report.caveats()
-        return "\n".join(map(str, lines)) if report.rejected or report.warnings else None
+        return "\n".join(map(str, lines)) if report.rejected or report.warnings or untagged else None
 
 
 def _is_candidate(path: Path, folder: Path) -> bool:
     hidden = any(part.startswith((".", "~")) for part in path.relative_to(folder).parts)
-    set_aside = path.parent != folder and path.parent.name == FAILED
+    set_aside = path.parent != folder and path.parent.name in (DONE_BY_TAG, FAILED)
     # Whoever can drop files must not reach, by a link, what only the service's account can.
     linked = path.is_symlink() or (path.parent != folder and path.parent.is_symlink())
     return path.is_file() and not (linked or hidden or set_aside or path.name.lower().endswith(_UNFINISHED))

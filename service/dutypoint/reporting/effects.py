@@ -49,17 +49,22 @@ def actions(station: Station, entries: Sequence[Entry], days: Sequence[DaySummar
         following = min((other for other in worked if other > last), default=date.max)
         before = [summary for summary in days if previous < summary.date < first]
         after = [summary for summary in days if last < summary.date < following]
-        baseline = station.baseline_on(after[0].date if after else last)
+        baseline = _reference_on(station, after[0].date if after else last)
         yield Action(
             entry,
             day,
             before,
-            [summary for summary in after if station.baseline_on(summary.date) == baseline],
+            [summary for summary in after if _reference_on(station, summary.date) == baseline],
             (first, last),
             alone=sum(first <= other <= last for _, other in work) == 1,
             superseded=any(other > day and _same_part(entry, later) for later, other in work),
-            rebased=bool(before) and station.baseline_on(before[-1].date) != baseline,
+            rebased=bool(before) and _reference_on(station, before[-1].date) != baseline,
         )
+
+
+def _reference_on(station: Station, day: date) -> tuple[int, int]:
+    """Days for which this differs have PIs against other references."""
+    return station.baseline_on(day), sum(change.renews and change.start.date() <= day for change in station.changes)
 
 
 def effect_of(station: Station, action: Action, days: Sequence[DaySummary]) -> Effect:

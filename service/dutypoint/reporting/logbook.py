@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from dutypoint.domain.day_summary import DaySummary
-from dutypoint.domain.logbook import CLEANINGS, Entry, Logbook
+from dutypoint.domain.logbook import CLEANINGS, DatedChange, Entry, Logbook
 from dutypoint.reporting.effects import actions, effect_of
 from dutypoint.reporting.intervals import cheapest_interval
 from dutypoint.station import Station
+from dutypoint.station.dated import described
 
 
 def assess(station: Station, entries: Sequence[Entry], days: Sequence[DaySummary]) -> Logbook:
@@ -24,4 +25,9 @@ def assess(station: Station, entries: Sequence[Entry], days: Sequence[DaySummary
             for entry in entries
         ],
         intervals=[cheapest_interval(kind, own, price) for kind, own in by_kind.items() if own],
+        changes=dated_changes(station),
     )
+
+
+def dated_changes(station: Station) -> list[DatedChange]:
+    return [DatedChange(time=change.start, keys=list(described(change.keys))) for change in station.changes]

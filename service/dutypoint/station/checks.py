@@ -21,6 +21,8 @@ def problems(station: Station) -> Problems:
     """Each as the path of the key at fault, and the reason."""
     yield from _kind(station)
     yield from _levels(station)
+    if (station.latitude is None) != (station.longitude is None):
+        yield ("longitude" if station.latitude is None else "latitude",), "give both latitude and longitude, in degrees"
     yield from _pumps(station)
     yield from _main(station)
     yield from _vents(station)
@@ -164,6 +166,10 @@ def _signal(station: Station, signal: Signal) -> Iterator[tuple[str, str]]:
         yield "node", "needs `opcua_endpoint` at the top of the file, the name of a server in the endpoints file"
     elif signal.node and station.logging_of(signal).mode != "on_change":
         yield "node", "a subscription reports changes, so set `logging: {mode: on_change, max_gap: 1h}`"
+    if signal.station and signal.quantity != "side_inflow":
+        yield "station", "applies to a side_inflow only"
+    elif signal.station == station.id:
+        yield "station", "must be another station, whose flow joins this one's main"
     if signal.states and signal.quantity != "running":
         yield "states", "applies to a running signal only"
     elif signal.states and "running" not in signal.states.values():

@@ -21,6 +21,14 @@ Path = tuple[str | int, ...]
 M = TypeVar("M", bound=BaseModel)
 
 
+class KeysError(InputError):
+    """What is wrong with some keys of a file."""
+
+    def __init__(self, text: str, found: list[tuple[Path, str]]) -> None:
+        super().__init__(text)
+        self.found = found  # each as the path of the key, and the reason
+
+
 def read_text(path: FilePath) -> str:
     try:
         with path.open("rb") as file:
@@ -74,14 +82,12 @@ class Document:
         try:
             return model.model_validate(self.data)
         except ValidationError as error:
-            # A misspelt key also shows as a missing one; name the cause first.
-            details = sorted(error.errors(), key=lambda detail: detail["type"] == "missing")
-            raise self.error(_explain(detail, model) for detail in details) from None
+            raise self.error(explained(error, model)) from None
 
-    def error(self, found: Iterable[tuple[Path, str]]) -> InputError:
-        lines = [f"{self.source}, line {self._line(path)}: {_dotted(path)}{reason}" for path, reason in found]
-        more = [f"and {len(lines) - _MOST_SHOWN} more"] if len(lines) > _MOST_SHOWN else []
-        return InputError("\n".join(lines[:_MOST_SHOWN] + more))
+    def error(self, found: Iterable[tuple[Path, str]]) -> KeysError:
+        found = list(found)
+        lines = [f"{self.source}, line {self._line(path)}: {dotted(path)}{reason}" for path, reason in found]
+        return KeysError(first_lines(lines), found)
 
     def _at(self, line: int, reason: str) -> InputError:
         return InputError(f"{self.source}, line {line}: {reason}")
@@ -143,7 +149,16 @@ def _slip(key: str) -> str | None:
     return "needs a space after the colon" if ":" in key else None
 
 
-def _dotted(path: Path) -> str:
+def first_lines(lines: list[str], most: int = _MOST_SHOWN) -> str:
+    return "\n".join(lines[:most] + [f"and {len(lines) - most} more"] * (len(lines) > most))
+
+
+def explained(error: ValidationError, model: type[BaseModel]) -> list[tuple[Path, str]]:
+    """Each fault as the path of its key and a reason. A misspelt key also shows as a missing one, so it goes first."""
+    return [_explain(detail, model) for detail in sorted(error.errors(), key=lambda one: one["type"] == "missing")]
+
+
+def dotted(path: Path) -> str:
     keys = ".".join(step for step in path if isinstance(step, str))
     return f"{keys}: " if keys else ""
 
@@ -151,7 +166,7 @@ def _dotted(path: Path) -> str:
 def _explain(detail: ErrorDetails, model: type[BaseModel]) -> tuple[Path, str]:
     path, given = detail["loc"], detail["input"]
     if path[-1:] == ("[key]",):
-        names = get_args(get_args(_type_at(model, path[:-2]))[0])
+        names = get_args(get_args(type_at(model, path[:-2]))[0])
         return path[:-1], f"unknown key; the nearest is '{_nearest(str(given), names)}'" if detail[
             "type"
         ] == "literal_error" else detail["msg"]
@@ -172,23 +187,23 @@ def _explain(detail: ErrorDetails, model: type[BaseModel]) -> tuple[Path, str]:
     return path, detail["msg"].replace("Input should", "must") + shown
 
 
-def _type_at(annotation: Any, path: Path) -> Any:
+def type_at(annotation: Any, path: Path) -> Any:
     for step in path:
         if get_origin(annotation) is dict:
             annotation = get_args(annotation)[1]
-        elif (model := _model_in(annotation)) and step in model.model_fields:
+        elif (model := model_in(annotation)) and step in model.model_fields:
             annotation = model.model_fields[str(step)].annotation
     return annotation
 
 
 def _keys_at(root: type[BaseModel], path: Path) -> list[str]:
-    return list((_model_in(_type_at(root, path)) or root).model_fields)
+    return list((model_in(type_at(root, path)) or root).model_fields)
 
 
-def _model_in(annotation: Any) -> type[BaseModel] | None:
+def model_in(annotation: Any) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
-    return next(filter(None, map(_model_in, get_args(annotation))), None)
+    return next(filter(None, map(model_in, get_args(annotation))), None)
 
 
 def _nearest(word: str, choices: Iterable[str]) -> str:

@@ -4,6 +4,7 @@ import logging
 from pathlib import Path
 
 from dutypoint.station.checks import problems
+from dutypoint.station.dated import with_changes
 from dutypoint.station.document import Document, read_text
 from dutypoint.station.models import Station
 
@@ -34,7 +35,8 @@ def parse_stored(text: str, source: str) -> Station:
 
 
 def _station(document: Document, despite_slips: bool) -> Station:
+    entries = document.data.pop("changes", [])
     station = document.validate(Station, despite_slips)
     if found := list(problems(station)):
         raise document.error(found)
-    return station
+    return with_changes(station, entries, document) if entries else station

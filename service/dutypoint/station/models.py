@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
+from bisect import bisect_right
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
@@ -15,6 +16,7 @@ from pydantic import (
     ValidationError,
     ValidatorFunctionWrapHandler,
     field_validator,
+    model_validator,
 )
 
 from dutypoint.domain.catalogue import IndicatorName
@@ -49,6 +51,7 @@ Quantity = Literal[
 ]
 
 
+_LATE_DELIVERY = 1.5  # usual waits; a call may come late, but one that is missed must show before the next
 RunState = Literal["running", "stopped", "unknown"]
 
 
@@ -111,6 +114,7 @@ class Pump(Part):
     inertia_kgm2: Size | None = None
     pipework_loss: PipeworkLoss | None = None
     curve: Curve | None = None
+    in_service: bool = True
 
     @property
     def pipework(self) -> float:
@@ -182,6 +186,18 @@ class Signal(Part):
     valid_range: tuple[float, float] | None = None
     states: dict[Text, RunState] = {}  # of a run status, by its code or word
     reversed: bool = False  # a flow meter that is fitted the wrong way round
+    station: Text | None = None  # for a side inflow, the id of the station whose flow it is
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named_after_its_station(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and isinstance(keys.get("station"), str):
+            return {"tag": f"flow of {keys['station']}", "unit": "m3/h"} | keys
+        return keys
+
+    def in_force(self, first: int, last: int) -> list["Signal"]:
+        """How it is described for the samples between two stamps in microseconds, oldest first."""
+        return [self]
 
     @property
     def is_counter(self) -> bool:
@@ -195,6 +211,16 @@ class Signal(Part):
     @cached_property
     def si(self) -> Unit:
         return unit_for(self.quantity, self.unit)
+
+
+class ChangedSignal(Signal):
+    """A signal whose unit was another before some moment."""
+
+    earlier: list[tuple[int, Signal]]  # each until a stamp in microseconds
+
+    def in_force(self, first: int, last: int) -> list[Signal]:
+        ends = [until for until, _ in self.earlier]
+        return [*(signal for _, signal in self.earlier), self][bisect_right(ends, first) : bisect_right(ends, last) + 1]
 
 
 class CounterRate(Signal):
@@ -278,11 +304,36 @@ class Threshold(Part):
     red: Percent | None = None
 
 
+class Change(Part):
+    """One entry of `changes`."""
+
+    start: datetime  # on the station's clock
+    keys: dict[str, Any]  # as the file gives them, without `from`
+    before: "Station"
+    new_pumps: tuple[str, ...] = ()  # the ids of those that were replaced or added
+    new_main: bool = False
+    new_instruments: bool = False  # or another way of logging, so that working points are had in another way
+
+    @property
+    def since(self) -> float:
+        """Its start in seconds since 1970."""
+        return self.start.timestamp()
+
+    @property
+    def renews(self) -> bool:
+        """Whether part of the reference no longer holds after it."""
+        return bool(self.new_pumps) or self.new_main or self.new_instruments
+
+
 class Station(Part):
+    """A station after the last of its `changes`, so with every pump and signal that it has ever had."""
+
     id: Annotated[Text, Field(max_length=64), AfterValidator(_station_id)]
     kind: Literal["sewage", "booster"] = "sewage"
     name: Text | None = None
     region: Text | None = None
+    latitude: Annotated[float, Field(ge=-85, le=85)] | None = None
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     timezone: Zone
     water_temperature_c: Annotated[float, Field(ge=0, le=60)] = 12
     duty_pumps: Annotated[int, Field(ge=1)] = 1
@@ -302,6 +353,7 @@ class Station(Part):
     design: Design = Design()
     baseline: list[Period] = []
     thresholds: dict[IndicatorName, Threshold] = {}
+    changes: list[Change] = []  # `station.dated` makes these from the file's entries
 
     @field_validator("baseline", mode="wrap")
     @classmethod
@@ -405,6 +457,25 @@ class Station(Part):
         given = [level for level in (self.wet_well.stop_level_m, self.wet_well.start_level_m) if level is not None]
         return sum(given) / len(given) if given else 0.0
 
+    def version_before(self, seconds: float) -> int:
+        """How many of its changes came before a moment in seconds since 1970."""
+        return sum(change.since < seconds for change in self.changes)
+
+    def version(self, number: int) -> "Station":
+        """The station as it was after so many of its changes."""
+        return self.changes[number].before if number < len(self.changes) else self
+
+    @property
+    def flow_meters(self) -> list[Signal]:
+        """The signals that add up to its flow: its own meter, or one on every pump; none if it has neither."""
+        by_pump = [meter for pump in self.pumps if (meter := self.signal("flow", pump.id))]
+        return [own] if (own := self.signal("flow")) else by_pump * (len(by_pump) == len(self.pumps))
+
+    @property
+    def neighbours(self) -> list[str]:
+        """The ids of the stations whose flow joins its main."""
+        return [signal.station for signal in self.side_inflows if signal.station]
+
     def baseline_on(self, day: date) -> int:
         """Which of the periods is in force. Days before the first have the first."""
         return max(sum(period.start <= day for period in self.baseline) - 1, 0)
@@ -412,11 +483,10 @@ class Station(Part):
     def logging_of(self, signal: Signal) -> Logging:
         return signal.logging or self.logging
 
-    @property
-    def stale_seconds(self) -> float:
-        """Data older than this no longer says how the station is doing."""
+    def stale_seconds(self, usual_wait: float = 0) -> float:
+        """The age from which data no longer says how the station is doing. `usual_wait` is between its deliveries."""
         logs = [self.logging_of(signal) for signal in self.signals]
-        return self.stale_after or max(HOUR, 3 * min(log.hold for log in logs))
+        return self.stale_after or max(HOUR, 3 * min(log.hold for log in logs), _LATE_DELIVERY * usual_wait)
 
     @cached_property
     def pipeline(self) -> Pipeline | None:

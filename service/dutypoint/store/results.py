@@ -40,6 +40,10 @@ class Overview:
     known_state: State | None
     known_diagnosis: Diagnosis | None
     maintenance_until: datetime | None
+    retired_at: datetime | None
+    neighbours: list[str]
+    latitude: float | None
+    longitude: float | None
 
 
 def due(connection: Connection, version: int) -> list[str]:
@@ -138,11 +142,12 @@ def history(connection: Connection, station_id: str, first: date | None = None, 
     )
 
 
-def overviews(connection: Connection, station_id: str | None = None) -> list[Overview]:
-    """Of one station or of all, in one query."""
+def overviews(connection: Connection, station_id: str | None = None, and_its_main: bool = False) -> list[Overview]:
+    """Of one station, or of all that are not retired, in one query. `and_its_main` adds the neighbours of the one."""
     pending = sa.select(sa.func.min(stale.c.marked_at)).where(stale.c.station_id == station.c.id).scalar_subquery()
     columns = (
         *station.c["id", "kind", "name", "region", "currency", "stale_seconds", "endpoint", "required_capacity"],
+        *station.c["retired_at", "neighbours", "latitude", "longitude"],
         sa.cast(evaluation.c.current, sa.Text).label("current"),  # for pydantic to parse, which is quicker
         *evaluation.c["last_sample", "evaluated_at", "known_state", "known_diagnosis"],
     )
@@ -156,7 +161,14 @@ def overviews(connection: Connection, station_id: str | None = None) -> list[Ove
     query = query.select_from(station.outerjoin(evaluation))
     if station_id is not None:
         stations.source_of(connection, station_id)  # for its error
-        query = query.where(station.c.id == station_id)
+        other = station.alias()
+        named = sa.select(sa.func.unnest(other.c.neighbours)).where(other.c.id == station_id)
+        joined = station.c.retired_at.is_(None) & (
+            station.c.neighbours.contains([station_id]) | station.c.id.in_(named)
+        )
+        query = query.where((station.c.id == station_id) | (joined if and_its_main else sa.false()))
+    else:
+        query = query.where(station.c.retired_at.is_(None))
     return [_overview(row) for row in connection.execute(query.order_by(station.c.id)).mappings()]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ import sqlalchemy as sa
 
 from dutypoint.domain.clock import latest_stamp
 from dutypoint.domain.errors import InputError
-from dutypoint.domain.samples import NO_SAMPLES, Batch, Series, from_micros, to_micros
+from dutypoint.domain.samples import MICROSECONDS, NO_SAMPLES, Batch, Series, from_micros, to_micros
 from dutypoint.station import Station, name_key
-from dutypoint.store import stations, tables, timescale
+from dutypoint.store import deliveries, stations, tables, timescale
 from dutypoint.store.database import Connection
+from dutypoint.store.traces import Trace
 
 _YEAR_2000 = 946_684_800_000_000  # PostgreSQL counts microseconds from here
 _READ = np.dtype([("time", ">i8"), ("value", ">f8"), ("quality", ">i2")])
@@ -41,22 +43,29 @@ def write_parts(
     station_id: str,
     parts: Mapping[str, Iterable[Series]],
     progress: Callable[[int], None] | None = None,
+    number: int | None = None,
 ) -> Written:
-    """As `write`, for series that come in parts, by rising time. Few of them are held at once."""
-    signals = _signals(connection, stations.load(connection, station_id, lock=True))
+    """As `write`, for series that come in parts, by rising time. Few of them are held at once.
+
+    With the `number` of an import, all that it takes to undo that is kept.
+    """
+    station = stations.load(connection, station_id, lock=True)
+    signals = {tag: rows[-1] for tag, rows in _signals(connection, station).items()}
     if missing := set(parts) - set(signals):
         raise InputError(
             f"the file of station {station_id} changed meanwhile and no longer has {min(missing)}; try again"
         )
     latest = {row.id: to_micros(row.last_time) for row in signals.values() if row.last_time}
-    written, changed = Written(), []
+    written, changed, newest = Written(), [], 0
     timescale.allow_rewrites(connection)
     for portion in _portions({signals[tag].id: series for tag, series in parts.items()}):
         for part, stored in _beside_stored(connection, portion, latest):
-            fresh = {}
+            fresh, newest = {}, max(newest, *(int(series.time[-1]) for series in part.values()))
+            if number:
+                _keep_traces(connection, number, part, stored)
             for signal, series in part.items():
                 fresh[signal], corrected = _compared(series, stored.get(signal))
-                _update(connection, signal, corrected)
+                update(connection, signal, corrected)
                 written.new += len(fresh[signal])
                 written.corrected += len(corrected)
                 written.unchanged += len(series) - len(fresh[signal]) - len(corrected)
@@ -65,35 +74,84 @@ def write_parts(
         if progress:
             progress(sum(map(len, portion.values())))
     if changed:
-        connection.execute(tables.stale.insert().values(station_id=station_id, since=from_micros(min(changed))))
+        stations.mark_stale(connection, station_id, min(changed))
+    if latest:
+        deliveries.note(connection, station, (newest - max(latest.values())) / MICROSECONDS)
     return written
 
 
 def read(connection: Connection, station: Station, start: int, end: int) -> Batch:
-    ids = _signal_ids(connection, station)
-    found = _read(connection, dict.fromkeys(ids.values(), (start, end)))
-    return {tag: found[signal] for tag, signal in ids.items() if signal in found}
+    ids = signal_ids(connection, station)
+    found = read_signals(connection, {signal: (start, end) for own in ids.values() for signal in own})
+    parts = {tag: [found[signal] for signal in own if signal in found] for tag, own in ids.items()}
+    return {tag: Series.joined(own) for tag, own in parts.items() if own}
 
 
 def spans(connection: Connection, station: Station) -> dict[str, tuple[int, int]]:
     """The first and last stamp of each tag that has samples."""
-    rows = _signals(connection, station)
-    return {tag: (to_micros(row.first_time), to_micros(row.last_time)) for tag, row in rows.items() if row.first_time}
+    filled = {tag: [row for row in rows if row.first_time] for tag, rows in _signals(connection, station).items()}
+    return {
+        tag: (to_micros(min(row.first_time for row in rows)), to_micros(max(row.last_time for row in rows)))
+        for tag, rows in filled.items()
+        if rows
+    }
+
+
+def last_stamps(connection: Connection) -> dict[tuple[str, str], datetime]:
+    """By station and tag, for those that have samples."""
+    table = tables.signal
+    query = sa.select(table.c.station_id, table.c.tag, sa.func.max(table.c.last_time)).group_by(
+        *table.c["station_id", "tag"]
+    )
+    return {(station_id, tag): last for station_id, tag, last in connection.execute(query) if tag and last}
 
 
 def spans_until(connection: Connection, station: Station, now: int) -> dict[str, tuple[int, int]]:
     """As `spans`, without samples from the future. An earlier release stored those, and a clock can be set back."""
-    rows, sample, found = _signals(connection, station), tables.sample, {}
+    sample, found = tables.sample, spans(connection, station)
     for signal in station.signals:
-        if (row := rows.get(signal.tag)) is None or not row.first_time:
-            continue
-        last, limit = row.last_time, from_micros(latest_stamp(now, station.logging_of(signal).lag))
-        if last > limit:
-            before = sa.select(sa.func.max(sample.c.time)).where(sample.c.signal_id == row.id, sample.c.time <= limit)
-            last = connection.scalar(before)
-        if last:
-            found[signal.tag] = to_micros(row.first_time), to_micros(last)
+        limit = latest_stamp(now, station.logging_of(signal).lag)
+        if signal.tag in found and found[signal.tag][1] > limit:
+            own = (
+                sample.c.signal_id.in_(signal_ids(connection, station)[signal.tag]),
+                sample.c.time <= from_micros(limit),
+            )
+            first, _ = found.pop(signal.tag)
+            if last := connection.scalar(sa.select(sa.func.max(sample.c.time)).where(*own)):
+                found[signal.tag] = first, to_micros(last)
     return found
+
+
+def measure_spans(connection: Connection, station_id: str) -> None:
+    """Note each signal's first and last time anew, once samples have been taken out."""
+    sample, signal = tables.sample, tables.signal
+    own = sa.select(sample.c.time).where(sample.c.signal_id == signal.c.id).limit(1)
+    first, last = (own.order_by(order).scalar_subquery() for order in (sample.c.time, sample.c.time.desc()))
+    connection.execute(
+        signal.update().where(signal.c.station_id == station_id).values(first_time=first, last_time=last)
+    )
+
+
+def stations_with(connection: Connection, series: Series) -> list[str]:
+    """The ids of the stations that have a signal with exactly these few samples."""
+    times = [from_micros(time) for time in series.time.tolist()]
+    with _cursor(connection) as cursor:
+        cursor.execute(
+            """SELECT DISTINCT station_id FROM dutypoint.signal s
+               WHERE first_time <= %(first)s AND last_time >= %(last)s AND %(count)s = (
+                   SELECT count(*) FROM dutypoint.sample
+                   JOIN unnest(%(times)s::timestamptz[], %(values)s::float8[]) AS given(t, v) ON time = t AND value = v
+                   WHERE signal_id = s.id AND time BETWEEN %(first)s AND %(last)s)""",
+            {
+                "first": times[0],
+                "last": times[-1],
+                "count": len(times),
+                "times": times,
+                "values": series.value.tolist(),
+            },
+            prepare=False,
+        )
+        return sorted(station_id for (station_id,) in cursor)
 
 
 def delete(connection: Connection, station_id: str, start: int, end: int) -> int:
@@ -102,7 +160,24 @@ def delete(connection: Connection, station_id: str, start: int, end: int) -> int
     sample = tables.sample
     within = sample.c.signal_id.in_(ids), sample.c.time >= from_micros(start), sample.c.time < from_micros(end)
     timescale.allow_rewrites(connection)
+    part = tables.import_part
+    inside = part.c.first_time >= from_micros(start), part.c.last_time < from_micros(end)
+    connection.execute(part.delete().where(part.c.signal_id.in_(ids), *inside))
     return connection.execute(sample.delete().where(*within)).rowcount
+
+
+def remove(connection: Connection, signal: int, series: Series, leaves_none: bool) -> None:
+    """Take out the samples at the times of a series. If that `leaves_none` between them, it is much quicker."""
+    if not len(series):
+        return
+    times = [from_micros(time) for time in (series.time[[0, -1]] if leaves_none else series.time).tolist()]
+    with _cursor(connection) as cursor:
+        cursor.execute(
+            "DELETE FROM dutypoint.sample WHERE signal_id = %s AND time BETWEEN %s AND %s"
+            + " AND time IN (SELECT unnest(%s::timestamptz[]))" * (not leaves_none),
+            [signal, times[0], times[-1], *[times] * (not leaves_none)],
+            prepare=False,
+        )
 
 
 def insert(connection: Connection, fresh: dict[int, Series]) -> None:
@@ -128,16 +203,29 @@ def _cursor(connection: Connection) -> Any:
     return connection.connection.cursor(binary=True)
 
 
-def _signals(connection: Connection, station: Station) -> dict[str, sa.Row[Any]]:
-    rows = {
-        row.name_key: row
-        for row in connection.execute(tables.signal.select().where(tables.signal.c.station_id == station.id))
-    }
-    return {signal.tag: rows[key] for signal in station.signals if (key := name_key(signal.tag)) in rows}
+def _signals(connection: Connection, station: Station) -> dict[str, list[sa.Row[Any]]]:
+    """By tag, the rows of its aliases and last its own, which wins where they have samples at the same time."""
+    query = tables.signal.select().where(tables.signal.c.station_id == station.id)
+    rows = {row.name_key: row for row in connection.execute(query)}
+    names = {signal.tag: dict.fromkeys(map(name_key, (signal.tag, *signal.aliases))) for signal in station.signals}
+    found = {tag: [rows[key] for key in reversed(keys) if key in rows] for tag, keys in names.items()}
+    return {tag: own for tag, own in found.items() if own}
 
 
-def _signal_ids(connection: Connection, station: Station) -> dict[str, int]:
-    return {tag: row.id for tag, row in _signals(connection, station).items()}
+def signal_ids(connection: Connection, station: Station) -> dict[str, list[int]]:
+    return {tag: [row.id for row in rows] for tag, rows in _signals(connection, station).items()}
+
+
+def _keep_traces(connection: Connection, number: int, given: dict[int, Series], stored: dict[int, Series]) -> None:
+    with _cursor(connection) as cursor:
+        cursor.executemany(
+            """INSERT INTO dutypoint.import_part (import_id, signal_id, first_time, last_time, trace)
+               VALUES (%s, %s, %s, %s, %b)""",
+            [
+                (number, signal, *map(from_micros, own.time[[0, -1]]), Trace.of(own, stored.get(signal)).packed())
+                for signal, own in given.items()
+            ],
+        )
 
 
 def _portions(parts: dict[int, Iterable[Series]]) -> Iterator[dict[int, Series]]:
@@ -167,7 +255,10 @@ def _beside_stored(
         end = min(int(series.time[0]) for series in batch.values()) + _SLICE
         cuts = {signal: int(np.searchsorted(series.time, end)) for signal, series in batch.items()}
         part = {signal: batch[signal][:cut] for signal, cut in cuts.items() if cut}
-        yield part, _read(connection, {signal: (int(s.time[0]), int(s.time[-1]) + 1) for signal, s in part.items()})
+        yield (
+            part,
+            read_signals(connection, {signal: (int(s.time[0]), int(s.time[-1]) + 1) for signal, s in part.items()}),
+        )
         batch = {signal: batch[signal][cut:] for signal, cut in cuts.items() if cut < len(batch[signal])}
 
 
@@ -181,7 +272,8 @@ def _compared(series: Series, old: Series | None) -> tuple[Series, Series]:
     return series[~known], again[~again.equals(old[position[known]])]
 
 
-def _read(connection: Connection, ranges: dict[int, tuple[int, int]]) -> dict[int, Series]:
+def read_signals(connection: Connection, ranges: dict[int, tuple[int, int]]) -> dict[int, Series]:
+    """By signal id, its samples between two times in microseconds."""
     if not ranges:
         return {}
     starts, ends = ([from_micros(bounds[side]) for bounds in ranges.values()] for side in (0, 1))
@@ -211,7 +303,8 @@ def _encoded(signal: int, series: Series) -> bytes:
     return rows.tobytes()
 
 
-def _update(connection: Connection, signal: int, series: Series) -> None:
+def update(connection: Connection, signal: int, series: Series) -> None:
+    """Give stored samples the values and qualities of a series."""
     if not len(series):
         return
     times = [from_micros(time) for time in series.time.tolist()]

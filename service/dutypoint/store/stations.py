@@ -3,21 +3,29 @@
 from datetime import date
 from difflib import get_close_matches, unified_diff
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import aggregate_order_by, insert
 
 from dutypoint.domain.errors import UnknownStationError
 from dutypoint.domain.messages import Message
+from dutypoint.domain.samples import from_micros
 from dutypoint.domain.units import HOUR
 from dutypoint.station import Station, name_key
 from dutypoint.station.loading import parse_stored
-from dutypoint.store import changes, tables
+from dutypoint.store import changes, deliveries, tables
 from dutypoint.store.database import Connection
 
 Change = Literal["added", "updated", "unchanged"]
 ADDED = "Added the station"  # it stands in stored records of changes, so it never changes
+_NOT_ANALYSED = ("name", "region", "latitude", "longitude", "sources", "stale_after")
+_MARK_STALE = sa.text(
+    """INSERT INTO dutypoint.stale (station_id, since)
+       SELECT id, CAST(:since AS timestamptz) FROM dutypoint.station
+       WHERE id = :id OR neighbours @> ARRAY[CAST(:id AS text)]"""
+)
+_IN_USE = tables.station.c.retired_at.is_(None)
 
 
 def save(connection: Connection, station: Station, source: str, who: str) -> Change:
@@ -30,23 +38,60 @@ def save(connection: Connection, station: Station, source: str, who: str) -> Cha
         "timezone": station.timezone,
         "endpoint": station.opcua_endpoint,
         "currency": station.currency,
-        "stale_seconds": station.stale_seconds,
+        "stale_seconds": station.stale_seconds(deliveries.usual_wait(connection, station.id)),
+        "neighbours": station.neighbours,
+        "latitude": station.latitude,
+        "longitude": station.longitude,
         "required_capacity": station.required_capacity_m3h and station.required_capacity_m3h / HOUR,
     }
     added = connection.scalar(insert(table).values(id=station.id, **row).on_conflict_do_nothing().returning(table.c.id))
-    before, summary = "", ADDED
+    before, summary, keys = "", ADDED, []
     if not added:
         before = source_of(connection, station.id, lock=True)
         connection.execute(table.update().where(table.c.id == station.id).values(**row))
-        old, new = parsed(before, station.id).model_dump(), station.model_dump()
+        old, new = _keys(parsed(before, station.id)), _keys(station)
         if not (keys := [key for key in new if new[key] != old[key]]):
             return "unchanged"
         summary = f"Changed {', '.join(keys)}"
-    difference = unified_diff(before.splitlines(), source.splitlines(), lineterm="", n=1)
-    changes.record(connection, who, station.id, summary, "\n".join(list(difference)[2:]))
+    changes.record(connection, who, station.id, summary, difference(before, source))
     _link_signals(connection, station)
-    connection.execute(tables.stale.insert().values(station_id=station.id))
+    if added or not set(keys) <= set(_NOT_ANALYSED):
+        mark_stale(connection, station.id, None)
     return "added" if added else "updated"
+
+
+def difference(before: str, after: str) -> str:
+    """The lines in which two files differ."""
+    return "\n".join(list(unified_diff(before.splitlines(), after.splitlines(), lineterm="", n=1))[2:])
+
+
+def remarks(connection: Connection, station: Station) -> list[Message]:
+    """What its owner should know of a station that has just been saved."""
+    table, said = tables.signal, []
+    left = sa.select(table.c.name_key).where(table.c.station_id == station.id, table.c.tag.is_(None))
+    if hidden := sorted(connection.scalars(left.where(table.c.first_time.is_not(None)))):
+        said.append(
+            Message(
+                "the stored samples of {tags} are not used, as no signal has that name now; "
+                "if a tag was renamed, put its old name under `aliases`",
+                tags=hidden,
+            )
+        )
+    for other in station.neighbours:
+        if not (neighbour := find(connection, other)):
+            said.append(Message("its side inflow is unknown until there is a station {name}", name=repr(other)))
+        elif not neighbour.flow_meters:
+            said.append(Message("its side inflow is unknown, as station {name} has no flow meter", name=repr(other)))
+    return said
+
+
+def mark_stale(connection: Connection, station_id: str, since: int | None) -> None:
+    """From a time in microseconds, or else all. So are the results of the stations whose main its flow joins."""
+    connection.execute(_MARK_STALE, {"id": station_id, "since": None if since is None else from_micros(since)})
+
+
+def _keys(station: Station) -> dict[str, Any]:
+    return station.model_dump() | ({"baseline": "auto"} if station.auto_baseline else {})
 
 
 def ids(connection: Connection) -> list[str]:
@@ -57,6 +102,33 @@ def names(connection: Connection) -> list[tuple[str, str | None]]:
     table = tables.station
     query = sa.select(table.c.id, table.c.name).order_by(sa.func.lower(sa.func.coalesce(table.c.name, table.c.id)))
     return [(row.id, row.name) for row in connection.execute(query)]
+
+
+def in_use(connection: Connection) -> list[Station]:
+    """Those that are not retired, by id."""
+    table = tables.station
+    return [
+        parsed(*row)
+        for row in connection.execute(sa.select(table.c.source, table.c.id).where(_IN_USE).order_by(table.c.id))
+    ]
+
+
+def retired(connection: Connection) -> list[str]:
+    return sorted(connection.scalars(sa.select(tables.station.c.id).where(~_IN_USE)))
+
+
+def sources(connection: Connection, station_ids: list[str] | None = None) -> dict[str, str]:
+    """The files of some stations, or of all, by id."""
+    table = tables.station
+    query = sa.select(table.c.id, table.c.source).where(
+        sa.true() if station_ids is None else table.c.id.in_(station_ids)
+    )
+    return {row.id: row.source for row in connection.execute(query)}
+
+
+def find(connection: Connection, station_id: str) -> Station | None:
+    source = connection.scalar(sa.select(tables.station.c.source).where(tables.station.c.id == station_id))
+    return parsed(source, station_id) if source else None
 
 
 def final_before(connection: Connection, station_id: str) -> date | None:
@@ -99,11 +171,11 @@ def collected(connection: Connection, known: str | None = None) -> tuple[str, li
     digest = sa.func.md5(
         sa.func.coalesce(sa.func.string_agg(table.c.source, aggregate_order_by(sa.literal(""), table.c.id)), "")
     )
-    fingerprint = str(connection.scalar(sa.select(digest).where(table.c.endpoint.is_not(None))))
+    fingerprint = str(connection.scalar(sa.select(digest).where(table.c.endpoint.is_not(None), _IN_USE)))
     if fingerprint == known:
         return fingerprint, None
     rows = connection.execute(
-        sa.select(table.c.source, table.c.id).where(table.c.endpoint.is_not(None)).order_by(table.c.id)
+        sa.select(table.c.source, table.c.id).where(table.c.endpoint.is_not(None), _IN_USE).order_by(table.c.id)
     )
     return fingerprint, [parsed(*row) for row in rows]
 
@@ -114,7 +186,7 @@ def parsed(source: str, station_id: str) -> Station:
 
 
 def _link_signals(connection: Connection, station: Station) -> None:
-    """A signal whose old tag is now one of its aliases keeps its samples."""
+    """A signal gets the samples that are stored under any of its names. New ones go to the row of its tag."""
     table = tables.signal
     mine = table.c.station_id == station.id
     known = set(connection.scalars(sa.select(table.c.name_key).where(mine)))
@@ -125,3 +197,6 @@ def _link_signals(connection: Connection, station: Station) -> None:
             connection.execute(table.update().where(mine, table.c.name_key == stored).values(**row))
         else:
             connection.execute(table.insert().values(station_id=station.id, **row))
+        if signal.aliases:
+            older = table.update().where(mine, table.c.name_key.in_([name_key(alias) for alias in signal.aliases]))
+            connection.execute(older.values(signal.model_dump(include={"tag", "quantity", "pump", "unit"})))

@@ -21,6 +21,11 @@ station = sa.Table(
     sa.Column("required_capacity", sa.Double),
     sa.Column("final_before", sa.Date),  # not copied: earlier days have lost their samples
     sa.Column("kind", sa.Text, nullable=False, server_default="sewage"),
+    sa.Column("retired_at", Time),  # not copied
+    sa.Column("neighbours", ARRAY(sa.Text), nullable=False, server_default="{}"),
+    sa.Column("latitude", sa.Double),
+    sa.Column("longitude", sa.Double),
+    sa.Index("station_neighbours", "neighbours", postgresql_using="gin"),
 )
 
 
@@ -55,6 +60,56 @@ sample = sa.Table(
     sa.Column("signal_id", sa.Integer, nullable=False),
     sa.Column("quality", sa.SmallInteger, nullable=False),
     sa.PrimaryKeyConstraint("signal_id", "time"),
+)
+
+# How far each of a station's last deliveries took its data on, in seconds.
+delivery = sa.Table(
+    "delivery",
+    metadata,
+    _of_station(primary_key=True),
+    sa.Column("began", Time, nullable=False),  # the last one
+    sa.Column("advances", ARRAY(sa.Double), nullable=False),
+)
+
+import_record = sa.Table(
+    "import_record",
+    metadata,
+    sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
+    sa.Column("at", Time, nullable=False, server_default=sa.func.now()),
+    sa.Column("who", sa.Text, nullable=False),
+    sa.Column("file", sa.Text, nullable=False),
+    sa.Column("options", JSONB, nullable=False),
+    sa.Column("stations", ARRAY(sa.Text), nullable=False, server_default="{}"),
+    sa.Column("stored", sa.BigInteger, nullable=False, server_default="0"),
+    sa.Column("corrected", sa.BigInteger, nullable=False, server_default="0"),
+    sa.Column("undone_at", Time),
+    sa.Column("undone_by", sa.Text),
+)
+
+# What an import gave for a stretch of one signal, and what was there before. For each signal, ids follow the writes.
+import_part = sa.Table(
+    "import_part",
+    metadata,
+    sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True),
+    sa.Column("import_id", sa.ForeignKey(import_record.c.id, ondelete="CASCADE"), nullable=False),
+    sa.Column("signal_id", sa.ForeignKey(signal.c.id, ondelete="CASCADE"), nullable=False),
+    sa.Column("first_time", Time, nullable=False),
+    sa.Column("last_time", Time, nullable=False),
+    sa.Column("trace", sa.LargeBinary, nullable=False),  # see `traces.Trace`
+    sa.Index("import_part_import_id", "import_id"),
+    sa.Index("import_part_signal_id", "signal_id", "last_time"),
+)
+
+bad_stretch = sa.Table(
+    "bad_stretch",
+    metadata,
+    sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
+    sa.Column("signal_id", sa.ForeignKey(signal.c.id, ondelete="CASCADE"), nullable=False),
+    sa.Column("starts_at", Time, nullable=False),
+    sa.Column("ends_at", Time, nullable=False),
+    sa.Column("reason", sa.Text, nullable=False),
+    sa.Column("who", sa.Text, nullable=False),
+    sa.Index("bad_stretch_signal_id", "signal_id"),
 )
 
 # Writers only add rows and an evaluation deletes the ones it saw, so neither waits for the other.

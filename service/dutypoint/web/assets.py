@@ -7,7 +7,10 @@ from importlib.metadata import distribution
 from importlib.resources import files
 from pathlib import Path
 
-TYPES = {"style.css": "text/css", **dict.fromkeys(("plotly.js", "charts.js", "upload.js"), "text/javascript")}
+TYPES = {
+    "style.css": "text/css",
+    **dict.fromkeys(("plotly.js", "charts.js", "upload.js", "add.js", "picker.js"), "text/javascript"),
+}
 
 
 @cache

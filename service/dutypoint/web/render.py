@@ -2,7 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Callable, Iterable
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cache, partial
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -15,6 +15,7 @@ from dutypoint.analysis.signals.needs import MAIN_HEAD, POWER
 from dutypoint.jobs.export import Row
 from dutypoint.reporting.dossier import Dossier
 from dutypoint.reporting.fleet import Group, RegionReport, by_region
+from dutypoint.reporting.logbook import dated_changes
 from dutypoint.web import assets, downloads, summary, terms
 from dutypoint.web.charts import curves, limits, profile, pumps, signals, trends
 from dutypoint.web.language import LANGUAGES, Language, language
@@ -42,6 +43,7 @@ def station_context(dossier: Dossier, lang: Language, download: Callable[[str], 
         "no_head": instruments.why_not(MAIN_HEAD),
         "no_power": instruments.why_not(POWER),
         "download": download,
+        "changes": dated_changes(dossier.station),
         "trends": [*limits.value_trends(dossier, lang), *trends.station_trends(dossier, lang)],
         "q_h": [chart for draw in (curves.q_h_diagram, curves.at_full_speed) if (chart := draw(dossier, lang))],
         "energy": curves.energy_diagram(dossier, lang),
@@ -102,6 +104,7 @@ def _environment(code: str) -> Environment:
             words.__name__: partial(words, lang=lang)
             for words in (summary.verdict, summary.cause, summary.forecast, summary.yearly)
         },
+        "utc": lambda moment: f"{lang.time(moment.astimezone(UTC))} UTC",
         "term": lambda key, table: lang.gettext(table[key]),
         "sentence": lambda words: words[:1].upper() + words[1:],
     }

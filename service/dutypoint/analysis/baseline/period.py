@@ -46,13 +46,13 @@ def period_baseline(station: Station, period: Period, days: Sequence[Observation
         )
         if len(start := start[np.isfinite(start)]) and np.isfinite(stop).any():
             baseline.switch_levels = float(np.quantile(start, p.HIGHEST_START_QUANTILE)), median(stop)
-    baseline.standstill = _usual([day.standstill for day in days])
-    baseline.backflow = _usual([day.backflow for day in days]) or 0.0
-    baseline.balance = _usual([day.balance for day in days])
-    baseline.inertance = _usual([day.inertance for day in days])
+    baseline.standstill = usual_of([day.standstill for day in days])
+    baseline.backflow = usual_of([day.backflow for day in days]) or 0.0
+    baseline.balance = usual_of([day.balance for day in days])
+    baseline.inertance = usual_of([day.inertance for day in days])
     if measured := bool(2 * np.isfinite(points.head).sum() >= len(points)) and not baseline.relative:
         points = points[np.isfinite(points.head)]
-    main, points = _fit_main(station, baseline, points, measured)
+    main, points = fit_main(station, baseline, points, measured)
     expected_head = main.head(points.flow, points.side, points.outlet) + points.inertia
     lifts = (points.head if measured else expected_head) - points.level
     flows = fit_pumps(station, baseline, days, points, lifts, measured)
@@ -72,7 +72,7 @@ def period_baseline(station: Station, period: Period, days: Sequence[Observation
         design.report.capacity_m3h,
     )
     if baseline.relative:
-        _withhold_values(report)
+        withhold_values(report)
     else:
         outlet = np.nan if station.main.outlet_level_m is None else station.main.outlet_level_m
         sure_lifts = lifts if measured else outlet - points.level  # a fitted loss proves nothing against the readings
@@ -94,7 +94,7 @@ def _without_points(station: Station, period: Period, design: Baseline, days: Se
     return design
 
 
-def _fit_main(station: Station, baseline: Baseline, points: Points, measured: bool) -> tuple[StationCurves, Points]:
+def fit_main(station: Station, baseline: Baseline, points: Points, measured: bool) -> tuple[StationCurves, Points]:
     """Put the system curve in a baseline. Return the main, and the points at which no neighbour pumped into it."""
 
     def fitted(to: Points) -> StationCurves:
@@ -133,12 +133,13 @@ def _size_by_meter(station: Station, curves: StationCurves, days: Sequence[Obser
     return median(curves.flows(drawn.speed, drawn.level, drawn.side, drawn.outlet).sum(axis=0) / drawn.flow)
 
 
-def _withhold_values(report: BaselineReport) -> None:
+def withhold_values(report: BaselineReport) -> None:
     """Take all figures out of a report that rest on a flow which only stands in for the real one."""
     report.capacity_m3h = report.flow_range_m3h = report.roughness_mm = None
     report.pumps = [PumpFit(pump=fit.pump, basis=fit.basis, points=fit.points) for fit in report.pumps]
 
 
-def _usual(estimates: Sequence[Estimate | None]) -> float | None:
+def usual_of(estimates: Sequence[Estimate | None]) -> float | None:
+    """Return the median of some daily estimates; None if no day has one."""
     values = [estimate.value for estimate in estimates if estimate]
     return median(np.array(values)) if values else None

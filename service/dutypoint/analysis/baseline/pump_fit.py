@@ -36,6 +36,7 @@ def fit_pumps(
         enough = own.sum() >= p.LEAST_POINTS_FOR_A_CURVE and _days_in(points.time[own]) >= least_days
         if fitted := fit_pump(pump, *its, measured) if enough else factory_pump(pump):
             fitted.daily_seconds = None if baseline.running else _daily_seconds(days, i)
+            fitted.longest_rest = _longest_rest(days, i)
         baseline.pumps.append(fitted)
         baseline.report.pumps.append(pump_report(pump, fitted, *its, measured and bool(station.level_signal)))
     return flows
@@ -133,3 +134,17 @@ def _daily_seconds(days: Sequence[Observation], pump: int) -> float | None:
     known = sum(float(day.seconds @ np.isfinite(day.run_share[pump])) for day in days)
     running = sum(float(day.seconds @ np.nan_to_num(day.run_share[pump])) for day in days)
     return DAY * running / known if known else None
+
+
+def _longest_rest(days: Sequence[Observation], pump: int) -> int | None:
+    """Return the most days in a row on which a pump left the work to others; None unless it takes regular turns."""
+    shares = [np.nan_to_num(day.run_share) for day in days]
+    ran = np.array([share @ day.seconds for share, day in zip(shares, days, strict=True)])
+    alone = sum((share * ((share > 0).sum(axis=0) == 1)) @ day.seconds for share, day in zip(shares, days, strict=True))
+    # Slow means mix the pumps, so there a day's running has to do.
+    alone = ran.sum(axis=0) if days[0].quantities.step >= p.SLOW_LOG else np.asarray(alone)
+    turns = np.flatnonzero(ran[ran.sum(axis=1) > p.LEAST_RUN_TO_LOOK_AT, pump] > 0)
+    count = np.count_nonzero(ran.sum(axis=1) > p.LEAST_RUN_TO_LOOK_AT)
+    longest = int(np.diff(turns, prepend=-1, append=count).max()) - 1
+    regular = alone[pump] > p.REGULAR_SHARE * alone.mean() and count >= p.LEAST_FOR_A_MEDIAN * (longest + 1)
+    return longest if regular and len(alone) > 1 else None

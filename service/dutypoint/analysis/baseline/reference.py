@@ -42,6 +42,7 @@ class PumpBaseline(BaseModel):
     speeds: tuple[float, float, float] = (1, 1, 1)  # the lowest, mean and highest in the period, as shares of rated
     power_per_speed: float = 0.0  # motor and drive lose efficiency at low speed, which affinity leaves out
     daily_seconds: float | None = None  # its mean running time
+    longest_rest: int | None = None  # days without running; None for a pump that does not take regular turns
 
     @classmethod
     def of(cls, curve: PumpCurve, basis: Basis) -> "PumpBaseline":
@@ -62,6 +63,14 @@ class FlatOut(BaseModel):
     flow: float  # m3/s
 
 
+class Carried(BaseModel):
+    """How a baseline was carried over changes to its station."""
+
+    source: str  # tells the baseline that it comes from apart from any other
+    learnt_until: float = 0.0  # the end of the last window that a new pump or main was learnt from
+    learning: bool = False  # later windows will add to that
+
+
 class Baseline(BaseModel, extra="allow"):
     """All that was learnt of the healthy station. An alias is the name under which version 2 stored a field."""
 
@@ -72,6 +81,9 @@ class Baseline(BaseModel, extra="allow"):
     switch_levels: tuple[float, float] | None = None  # m; the highest start and usual stop of pumps without signals
     limits: Annotated[CapacityLimits | None, Field(validation_alias=AliasChoices("limits", "margins"))] = None
     searched: tuple[dt.date, ...] = ()  # for `baseline: auto`, the days of the search that it was fitted to
+    version: int = 0  # of the station that it is of; see `Station.version`
+    since: float = 0.0  # s since 1970; working points from before it are of the station as it was
+    carried: Carried | None = None  # if it comes from the baseline of another version
     empty: bool = False  # a period was named, but it has no working points
     variable_speed: bool = False
     uses_rough_points: bool = False

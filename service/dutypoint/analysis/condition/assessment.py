@@ -1,7 +1,7 @@
 """The condition of a station in one window: its instruments first, then the main, then the pumps."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,7 @@ from dutypoint.analysis.condition.pumps import PumpCondition, apportion, last_st
 from dutypoint.analysis.condition.signs import Weighing, weigh_signs
 from dutypoint.analysis.condition.switch_volume import follow_switch_volume
 from dutypoint.analysis.condition.trusted import TrustedPoints, lifts_of, trusted_points
+from dutypoint.analysis.condition.turns import follow_turns
 from dutypoint.analysis.memory import Memory, TrendDay
 from dutypoint.analysis.signals.checks import DRIFTED
 from dutypoint.analysis.signals.instruments import Instruments
@@ -45,6 +46,7 @@ class Condition:
     constant_share: float  # of the main's extra head, which is taken to be the same at all flows
     pumps: dict[str, PumpCondition]  # by id, those that ran steadily
     dry: dict[str, float]  # by id, since when a pump has lifted nothing
+    unavailable: set[str]  # the ids of pumps that are out of service, or have stopped taking their turn
     roughly_judged: set[str]  # the ids of pumps without a reference that were held against their earlier runs
     curves: StationCurves | None  # as they are now; a part that this window does not show is as it was last seen
 
@@ -79,20 +81,43 @@ class Condition:
         return {name: float(1 - now[index] / usual[index]) for name, index in judged.items()}
 
     @cached_property
+    def available_capacity(self) -> float:
+        """The capacity of the available pumps, if they and the main were healthy, as a share of the reference."""
+        limits, curves = self.reference.baseline.limits, self.reference.curves
+        if not self.unavailable or not limits or not curves:
+            return 1.0
+        available = self._available(curves)
+        return float(available.capacity()[0]) / limits.capacity if any(available.pumps) else 0.0
+
+    def _available(self, curves: StationCurves) -> StationCurves:
+        """Return some curves without the pumps that are not available. One without a curve is taken to be like them."""
+        if not self.unavailable:
+            return curves
+        out = [pump.id in self.unavailable for pump in self.station.pumps]
+        pumps = [None if is_out else curve for is_out, curve in zip(out, curves.pumps, strict=True)]
+        stand_in = next((curve for is_out, curve in zip(out, curves.pumps, strict=True) if is_out and curve), None)
+        return replace(
+            curves, pumps=tuple(c if c or is_out else stand_in for is_out, c in zip(out, pumps, strict=True))
+        )
+
+    @cached_property
     def capacity(self) -> Estimate | None:
         """Today's capacity as a share of the reference; None unless a pump was judged.
 
         Its uncertainty has that of the pumps and the main, and that of carrying their losses over to full flow.
         """
         limits, curves = self.reference.baseline.limits, self.curves
-        if not limits or not curves or not (self.pump_losses or self.dry):
+        if not limits or not curves:
             return None
+        if not (self.pump_losses or self.dry) or not self.available_capacity:
+            return Estimate(self.available_capacity, 0) if self.available_capacity < limits.left[0] else None
         doubts = np.array([[self.memory.pump(pump.id).uncertainty] for pump in self.station.pumps])
         harmed = np.array([1, 1, 0])  # three variants: as it is, with each pump at its best, and with a healthy main
         variants = curves.strength + doubts * [0, 1, 0], harmed * curves.extra_head, harmed * curves.extra_friction
-        value, better, with_healthy_main = curves.changed(*variants).capacity() / limits.capacity
+        usual = limits.capacity * max(self.available_capacity, 1)  # it is no gain that the smallest pump is out
+        value, better, with_healthy_main = self._available(curves).changed(*variants).capacity() / usual
         carried = p.PARALLEL_PUMP_LOSS_ERROR if curves.duty_pumps > 1 else p.PUMP_LOSS_ERROR
-        uncertainty = np.hypot(better - value, carried * abs(1 - with_healthy_main))
+        uncertainty = np.hypot(better - value, carried * abs(min(self.available_capacity, 1) - with_healthy_main))
         if main := self.main:
             growth, constant = limits.friction / main.mean_friction, self.constant_share  # from today's flow to full
             noise = main.change.uncertainty * (constant + (1 - constant) * growth)
@@ -137,6 +162,7 @@ def assess(reference: Reference, observation: Observation, before: Memory, is_cu
         weighing=weighing,
         constant_share=constant_share,
         pumps=pumps,
+        unavailable=follow_turns(reference, observation, memory, is_current),
         roughly_judged=roughly_judged,
         dry=dry,
         curves=curves and curves.changed(strength=strength[:, None]),

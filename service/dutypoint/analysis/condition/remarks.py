@@ -80,6 +80,31 @@ def weak_idle_pumps(condition: Condition) -> Iterator[Finding]:
     """Yield a finding for each pump that had an alarm when it last ran, and was not seen in this window."""
     for pump in condition.station.pumps:
         states = [condition.memory.states.get(key_of(name, pump.id)) for name in ("pump_curve", "run_hours_per_volume")]
-        if pump.id not in (*condition.pumps, *condition.dry) and {"orange", "red"} & set(states):
+        if pump.id not in (*condition.pumps, *condition.dry, *condition.unavailable) and {"orange", "red"} & set(
+            states
+        ):
             message = Message("Pump {pump} was weak when it last ran, and is taken to be so still.", pump=pump.id)
             yield Finding(kind="weak_idle_pump", message=message, pump=pump.id)
+
+
+def unavailable_pumps(condition: Condition) -> Iterator[Finding]:
+    """Yield a finding for each pump that does not count towards capacity."""
+    for pump in condition.station.pumps:
+        if pump.id in condition.unavailable and pump.in_service:
+            message = Message(
+                "Pump {pump} used to take its turn, but has not run for {days} days. It is taken to be out of service.",
+                pump=pump.id,
+                days=condition.memory.pump(pump.id).idle_days,
+            )
+            yield Finding(kind="idle_pump", message=message, pump=pump.id)
+        elif pump.id in condition.unavailable:
+            message = Message("Pump {pump} is out of service.", pump=pump.id)
+            yield Finding(kind="out_of_service", message=message, pump=pump.id)
+
+
+def back_in_service(condition: Condition) -> Iterator[Finding]:
+    """Yield a finding for each pump that ran although the station file has it out of service."""
+    for pump in condition.station.pumps:
+        if not pump.in_service and pump.id not in condition.unavailable:
+            message = Message("Pump {pump} runs, but the station file has it out of service.", pump=pump.id)
+            yield Finding(kind="back_in_service", message=message, pump=pump.id)

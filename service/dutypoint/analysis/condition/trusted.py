@@ -42,6 +42,8 @@ def trusted_points(
     few = len(points) < p.LEAST_POINTS and not baseline.running and not station.anonymous_pumps
     if from_well := few or bool(meter and meter.tag in distrusted):
         points = baseline.well_points(observation, volume_factor)
+    if baseline.since > observation.window.start:
+        points = points[points.time >= baseline.since]
     points = replace(points, flow=np.maximum(points.flow, 0), pump_flow=np.maximum(points.pump_flow, 0))
     if dry and not station.anonymous_pumps:  # without signals, a dry pump has no points anyway
         points = points[points.on[[pump.id in dry for pump in station.pumps]].sum(axis=0) == 0]

@@ -16,6 +16,7 @@ from dutypoint.analysis.diagnosis.symptoms import (
     OtherAlarm,
     PumpLoss,
     SharedLoss,
+    TooFewPumps,
     diagnosis_of,
     first_fault,
     lost_suddenly,
@@ -28,7 +29,7 @@ from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Diagnosis, Fault, Indicator
 from dutypoint.domain.units import HOUR
 
-_SHOW_EVERY_DAY = ("leak", "no_flow")  # for as long as they last
+_SHOW_EVERY_DAY = ("leak", "no_flow", "out_of_service")  # for as long as they last
 _BY_DRAWINGS = Message(
     "This is against the design, so the station may also differ from its drawings. A baseline would tell."
 )
@@ -115,6 +116,10 @@ def _losses(
     condition: Condition, causes: Sequence[Explain], escape: Fault | None, decaying: Collection[str]
 ) -> Iterator[tuple[float, Fault]]:
     """Yield each fault of the main and the pumps, with roughly the share of capacity that it costs."""
+    if (lost := 1 - condition.available_capacity) > p.NOTICEABLE_LOSS and (
+        fault := first_fault(TooFewPumps(condition), causes)
+    ):
+        yield lost, fault
     if _in_some_runs_only(condition):
         yield condition.main_loss, _of_anonymous_pumps(condition, {condition.station.pumps[0].id: condition.main_loss})
     elif (in_main := _main_loss(condition)) and (fault := first_fault(in_main, causes)):

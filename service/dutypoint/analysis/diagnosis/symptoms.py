@@ -96,6 +96,11 @@ class PumpLoss(Symptom):
 
 
 @dataclass(frozen=True)
+class TooFewPumps(Symptom):
+    """There is an alarm, and the pumps that are available could not give the capacity even if they were healthy."""
+
+
+@dataclass(frozen=True)
 class SharedLoss(Symptom):
     """There is an alarm, and several pumps deliver less. If no cause explains them together, each is a `PumpLoss`."""
 

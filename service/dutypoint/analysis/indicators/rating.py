@@ -57,10 +57,10 @@ def state_of(pi: Estimate, orange: float | None, red: float | None, before: Stat
     again.
     """
     band = p.HYSTERESIS * max(1 - (orange or red or 1), 0)
-    further = caution * (band + pi.uncertainty / 2)
+    to_leave, to_enter = band + caution * (band + pi.uncertainty / 2), caution * (band + pi.uncertainty)
 
     def under(threshold: float | None, was_under: bool) -> bool:
-        return threshold is not None and pi.value < (threshold + band + further if was_under else threshold - further)
+        return threshold is not None and pi.value < (threshold + to_leave if was_under else threshold - to_enter)
 
     is_red = under(red, before == "red")
     if is_red or under(orange, before in ("orange", "red")):

@@ -33,6 +33,7 @@ def sewage_verdict(
 ) -> Verdict:
     """Return the indicators, state, diagnosis and findings of a window."""
     verdict = open_verdict(condition, totals, rules, is_current)
+    _doubt_idle_pumps(verdict, condition)
     ended = [] if is_current else decay.follow_runs(condition)
     ongoing = decay.ongoing_runs(condition)
     verdict.findings += ongoing if is_current else ended  # a day lists a run once, when it has ended
@@ -54,9 +55,20 @@ def sewage_verdict(
     if not escape:  # which would explain both
         verdict.findings += filter(None, (remarks.less_resistance(condition), remarks.well_out_of_balance(condition)))
     verdict.findings += [*filter(None, [moved_switch_levels(condition.memory)]), *remarks.weak_idle_pumps(condition)]
+    verdict.findings += [*remarks.unavailable_pumps(condition), *remarks.back_in_service(condition)]
     if not alarms and (outside := remarks.outside_baseline(condition)):
         verdict.findings.append(outside)
     return verdict
+
+
+def _doubt_idle_pumps(verdict: Verdict, condition: Condition) -> None:
+    """A pump that has stopped taking its turn may still start when it is needed, so by itself that is never red."""
+    capacity, pumps = verdict.indicator("capacity"), condition.station.pumps
+    if not capacity or capacity.state != "red" or not condition.capacity or not condition.unavailable:
+        return
+    only_presumed = all(pump.in_service for pump in pumps if pump.id in condition.unavailable)
+    if only_presumed and condition.capacity.value > p.CAPACITY_LEFT[1] * condition.available_capacity:
+        capacity.state = "orange" if condition.available_capacity < p.CAPACITY_LEFT[0] else "red"
 
 
 def _why_not_green(verdict: Verdict, condition: Condition, rules: Mapping[str, IndicatorRule]) -> Message | None:
@@ -71,6 +83,9 @@ def _why_not_green(verdict: Verdict, condition: Condition, rules: Mapping[str, I
         return sentences([Message("Capacity looks low, at {pi:.0f} %.", pi=capacity.pi), capacity.reason])
     if capacity.pi is not None and capacity.pi > 100 * p.MOST_UNEXPLAINED_GAIN and not condition.trusted.has_head:
         return Message("Capacity seems to be {pi:.0f} %, which the reference cannot explain.", pi=capacity.pi)
+    station = condition.station
+    if condition.unavailable and len(station.pumps) - len(condition.unavailable) < station.duty_pumps:
+        return Message("Fewer pumps are available than the station needs.")
     least = 100 * (p.FLAT_OUT_LEFT[1] if condition.reference.baseline.flat_out else p.NEVER_GREEN_UNDER)
     if capacity.pi is not None and capacity.pi < least and "capacity" not in condition.station.thresholds:
         return Message("Capacity looks low, at {pi:.0f} %.", pi=capacity.pi)  # only the scatter keeps it from an alarm

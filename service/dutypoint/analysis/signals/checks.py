@@ -194,9 +194,11 @@ class DataChecks:
         """Report the gaps. Return by tag what ails each signal that was of no use for most of the window."""
         seconds, live = self.grid.seconds_in(self.window), self.grid.live()
         self._gap(None, ~live, seconds)
-        unusable = {}
+        unusable, out = {}, [pump.id for pump in self.grid.station.pumps if not pump.in_service]
         for tag, values in self.grid.values.items():
             signal, absent = self.grid.steps[tag].signal, live & np.isnan(values)
+            if signal.pump in out:
+                continue
             if signal.quantity == "pump_pressure" or not absent.any():  # that gauge is often fitted for a test only
                 continue
             if not (losses := self._lost_to.get(tag, {})):

@@ -60,7 +60,7 @@ def frozen_logger(grid: SignalGrid) -> list[tuple[float, float]]:
     of a running pump stay the same to the last digit. Run statuses alone may rest for any time, so they prove nothing.
     Nor does a high level, which may be at the weir or at the end of the sensor's range.
     """
-    signals = [steps for steps in grid.steps.values() if len(steps.start)]
+    signals = [steps for steps in grid.steps.values() if len(steps.start) and not steps.signal.station]
     if len(signals) < 2 or not (measured := [s for s in signals if s.signal.quantity in _NEVER_AT_REST]):
         return []
     changes = [steps.start[1:][~(steps.value[1:] == steps.value[:-1])] for steps in signals]

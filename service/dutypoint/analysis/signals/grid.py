@@ -99,15 +99,16 @@ class SignalGrid:
 
         A run status on change holds through an outage, so it counts only if there is nothing else.
         """
-        logged = [
-            tag for tag, steps in self.steps.items() if (steps.signal.quantity, steps.mode) != ("running", "on_change")
-        ]
-        return np.asarray(np.any([np.isfinite(self.values[tag]) for tag in logged or self.values], axis=0))
+        own = {tag: steps for tag, steps in self.steps.items() if not steps.signal.station}
+        logged = [tag for tag, steps in own.items() if (steps.signal.quantity, steps.mode) != ("running", "on_change")]
+        return np.asarray(np.any([np.isfinite(self.values[tag]) for tag in logged or own or self.values], axis=0))
 
     def heard(self) -> Mask:
         """Return all cells but those just before an outage, in which a log on change only holds its last values."""
         holds = [self.station.logging_of(s.signal).hold for s in self.steps.values() if s.mode == "on_change"]
-        if not holds or not len(stamps := np.sort(np.concatenate([steps.start for steps in self.steps.values()]))):
+        if not holds or not len(
+            stamps := np.sort(np.concatenate([[], *(s.start for s in self.steps.values() if not s.signal.station)]))
+        ):
             return np.ones(len(self), bool)
         silence = np.diff(stamps, append=self.edges[-1])
         latest = np.maximum(np.searchsorted(stamps, self.edges[1:]) - 1, 0)

@@ -1,6 +1,6 @@
 """A station's instruments in one window: which of them work, and which needs they meet."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -34,11 +34,12 @@ class Instruments:
     station: Station
     ailments: Mapping[str, Message] = field(default_factory=dict)  # by tag, why it cannot be used now
     substitutes: Mapping[Need, Need] = field(default_factory=dict)  # needs that this kind of station meets otherwise
+    filled_in: Collection[str] = ()  # the ids of pumps whose running is known even without their own signals
     _lacking: dict[tuple[Need, str | None], Message | None] = field(default_factory=dict, init=False, repr=False)
 
     def with_ailments(self, more: Mapping[str, Message]) -> "Instruments":
         """Return these instruments with further ones out of use."""
-        return Instruments(self.station, {**self.ailments, **more}, self.substitutes) if more else self
+        return Instruments(self.station, {**self.ailments, **more}, self.substitutes, self.filled_in) if more else self
 
     def works(self, signal: Signal | None) -> bool:
         """Return whether the station has this signal, and nothing ails it."""

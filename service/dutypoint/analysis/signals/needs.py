@@ -23,7 +23,7 @@ def _run_status(instruments: Instruments, only: str | None) -> Message | None:
             return Message("a running, speed or power signal for pump {pump}", pump=only)
         return Message("a running, speed or power signal for each pump")
     for pump, own in signals.items():
-        if own and not any(map(instruments.works, own)):
+        if own and not any(map(instruments.works, own)) and pump not in instruments.filled_in:
             tag, ailment = own[0].tag, instruments.ailments[own[0].tag]
             return Message("the run status of pump {pump} ({tag} {ailment})", pump=pump, tag=tag, ailment=ailment)
     return None

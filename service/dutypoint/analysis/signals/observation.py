@@ -18,6 +18,7 @@ from dutypoint.analysis.signals.means import effort_of, head_without_pumping, me
 from dutypoint.analysis.signals.points import Points, rough_points, steady_points
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.analysis.signals.running import highest
+from dutypoint.analysis.signals.silent_pump import fill_in_silent_pumps
 from dutypoint.analysis.signals.startup import startup_inertance
 from dutypoint.analysis.signals.steady import drawing_air, find_steady, settling_time, steady_at_polls
 from dutypoint.analysis.signals.well import LevelLog, WellHabits
@@ -93,6 +94,7 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
     checks.reject_frozen(settling)
     grid = checks.grid
     run_share = grid.run_shares()
+    filled_in = fill_in_silent_pumps(grid, run_share)
     quantities = Quantities.of(grid, run_share)
     status, heard = grid.timed_status(), grid.heard()
     steady = (
@@ -126,7 +128,7 @@ def observe(station: Station, batch: Batch, window: Window) -> Observation:
         quantities=quantities,
         seconds=seconds,
         coverage=float(seconds[grid.live()].sum() / window.length),
-        instruments=Instruments(station, checks.report_gaps()),
+        instruments=Instruments(station, checks.report_gaps(), filled_in=filled_in),
         findings=checks.findings,
         rejected=checks.rejected,
         counted=counted(station, batch, window),

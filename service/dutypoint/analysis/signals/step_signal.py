@@ -91,7 +91,7 @@ def step_signal(
     if codes:
         return StepSignal(signal, log.mode, interval, start, start + span, codes.read(raw)[0]), np.zeros(len(raw), bool)
     coded = None if signal.valid_range else error_codes(raw)
-    value = _in_si(station, signal, (raw if coded is None else np.where(coded, np.nan, raw)).clip(-_LARGEST, _LARGEST))
+    value = in_si(station, signal, (raw if coded is None else np.where(coded, np.nan, raw)).clip(-_LARGEST, _LARGEST))
     if signal.quantity == "running":  # Windows panels log true as -1
         value = np.abs(value)
     elif signal.reversed:
@@ -126,7 +126,8 @@ def _rate_of_a_counter(station: Station, signal: Signal, series: Series, window:
     return StepSignal(signal, mode, interval, edges[:-1], edges[1:], np.where(outside, np.nan, rate)), outside
 
 
-def _in_si(station: Station, signal: Signal, raw: Floats) -> Floats:
+def in_si(station: Station, signal: Signal, raw: Floats) -> Floats:
+    """Return readings in the terms of a `StepSignal`."""
     unit = signal.si
     value = raw * unit.factor + unit.offset
     if unit.kind == "pressure":

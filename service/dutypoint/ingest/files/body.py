@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ from dutypoint.ingest.parts import Parts, PartStorage, Tally, mapped, numbered
 Mask = NDArray[np.bool_]
 _RARE = 0.05
 _ROWS_COMPARED = 20
+_WIDE = 50  # columns
+_CELLS_OF_A_WIDE_PART = 3_000_000
 _LAST_ROWS = 2  # an empty line at the end, and one that was cut off
 
 
@@ -30,10 +32,10 @@ class Body:
         self.widths: Parts[NDArray[Any]] = Parts([])
         self._overfull: Parts[Mask] = Parts([])
         self._columns: dict[int, Parts[Cells]] = {index: Parts([]) for index in layout.columns}
-        for block in grid.blocks(layout.start):
-            self.widths.kept.append(storage.keep(block.widths()))
-            self._overfull.kept.append(storage.keep(self._beyond_header(block)))
-            self._cut(block, self._columns)
+        for blocks in self._groups():
+            self.widths.kept.append(storage.keep(np.concatenate([block.widths() for block in blocks])))
+            self._overfull.kept.append(storage.keep(np.concatenate(list(map(self._beyond_header, blocks)))))
+            self._cut(blocks, self._columns)
 
     def __len__(self) -> int:
         return len(self.grid) - self.layout.start
@@ -44,8 +46,8 @@ class Body:
 
     def all_columns(self) -> Iterable[Parts[Cells]]:
         others: dict[int, Parts[Cells]] = {i: Parts([]) for i in range(self.layout.width) if i not in self._columns}
-        for block in self.grid.blocks(self.layout.start) if others else ():
-            self._cut(block, others)
+        for blocks in self._groups() if others else ():
+            self._cut(blocks, others)
         self._columns |= others
         return map(self.column, range(self.layout.width))
 
@@ -122,14 +124,27 @@ class Body:
         before = [self.row(index) for index in range(max(first - _ROWS_COMPARED, 0), first)]
         after = [self.row(index) for index in range(first, min(first + _ROWS_COMPARED, len(self)))]
         last = max(self.layout.columns)
+        if len(after[0]) <= last:
+            return False
         in_place, *moved = (
             abs(mean(after, c) - mean(before, last)) for c in range(last, len(after[0]))[:_ROWS_COMPARED]
         )
         return any(distance < in_place for distance in moved)
 
-    def _cut(self, block: Block, columns: dict[int, Parts[Cells]]) -> None:
+    def _groups(self) -> Iterator[list[Block]]:
+        """The blocks that make one part. In a very wide table, one block has too few rows to be worth a part."""
+        blocks, wide = [], self.layout.width > _WIDE
+        for block in self.grid.blocks(self.layout.start):
+            blocks.append(block)
+            if not wide or sum(map(len, blocks)) * self.layout.width >= _CELLS_OF_A_WIDE_PART:
+                yield blocks
+                blocks = []
+        yield from [blocks] * bool(blocks)
+
+    def _cut(self, blocks: list[Block], columns: dict[int, Parts[Cells]]) -> None:
         for index, column in columns.items():
-            column.kept.append(self.storage.keep(block.column(index)))
+            cells = [block.column(index) for block in blocks]
+            column.kept.append(self.storage.keep(pa.concat_arrays(cells) if cells[1:] else cells[0]))
 
     def _beyond_header(self, block: Block) -> Mask:
         overfull = np.zeros(len(block), bool)

@@ -33,8 +33,23 @@ def lookup(cell: str, names: Mapping[str, object]) -> tuple[str, str | None] | N
     return None
 
 
-def unit_doubt(signal: Signal, stated: str | None) -> Message | None:
-    """Refuse a unit that contradicts the station file. Returns a warning if it cannot be checked."""
+def unit_doubt(signal: Signal, stated: str | None, span: tuple[int, int] = (0, 2**62)) -> Message | None:
+    """Refuse a unit that contradicts the station file. Returns a warning if it cannot be checked.
+
+    `span` is the first and last stamp of the samples, in microseconds, for a signal whose unit has changed.
+    """
+    *earlier, signal = signal.in_force(*span)
+    if stated and (others := [old.unit for old in earlier if old.unit != signal.unit]):
+        if not any(_agrees(version, stated) for version in (*earlier, signal)):
+            return unit_doubt(signal, stated, (span[1], span[1]))
+        return Message(
+            "{tag} is given in {stated}, and its unit changes from {old} to {new} within this file; "
+            "each value is taken to be in the unit of its own time",
+            tag=signal.tag,
+            stated=stated,
+            old=others[0],
+            new=signal.unit,
+        )
     if not stated or stated in ("-", "--") or signal.quantity == "running" or stated == signal.unit:
         return None
     if parse_unit(stated) is None:
@@ -44,11 +59,8 @@ def unit_doubt(signal: Signal, stated: str | None) -> Message | None:
             tag=signal.tag,
             unit=signal.unit,
         )
-    try:
-        if unit_for(signal.quantity, stated).same_as(signal.si):
-            return None
-    except ValueError:
-        pass
+    if _agrees(signal, stated):
+        return None
     raise InputError(
         Message(
             "gives {tag} in {stated}, but the station file says {unit}; "
@@ -58,3 +70,10 @@ def unit_doubt(signal: Signal, stated: str | None) -> Message | None:
             unit=signal.unit,
         )
     )
+
+
+def _agrees(signal: Signal, stated: str) -> bool:
+    try:
+        return unit_for(signal.quantity, stated).same_as(signal.si)
+    except ValueError:
+        return False

@@ -1,18 +1,19 @@
 """From a path to an intake."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Any
 
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.messages import Message, Words
 from dutypoint.domain.samples import Batch, merge
 from dutypoint.ingest.files import pixml, workbook
-from dutypoint.ingest.files.decoding import decode, opening, read_blocks
+from dutypoint.ingest.files.decoding import Text, decode, opening, read_blocks
 from dutypoint.ingest.files.errors import about
 from dutypoint.ingest.files.gathering import gathered
 from dutypoint.ingest.files.grid import Grid
@@ -24,6 +25,7 @@ from dutypoint.ingest.files.timing import REPEATED_HEADER, is_stamped_at_end
 from dutypoint.ingest.files.zones import Zone
 from dutypoint.ingest.intake import Intake
 from dutypoint.ingest.parts import PartStorage
+from dutypoint.ingest.routing import Routed, Routing
 from dutypoint.station import ReadOptions, Station, name_key
 
 _MOST_HEADERS = 50  # that differ, in one file
@@ -53,6 +55,35 @@ def open_file(
         yield _filled(Intake(now, storage), path, station, options, called or str(path))
 
 
+@contextmanager
+def open_for_all(
+    path: Path, routing: Routing, now: datetime, options: ReadOptions | None = None, called: str | None = None
+) -> Iterator[Routed]:
+    """As `open_file`, for whichever stations have the file's tags."""
+    alike: dict[str, tuple[ReadOptions, list[Station]]] = {}  # stations for which the file is read in the same way
+    for station in routing.stations:
+        own = _with_saved(options or ReadOptions(), station, path)
+        key = f"{own.timezone or station.timezone} {is_stamped_at_end(station)} {own.model_dump(exclude={'files'})}"
+        alike.setdefault(key, (own, []))[1].append(station)
+    with scratch() as storage:
+        try:
+            groups = [(routing.as_one(members), own, Intake(now, storage)) for own, members in alike.values()]
+            names = {key: signal for station, _, _ in groups for key, signal in station.by_name.items()}
+            understood: dict[str, Words] = {}
+            tables = list(grids(path, names, next(iter(alike.values()))[0], understood, storage))
+            strangers = [_read_tables(tables, station, own, intake) for station, own, intake in groups]
+            routed = routing.routed(sorted((intake for _, _, intake in groups), key=lambda one: -one.accepted))
+            routed.whole.understood = understood | routed.whole.understood
+            if not routed.intakes:
+                found = [str(name)[:40] for name in (routed.whole.unrecognised or strangers[0])[:6]]
+                raise InputError(
+                    Message("has no values for any tag of any station; it names {names}", names=found or "-")
+                )
+        except InputError as error:
+            raise about(called or str(path), error) from None
+        yield routed
+
+
 def read_samples(station: Station, *paths: str | Path) -> Batch:
     """For programs. What a file leaves out becomes a Python warning."""
     batches = []
@@ -67,8 +98,14 @@ def read_samples(station: Station, *paths: str | Path) -> Batch:
 
 
 def grids(
-    path: Path, names: Names, options: ReadOptions, understood: dict[str, Words], storage: PartStorage
+    path: Path,
+    names: Names,
+    options: ReadOptions,
+    understood: dict[str, Words],
+    storage: PartStorage,
+    likeness: Callable[[Grid], Any] | None = None,
 ) -> Iterator[Grid]:
+    """The tables in a file. Text is split on the separator that gives the most `likeness`, by default to samples."""
     blocks = storage.keep_all(read_blocks(path))  # read once: it may be a pipe, or change meanwhile
     head = opening(blocks)
     if workbook.is_workbook(head):
@@ -80,7 +117,8 @@ def grids(
     else:
         text = decode(blocks, options.encoding, names)
         encoding = text.encoding.removesuffix("-sig")
-        best = max(trial_splits(text, options.separator), key=lambda grid: evidence(grid, names), default=None)
+        trials = trial_splits(text, options.separator or ("tab" if likeness and _has_one_column(text) else None))
+        best = max(trials, key=likeness or (lambda grid: evidence(grid, names)), default=None)
         if best is None or best.separator is None:
             raise InputError(Message("has no columns; it needs a time and at least one value on each line"))
         understood |= {"format": Message("text"), "encoding": encoding, "separator": _SEPARATORS[best.separator]}
@@ -116,6 +154,13 @@ def _read(path: Path, station: Station, options: ReadOptions, intake: Intake) ->
 
 def read_grids(tables: Iterable[Grid], station: Station, options: ReadOptions, intake: Intake) -> None:
     """Add the samples of one source's tables to `intake`. Raise `InputError` if none or too few can be used."""
+    strangers = _read_tables(tables, station, options, intake)
+    if not intake.accepted:
+        raise InputError(_no_match(station, strangers + intake.unrecognised))
+
+
+def _read_tables(tables: Iterable[Grid], station: Station, options: ReadOptions, intake: Intake) -> list[Words]:
+    """Return the titles of those that name none of the station's tags."""
     strangers: list[Words] = []
     for whole in tables:
         for warning in whole.warnings:
@@ -131,8 +176,7 @@ def read_grids(tables: Iterable[Grid], station: Station, options: ReadOptions, i
     intake.unrecognised = list(dict.fromkeys(intake.unrecognised))
     if intake.rejected > intake.accepted + intake.repeated:
         raise InputError(Message("most of its samples cannot be used: {why}", why=intake.why_rejected()))
-    if not intake.accepted:
-        raise InputError(_no_match(station, strangers + intake.unrecognised))
+    return strangers
 
 
 def read_sections(grid: Grid, station: Station, options: ReadOptions, intake: Intake) -> list[Table]:
@@ -173,3 +217,7 @@ def _no_match(station: Station, found: list[Words]) -> Message:
                 tag=station.by_name[near[0]].tag,
             )
     return Message("{problem}. Check the station, or add the file's names to the signals' `aliases`", problem=problem)
+
+
+def _has_one_column(text: Text) -> bool:
+    return not any(mark in piece for piece in text for mark in "\t;|,")

@@ -27,7 +27,7 @@ from dutypoint.ingest.intake import Intake
 from dutypoint.station import ReadOptions, Signal, Station, name_key
 from dutypoint.station.units import parse_unit
 
-_MOST_TAGS = 500
+_MOST_TAGS = 5000
 _NO_VALUE = ("nan", "null", "none", "na", "nodata")
 _TIME_TITLE = re.compile("(time|date|stamp|tijd|datum|zeit|stempel|stip|punkt)+")
 _SWITCH = Signal.model_construct(tag="", quantity="running")

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
-from itertools import repeat
+from itertools import accumulate, repeat
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from dutypoint.domain.samples import Quality
 from dutypoint.ingest.files.body import Body, Mask
 from dutypoint.ingest.files.cell_units import units_in, without_units
 from dutypoint.ingest.files.course import folded_times
+from dutypoint.ingest.files.dealing import dealt
 from dutypoint.ingest.files.distinct import coded
 from dutypoint.ingest.files.errors import PlaceError
 from dutypoint.ingest.files.grid import Cells, Grid, filled, flags, matches
@@ -35,7 +36,8 @@ from dutypoint.ingest.files.timing import Timing, timing
 from dutypoint.ingest.intake import Intake
 from dutypoint.ingest.ordering import Arrivals
 from dutypoint.ingest.parts import Parts, Tally, item, mapped, numbered
-from dutypoint.station import ReadOptions, Signal, Station
+from dutypoint.station import ReadOptions, Signal, Station, name_key
+from dutypoint.station.models import ChangedSignal
 from dutypoint.station.units import Unit, parse_unit
 
 Codes = NDArray[Any]
@@ -76,20 +78,36 @@ class Table:
             self.intake.accepted,
         )
         timings: dict[Clock, Timing] = {}
+        faults: dict[Clock, Parts[dict[Message, Mask]]] = {}
+        sizes = [len(part) for part in self.body.widths]
+        rows = Parts(
+            [
+                partial(np.arange, end - size, end, dtype=np.int32)
+                for size, end in zip(sizes, accumulate(sizes), strict=True)
+            ]
+        )
         for channel in self.layout.channels:
             cells = self._values(channel)
-            owners, signals = self._owners(channel)
+            owners, numbers, signals, spelled = self._owners(channel)
+            if not signals:
+                continue
             quality = self._quality(channel)
             if channel.clock not in timings:
                 timings[channel.clock] = timing(
                     self.body, channel.clock, owners, self.station, self.options, self.intake
                 )
-            micros, untimed, written = timings[channel.clock]
-            known = mapped(partial(_among, list(signals)), owners)
-            usable = self._usable(cells, quality, known, mapped(dict.__or__, misshapen, untimed))
-            for signal in {signal.tag: signal for signal in signals.values()}.values():
-                mine = mapped(partial(_among, [owner for owner, s in signals.items() if s is signal]), owners)
-                self._take(signal, channel, mapped(np.logical_and, usable, mine), cells, micros, quality)
+                faults[channel.clock] = self.intake.storage.keep_all(
+                    {reason: mask for reason, mask in (one | other).items() if mask.any()}
+                    for one, other in zip(misshapen, timings[channel.clock].untimed, strict=True)
+                )
+            micros, _, written = timings[channel.clock]
+            ours = mapped(numbers.take, owners)
+            usable = self._usable(cells, quality, mapped(lambda own: own >= 0, ours), faults[channel.clock])
+            units = [] if channel.units is None else [self.body.column(channel.units)]
+            wanted = mapped(lambda own, mask: np.where(mask, own, -1), ours, usable)
+            for number, own in dealt(wanted, len(signals), [rows, cells, micros, quality, *units], self.intake.storage):
+                self._take(signals[number], *own[:4])
+                self._check_units(signals[number], [channel.unit, *spelled[number]], own[4:])
         many_lost = self.intake.rejected - rejected > _MANY_LOST * (self.intake.accepted - accepted)
         if many_lost and (error := folded_times(written, owners, self.layout.unrecognised)):
             raise error
@@ -110,19 +128,12 @@ class Table:
         return Parts(usable)
 
     def _take(
-        self,
-        signal: Signal,
-        channel: Channel,
-        mine: Parts[Mask],
-        column: Parts[Cells],
-        micros: Parts[Ints],
-        quality: Parts[Codes],
+        self, signal: Signal, rows: Parts[Codes], cells: Parts[Cells], micros: Parts[Ints], quality: Parts[Codes]
     ) -> None:
+        """Add the samples of one signal, which are in the rows with these numbers."""
+
         def where(row: int) -> Message:
             return Message("{place}, {tag}", place=self.body.place(row), tag=signal.tag)
-
-        def rows() -> Iterator[Codes]:
-            return (np.arange(at, at + len(part), dtype=np.int32)[part] for at, part in numbered(mine))
 
         def state(word: str) -> float | None:
             number = number_for(word, signal)
@@ -133,8 +144,7 @@ class Table:
         def arrivals() -> Iterator[Arrivals]:
             garbled, example, count, any_value = Tally(), "", 0, False
             missing = self.options.missing or self.layout.profile.missing
-            picked = mapped(_picked, micros, mine), mapped(_picked, quality, mine)
-            for part, origin, time, grades, factor in zip(cells, rows(), *picked, factors, strict=False):
+            for part, origin, time, grades, factor in zip(cells, rows, micros, quality, factors, strict=False):
                 numbers = to_numbers(part, mark, words=state if signal.quantity == "running" else None)
                 numbers = numbers if factor is None else replace(numbers, value=numbers.value * factor)
                 if not garbled.count and numbers.garbled.any():
@@ -168,16 +178,12 @@ class Table:
                     )
                 )
 
-        if not any(part.any() for part in mine):
-            return
-        self._check_units(signal, channel, mine)
-        cells = mapped(_picked, column, mine)
         factors: Iterable[Any] = repeat(None)
         if units := units_in(cells):
             cells, factors = without_units(cells, self._factors(signal, units))
         unknown_words: dict[str, None] = {}
         mark = self.options.decimal or settle_decimal(
-            cells, self.proven, self.body.grid.separator, lambda index: where(int(item(rows(), index)))
+            cells, self.proven, self.body.grid.separator, lambda index: where(int(item(rows, index)))
         )
         self.intake.understood.setdefault("decimal mark", MARKS[mark])
         self.intake.add_parts(signal.tag, arrivals(), where)
@@ -199,7 +205,7 @@ class Table:
         """
         self.cell_units[signal.tag] = next(iter(units))
         own = parse_unit(signal.unit or "")
-        if not own or not any(unit.same_as(own) for unit in units.values()):
+        if not own or isinstance(signal, ChangedSignal) or not any(unit.same_as(own) for unit in units.values()):
             for spelling in units:
                 unit_doubt(signal, spelling)
             return dict.fromkeys(units, 1.0)
@@ -209,10 +215,12 @@ class Table:
             if (unit.kind, unit.offset) == (own.kind, own.offset)
         }
 
-    def _check_units(self, signal: Signal, channel: Channel, mine: Parts[Mask]) -> None:
-        column = mapped(_picked, self.body.column(channel.units), mine) if channel.units else Parts([])
-        for unit in dict.fromkeys([channel.unit, *(unit for cells in column for unit in cells.unique().to_pylist())]):
-            if doubt := unit_doubt(signal, unit):
+    def _check_units(self, signal: Signal, titled: list[str | None], columns: list[Parts[Cells]]) -> None:
+        """Of a signal whose samples have been taken: the units in its titles, and in a column beside it."""
+        own = self.intake.stretches.get(signal.tag)
+        in_cells = (unit for column in columns for cells in column for unit in cells.unique().to_pylist())
+        for unit in dict.fromkeys([*titled, *in_cells]) if own else ():
+            if own and (doubt := unit_doubt(signal, unit, (own[0].first, own[-1].last))):
                 self.intake.warn(doubt)
 
     def _values(self, channel: Channel) -> Parts[Cells]:
@@ -224,22 +232,23 @@ class Table:
         columns = [self.body.column(index) for index in channel.values]
         return self.intake.storage.keep_all(mapped(first_filled, *columns)) if columns[1:] else columns[0]
 
-    def _owners(self, channel: Channel) -> tuple[Parts[Codes], dict[int, Signal]]:
-        """A number for each row, and the signals that those numbers stand for."""
+    def _owners(self, channel: Channel) -> tuple[Parts[Codes], Codes, list[Signal], list[list[str | None]]]:
+        """A code for each row; by code, the place of its signal or -1; those signals; and the units in their tags."""
         names = self.station.by_name
         if channel.tags is None:
-            return self.body.zeros(np.int8), {0: names[channel.name or ""]}
+            return self.body.zeros(np.int8), np.zeros(1, np.int32), [names[channel.name or ""]], [[]]
         tags = coded(self.body.column(channel.tags), self.intake.storage)
-        signals, remark = {}, self.layout.profile.no_tags
+        numbers, remark = np.full(len(tags.texts), -1, np.int32), self.layout.profile.no_tags
         header = self.body.grid.head[self.layout.header] if self.layout.header is not None else []
-        for number, tag in enumerate(tags.texts):
+        places: dict[str, int] = {}
+        units = defaultdict[int, list[str | None]](list)
+        for code, tag in enumerate(tags.texts):
             if found := lookup(tag, names):
-                signals[number] = names[found[0]]
-                if doubt := unit_doubt(signals[number], found[1]):
-                    self.intake.warn(doubt)
+                numbers[code] = place = places.setdefault(names[found[0]].tag, len(places))
+                units[place].append(found[1])
             elif tag and tag not in header and not (remark and re.match(remark, tag)):
                 self.intake.unrecognised.append(tag)
-        return tags.codes, signals
+        return tags.codes, numbers, [names[name_key(tag)] for tag in places], list(units.values())
 
     def _quality(self, channel: Channel) -> Parts[Codes]:
         def timed(cells: Cells, times: Cells) -> Cells:
@@ -253,14 +262,3 @@ class Table:
         quality, used = to_quality(given.texts, scheme, lambda code: self.body.place(given.first(code)))
         self.intake.understood["quality"] = used
         return mapped(quality.take, given.codes)
-
-
-def _among(wanted: list[int], codes: Codes) -> Mask:
-    return np.asarray(codes == wanted[0]) if len(wanted) == 1 else np.isin(codes, wanted)
-
-
-def _picked(part: Any, rows: Mask) -> Any:
-    """Of cells or of an array."""
-    if rows.all():
-        return part
-    return part[rows] if isinstance(part, np.ndarray) else part.filter(pa.array(rows))

@@ -5,9 +5,11 @@ from datetime import date, datetime, time, timedelta
 from textwrap import fill, shorten
 
 from dutypoint.domain import catalogue
+from dutypoint.domain.day_summary import DaySummary
 from dutypoint.domain.results import Indicator
 from dutypoint.reporting.dossier import Dossier
 from dutypoint.reporting.fleet import RegionReport
+from dutypoint.reporting.logbook import dated_changes
 from dutypoint.station import Period
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, Json, axis, figure, line, numbers, text
@@ -164,7 +166,7 @@ def surroundings(
     )
     shapes: list[Json] = []
     labels: list[Json] = []
-    found = [Period(start=r.taken[0], end=r.taken[-1]) for r in dossier.history.baselines if r.taken]
+    found = [Period(start=r.taken[0], end=r.taken[-1]) for r in dossier.history.baselines[:1] if r.taken]
     for period in dossier.station.baseline or found:
         if period.start <= last and period.end >= first:
             start, end = _edge(max(period.start, first)), _edge(min(period.end, last) + timedelta(days=1))
@@ -181,14 +183,15 @@ def surroundings(
             labels.append(
                 {"x": start, "xanchor": "left", "text": lang._("Baseline"), "font": {"color": parts.BLUE}, **above}
             )
-    entries = (
-        [entry for entry in dossier.logbook.entries if first <= entry.time.date() <= last] if dossier.logbook else []
-    )
-    if not entries:
+    entries = [
+        (e.time, lang.gettext(KINDS[e.kind]), e.note) for e in (dossier.logbook.entries if dossier.logbook else [])
+    ]
+    entries += [(change.time, lang._("Change"), "; ".join(change.keys)) for change in dated_changes(dossier.station)]
+    if not (entries := [entry for entry in entries if first <= entry[0].date() <= last]):
         return shapes, labels, []
     # A day's figure stands for its noon, so a moment is drawn half a day early too.
-    times = [str(entry.time.replace(tzinfo=None) - timedelta(hours=12)) for entry in entries]
-    kinds = [lang.gettext(KINDS[entry.kind]) for entry in entries]
+    times = [str(moment.replace(tzinfo=None) - timedelta(hours=12)) for moment, _, _ in entries]
+    kinds = [kind for _, kind, _ in entries]
     shapes += [
         {"type": "line", "x0": x, "x1": x, "line": {"color": parts.INK, "width": 1, "dash": "dot"}, **full}
         for x in times
@@ -196,10 +199,7 @@ def surroundings(
     if len(entries) <= _MOST_LABELS:
         side = {"yref": "paper", "y": 0, "yanchor": "bottom", "xanchor": "right", "textangle": -90, "showarrow": False}
         labels += [{"x": x, "text": kind, "font": {"size": 11}, **side} for x, kind in zip(times, kinds, strict=True)]
-    notes = [
-        text(f"{kind}, {lang.time(e.time)}\n{fill(shorten(e.note, 200), 40)}")
-        for kind, e in zip(kinds, entries, strict=True)
-    ]
+    notes = [text(f"{kind}, {lang.time(moment)}\n{fill(shorten(note, 200), 40)}") for moment, kind, note in entries]
     marker = {"symbol": "diamond", "size": 9, "color": parts.INK}
     marks = {
         "type": "scatter",
@@ -209,3 +209,24 @@ def surroundings(
         "y": numbers([top] * len(times)),
     }
     return shapes, labels, [marks | {"marker": marker, "text": notes, "hoverinfo": "text", "cliponaxis": False}]
+
+
+def day_picker(days: Sequence[DaySummary], zone: str, lang: Language) -> Chart:
+    """Each day as a bar in the colour of its state: as high as its volume if that is known."""
+    by_volume = any(day.volume_m3 for day in days)
+    traces = [
+        {
+            "type": "bar",
+            "name": lang.gettext(STATES[state]),
+            "x": [str(day.date) for day in own],
+            "y": numbers(day.volume_m3 if by_volume else 1 for day in own),
+            "marker": {"color": parts.STATE_COLOURS[state]},
+            "width": 0.8 * 86_400_000,
+        }
+        for state in STATES
+        if (own := [day for day in days if day.state == state])
+    ]
+    x = days_axis(lang, zone, days[0].date, days[-1].date)
+    y = axis(lang._("Volume"), "m3") if by_volume else {"visible": False}
+    drawn = figure(traces, x, y, 260, barmode="overlay", hovermode="x")
+    return Chart(lang._("Click the first and the last healthy day"), drawn)

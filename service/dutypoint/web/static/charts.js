@@ -71,6 +71,7 @@ function listen(chart) {
     actions[event.key](event);
   });
   chart.addEventListener("blur", () => Plotly.Fx.unhover(chart));
+  chart.dispatchEvent(new Event("drawn"));
 }
 
 const charts = [...document.querySelectorAll(".plot")];

@@ -21,7 +21,7 @@ def explain(symptom: Symptom) -> Fault | None:
                 return symptom.fault("unknown", None, [*evidence, blind])
             condition = symptom.condition
             for name, pump in condition.memory.pumps.items():
-                if name not in condition.pumps and pump.strength < p.SOUND_STRENGTH:
+                if name not in (*condition.pumps, *condition.unavailable) and pump.strength < p.SOUND_STRENGTH:
                     resting = Message("Pump {pump} was weak when it last ran, and is taken to be so still.", pump=name)
                     return symptom.fault("unknown", name, [*evidence, resting])
             unmoved = Message("Neither the main nor a pump has clearly moved from the reference.")

@@ -1,0 +1,60 @@
+"""The stored samples as the analysis is to see them: without what is marked as bad, and with the neighbours' flow."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dutypoint.analysis.signals.neighbours import side_inflow
+from dutypoint.analysis.signals.window import Window, stamps_needed
+from dutypoint.domain.samples import MICROSECONDS, NO_SAMPLES, Batch, Quality, Series, to_micros
+from dutypoint.station import Station
+from dutypoint.store import Connection, bad_stretches, samples, stations
+
+_READ_AHEAD = 7 * 86_400_000_000  # µs
+
+
+@dataclass
+class Reader:
+    """Holds about a week of samples, so that memory does not grow with the history."""
+
+    connection: Connection
+    station: Station
+    held: tuple[int, int, Batch] | None = None
+
+    def fetch(self, start: int, end: int) -> Batch:
+        if not self.held or start < self.held[0] or end > self.held[1]:
+            self.held = start, end + _READ_AHEAD, self._with_neighbours(start, end + _READ_AHEAD)
+        return self.held[2]
+
+    @cached_property
+    def _marked(self) -> list[bad_stretches.BadStretch]:
+        return bad_stretches.of_station(self.connection, self.station.id)
+
+    def _own(self, start: int, end: int) -> Batch:
+        batch = samples.read(self.connection, self.station, start, end)
+        for signal in self.station.signals:
+            for stretch in (one for one in self._marked if one.tag == signal.tag and signal.tag in batch):
+                on_change = self.station.logging_of(signal).mode == "on_change"
+                batch[signal.tag] = _as_bad(
+                    batch[signal.tag], to_micros(stretch.start), to_micros(stretch.end), on_change
+                )
+        return batch
+
+    def _with_neighbours(self, start: int, end: int) -> Batch:
+        batch = self._own(start, end)
+        for signal in self.station.side_inflows:
+            if signal.station and (other := stations.find(self.connection, signal.station)) and other.flow_meters:
+                window = Window(start / MICROSECONDS, end / MICROSECONDS)
+                theirs = Reader(self.connection, other)._own(*stamps_needed(other, window))
+                # Samples that were stored under its own tag stand in where the neighbour has none.
+                flow = side_inflow(self.station, signal, other, theirs, window)
+                batch[signal.tag] = Series.joined([batch.get(signal.tag, NO_SAMPLES), flow])
+        return batch
+
+
+def _as_bad(series: Series, start: int, end: int, on_change: bool) -> Series:
+    if on_change:  # the value from before the stretch must not hold into it
+        series = Series.joined([Series.of([start], [np.nan]), series])
+    inside = (series.time >= start) & (series.time < end)
+    return Series(series.time, series.value, np.where(inside, np.int16(Quality.BAD), series.quality))

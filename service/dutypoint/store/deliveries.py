@@ -1,0 +1,45 @@
+"""How a station's data has been arriving, from which follows when it is overdue."""
+
+from datetime import timedelta
+from statistics import median_low
+
+import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import insert
+
+from dutypoint.domain.units import DAY, HOUR
+from dutypoint.station import Station
+from dutypoint.store import tables
+from dutypoint.store.database import Connection
+from dutypoint.store.tables import delivery
+
+_REMEMBERED = 5  # deliveries; two outages among them leave the median as it was
+_ONE_CALL = timedelta(minutes=10)  # a logger may hand over a day in many requests
+_A_CALL_BY_ITSELF = 12 * HOUR  # of data; so much is no part of a longer call
+_HISTORY = 8 * DAY  # of data; more than a weekly call brings is the past being loaded
+
+
+def note(connection: Connection, station: Station, advance: float) -> None:
+    """Record that a write took a station's data on by so many seconds. The caller has locked the station."""
+    if not 0 < advance <= _HISTORY:
+        return
+    recent = (delivery.c.began > sa.func.now() - _ONE_CALL).label("recent")
+    row = connection.execute(sa.select(delivery.c.advances, recent).where(delivery.c.station_id == station.id)).first()
+    before: list[float] = row.advances if row else []
+    values: dict[str, object]
+    if row and row.recent and advance < _A_CALL_BY_ITSELF:
+        values = {"advances": (advances := [*before[:-1], min(before[-1] + advance, _HISTORY)])}
+    else:
+        values = {"advances": (advances := [*before, advance][-_REMEMBERED:]), "began": sa.func.now()}
+    statement = insert(delivery).values({"station_id": station.id, "began": sa.func.now()} | values)
+    connection.execute(statement.on_conflict_do_update(index_elements=["station_id"], set_=values))
+    if (stale := station.stale_seconds(_usual(advances))) != station.stale_seconds(_usual(before)):
+        connection.execute(tables.station.update().where(tables.station.c.id == station.id).values(stale_seconds=stale))
+
+
+def usual_wait(connection: Connection, station_id: str) -> float:
+    """Return the seconds of data that a delivery usually brings; 0 until there have been two."""
+    return _usual(connection.scalar(sa.select(delivery.c.advances).where(delivery.c.station_id == station_id)) or [])
+
+
+def _usual(advances: list[float]) -> float:
+    return median_low(advances) if len(advances) > 1 else 0.0

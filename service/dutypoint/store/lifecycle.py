@@ -1,0 +1,88 @@
+"""Renaming, retiring and removing a station."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from dutypoint.domain.errors import InputError
+from dutypoint.domain.messages import Message
+from dutypoint.station import parse_station
+from dutypoint.station.document import Document
+from dutypoint.station.writing import with_key
+from dutypoint.store import changes, locks, stations, tables, timescale
+from dutypoint.store.database import Connection
+from dutypoint.store.tables import station
+
+
+def rename(connection: Connection, old: str, new: str, who: str) -> None:
+    """All that is the station's goes with it, and the files of its neighbours name it anew."""
+    text = with_key(_held(connection, old), "id", new)
+    parse_station(with_key("timezone: UTC\nsignals: [{tag: a, quantity: level, unit: m}]", "id", new), "the new id")
+    if new != new.strip() or new in stations.ids(connection):
+        raise InputError(Message("there is a station {name} already; choose another id", name=repr(new.strip())))
+    row = connection.execute(station.select().where(station.c.id == old)).mappings().one()
+    connection.execute(station.insert().values({**row, "id": new, "source": text}))
+    for table in tables.metadata.sorted_tables:
+        if "station_id" in table.c:
+            connection.execute(table.update().where(table.c.station_id == old).values(station_id=new))
+        if "stations" in table.c:
+            listed = table.update().where(table.c.stations.contains([old]))
+            connection.execute(listed.values(stations=sa.func.array_replace(table.c.stations, old, new)))
+    connection.execute(station.delete().where(station.c.id == old))
+    changes.record(connection, who, new, f"Renamed the station from {old} to {new}")
+    for other in _joined_by(connection, old):
+        text = stations.source_of(connection, other, lock=True)
+        for key, value in Document(text, other).data.items():
+            if key in ("signals", "changes") and (edited := _naming(value, old, new)) != value:
+                text = with_key(text, key, edited)
+        stations.save(connection, parse_station(text, other), text, who)
+
+
+def retire(connection: Connection, station_id: str, retired: bool, who: str) -> bool:
+    """A retired station keeps its history, but is no longer watched. Return whether anything changed."""
+    stations.source_of(connection, station_id, lock=True)
+    differs = station.update().where(station.c.id == station_id, station.c.retired_at.is_(None) == retired)
+    if changed := bool(connection.execute(differs.values(retired_at=sa.func.now() if retired else None)).rowcount):
+        changes.record(
+            connection, who, station_id, "Retired the station" if retired else "Took the station back into use"
+        )
+    return changed
+
+
+def remove(connection: Connection, station_id: str, who: str) -> int:
+    """Return how many samples went with it. The record of changes keeps its file."""
+    text = _held(connection, station_id)
+    if others := _joined_by(connection, station_id):
+        raise InputError(
+            Message(
+                "the files of {others} take its flow as a side inflow; change those first, or retire it", others=others
+            )
+        )
+    ids = list(connection.scalars(sa.select(tables.signal.c.id).where(tables.signal.c.station_id == station_id)))
+    timescale.allow_rewrites(connection)
+    count = connection.execute(tables.sample.delete().where(tables.sample.c.signal_id.in_(ids))).rowcount
+    connection.execute(station.delete().where(station.c.id == station_id))
+    changes.record(connection, who, station_id, f"Removed the station, with {count} samples", text)
+    return count
+
+
+def _held(connection: Connection, station_id: str) -> str:
+    """Return a station's file, once nobody else is evaluating it or writing to it."""
+    stations.source_of(connection, station_id)  # for its error
+    locks.take(connection, locks.Lock.EVALUATION, station_id)
+    return stations.source_of(connection, station_id, lock=True)
+
+
+def _joined_by(connection: Connection, station_id: str) -> list[str]:
+    return sorted(connection.scalars(sa.select(station.c.id).where(station.c.neighbours.contains([station_id]))))
+
+
+def _naming(keys: Any, old: str, new: str) -> Any:
+    """Return some keys of a file with another id for a neighbour. Its signal keeps its tag, and so its samples."""
+    if isinstance(keys, list):
+        return [_naming(item, old, new) for item in keys]
+    if not isinstance(keys, dict):
+        return keys
+    if keys.get("station") == old:
+        return {"tag": f"flow of {old}"} | keys | {"station": new}
+    return {key: _naming(value, old, new) for key, value in keys.items()}
