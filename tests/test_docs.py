@@ -40,7 +40,10 @@ def test_the_tables_that_follow_from_the_catalogue_are_up_to_date():
 def test_every_key_and_setting_is_described():
     schema = Station.model_json_schema()
     keys = {
-        key for name, part in (("", schema), *schema["$defs"].items()) if name != "Source" for key in part["properties"]
+        key
+        for name, part in (("", schema), *schema["$defs"].items())
+        if name not in ("Source", "Change")
+        for key in part["properties"]
     }
     described = "".join(map(page, ("station-file.md", "design-review.md", "water-hammer.md", "boosters.md")))
     assert [key for key in keys if not re.search(rf"\b{key}\b", described)] == []

@@ -80,6 +80,7 @@ def test_the_commands_run(north, plant, cli, new_database, monkeypatch, tmp_path
     needs(shutil.which("curl"), "curl")
     monkeypatch.setenv("DUTYPOINT_DATABASE_URL", new_database("embedded"))
     elsewhere = {"DUTYPOINT_DATABASE_URL": new_database("embedded"), "DUTYPOINT_READER_PASSWORD": "long enough to pass"}
+    subprocess.run([sys.executable, "examples/fleet/simulate_export.py", "fleet.csv"], check=True)
     printed, ran = "", 0
     for words in (words for page in PAGES for words in commands(page)):
         with monkeypatch.context() as own:
@@ -98,6 +99,8 @@ def test_the_commands_run(north, plant, cli, new_database, monkeypatch, tmp_path
                 (tmp_path / words[-1]).write_text(yaml.safe_dump(north))
         ran += 1
     assert ran > 40
+    fleet = {status["station"]: status["current"]["diagnosis"] for status in cli.json("status")}
+    assert (fleet["mill-lane"], fleet["harbour"]["cause"], fleet["the-meadows"]["location"]) == (None, "clog", "main")
     assert cli.json("history", "north")["days"][1]["state"] == "green"
 
 

@@ -90,7 +90,15 @@ def _names(grid: Grid, options: ReadOptions) -> dict[str, str | None]:
         if channel.tags is not None:
             tags = grid.column(channel.tags, start).to_pylist()
             units = grid.column(channel.units, start).to_pylist() if channel.units else [channel.unit] * len(tags)
-            return {tag: unit or None for tag, unit in zip(tags, units, strict=True) if tag and not tag.startswith("$")}
+            found = {
+                tag: unit or None for tag, unit in zip(tags, units, strict=True) if tag and not tag.startswith("$")
+            }
+            split = {tag: split_unit(tag) for tag in found if parse_unit(split_unit(tag)[1] or "?")}
+            bare = Counter(name_key(split.get(tag, (tag,))[0]) for tag in found)
+            return dict(
+                split[tag] if tag in split and bare[name_key(split[tag][0])] == 1 else (tag, found[tag])
+                for tag in found
+            )
     rows = header_rows(grid)
     sample = [row for row in grid.head[-20:] if len(row) > 1 and any(map(kind_of, row))]
     width = max(map(len, sample[-3:]), default=0)
