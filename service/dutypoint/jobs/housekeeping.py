@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 
 from dutypoint.analysis.history import VERSION
 from dutypoint.analysis.memory import Search
+from dutypoint.analysis.parameters import LONGEST_WAIT_FOR_A_PUMP
 from dutypoint.analysis.signals.window import Window, local, midnight, stamps_needed
 from dutypoint.jobs.evaluate import memory_before
 from dutypoint.station import Station
@@ -48,7 +49,9 @@ def _drop_old_samples(connection: Connection, station_id: str, limit: float) -> 
         return  # it has only just turned to `auto`, and the search starts from the samples of its old baseline
     spans = [(period.start, period.end) for period in station.baseline]
     spans += [(day, day) for day in sorted({*search.days, *search.offered, *search.better})]
-    for first, last in (*(_needed(station, *span) for span in spans), (end, end)):
+    learnt_within = timedelta(days=LONGEST_WAIT_FOR_A_PUMP)
+    spans += [(change.start.date(), change.start.date() + learnt_within) for change in station.changes if change.renews]
+    for first, last in (*(_needed(station, *span) for span in sorted(spans)), (end, end)):
         if start < min(first, end):
             dropped += samples.delete(connection, station_id, start, min(first, end))
         start = max(start, last)
