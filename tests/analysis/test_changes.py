@@ -109,7 +109,9 @@ def test_with_a_standby_pump_out_the_station_keeps_its_capacity():
 
 
 def test_a_pump_that_runs_counts_whatever_the_file_says():
-    day = simulate(BOTH_NEEDED, days=9, quantities=FIXED, rain=dry).analyze(changes=out_from(7)).days[8]
+    result = simulate(BOTH_NEEDED, days=9.05, quantities=FIXED, rain=dry).analyze(changes=out_from(7))
+    day = result.days[8]
+    assert result.current.state == "green"
     assert (day.state, [finding.kind for finding in day.findings]) == ("green", ["back_in_service"])
 
 
@@ -140,3 +142,9 @@ def test_a_running_pump_without_signals_leaves_the_station_judged(quantities):
 def test_a_silent_pump_of_unknown_speed_is_never_green_while_it_runs():
     assert without_p2(simulate(LEVEL_CONTROL, days=9, quantities=FULL)).analyze().days[8].state == "unknown"
     assert without_p2(tripped(LEVEL_CONTROL, FULL)).analyze().days[8].state == "green"
+
+
+def test_a_new_pump_that_has_not_run_yet_has_its_factory_curve():
+    made = tripped(TWIN)
+    days = made.analyze(changes=[{"from": "2025-05-13", "pumps": [{"id": "p2", "replaced": True}]}]).days
+    assert states(days[8:]) == ["green"] * 4

@@ -73,7 +73,7 @@ def memory_after(station: Station, memory: Memory, number: int) -> Memory:
     memory.runs = {name: run for name, run in memory.runs.items() if name not in pumps}
     for before, after in zip(station.version(number - len(changes)).pumps, station.version(number).pumps, strict=False):
         if before.in_service != after.in_service:
-            memory.pump(after.id).idle_days = 0
+            memory.pump(after.id).idle_days, memory.pump(after.id).runs_anyway = 0, False
     if pumps or main:
         owners = {"", *pumps}  # the station's own indicators start again too
         memory.states = {key: state for key, state in memory.states.items() if key.partition(" ")[2] not in owners}
@@ -141,8 +141,9 @@ class Carrier:
             if later and later[0].renews and later[0].since - change.since < (p.DAYS_TO_LEARN_A_CHANGE + 1) * DAY:
                 continue
             until = next((c.since for c in later if c.renews or not version.signal("flow")), np.inf)
-            days, how.learning = self._first_days(change, version, pumps, until, base.baseline.searched)
-            how.learnt_until = max((day.window.end for day in days), default=change.since)
+            wanted: list[int | None] = [n for n, pump in enumerate(version.pumps) if pump.id in pumps]
+            wanted += [None] * (main or whole)
+            days = self._first_days(change, wanted, until, base.baseline.searched, how)
             renewed = sorted({*(baseline.report.renewed or ()), *pumps, *["main"] * main})
             baseline = self._learnt(version, baseline, change, days, None if whole else (pumps, main))
             baseline.report.renewed = [*(pump.id for pump in version.pumps), "main"] if whole else renewed
@@ -170,35 +171,37 @@ class Carrier:
         baseline.neighbour = None if parts[1] else baseline.neighbour
         trusted = [trusted_points(Reference(version, baseline), day, day.instruments.ailments, ()) for day in days]
         if not trusted:
-            return _unknown(version, learning)
+            return _unknown(version, learning) if parts[1] else adjusted(baseline, version, version)
         has_head = any(own.has_head and len(own.points) for own in trusted)
         points = Points.joined([own.points for own in trusted if own.has_head or not has_head])
         points = points[(points.flow > 0) & np.isfinite(points.side).all(axis=0) & np.isfinite(points.level)]
         return baseline if learn_anew(version, baseline, *parts, points, days) else _unknown(version, learning)
 
     def _first_days(
-        self, change: Change, version: Station, pumps: set[str], until: float, searched: Sequence[date]
-    ) -> tuple[list[Observation], bool]:
-        """Return the days to learn from after a change, and whether more are still to come.
+        self, change: Change, pumps: list[int | None], until: float, searched: Sequence[date], how: Carried
+    ) -> list[Observation]:
+        """Return the days to learn from after a change, and note in `how` which were looked at.
 
-        The work may have been done at any hour of the change's own day, so that counts only until there is another.
+        `pumps` are the places of those that must have run, with None for any pump. The work may have been done at any
+        hour of the change's own day, so that counts only until there is another.
         """
         first, days = change.start.date(), list[Observation]()
-        new: list[int | None] = [i for i, pump in enumerate(version.pumps) if pump.id in pumps]
-        wanted = dict.fromkeys(new or [None], p.DAYS_TO_LEARN_A_CHANGE)  # by pump, or for any
+        wanted = dict.fromkeys(pumps, p.DAYS_TO_LEARN_A_CHANGE)
         day = first + timedelta(days=self.window.start > change.since)
         while (window := self._window(day)).length > 0 and window.end <= until and any(wanted.values()):
             observation = self.observe(window)
             seconds = np.nan_to_num(observation.run_share) @ observation.seconds
-            shown = [i for i in wanted if wanted[i] and (seconds.sum() if i is None else seconds[i]) > 0]
-            days += [observation] * bool(shown or not version.pumps or version.anonymous_pumps)
-            for i in shown or (wanted if not version.pumps or version.anonymous_pumps else ()):
+            shown = [i for i in wanted if wanted[i] and (observation.coverage if i is None else seconds[i]) > 0]
+            days += [observation] * bool(shown)
+            for i in shown:
                 wanted[i] -= day > first
             if (day := day + timedelta(days=1)) > first + timedelta(days=p.LONGEST_WAIT_FOR_A_PUMP):
                 wanted = {}
-        learning = until == np.inf and (any(wanted.values()) or self.window.end <= midnight(self.station, day))
         found = (self._window(other) for other in searched if other >= day)
-        return [*days, *(self.observe(w) for w in found if w.length > 0 and w.end <= until)], learning
+        days += [self.observe(window) for window in found if window.length > 0 and window.end <= until]
+        how.learning = until == np.inf and any(wanted.values())
+        how.learnt_until = max([midnight(self.station, day), *(own.window.end for own in days)])
+        return days
 
     def _window(self, day: date) -> Window:
         following = midnight(self.station, day + timedelta(days=1))

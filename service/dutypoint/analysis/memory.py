@@ -48,6 +48,7 @@ class PumpMemory(BaseModel):
     dry_runs: dict[float, float] = {}  # the end of each stretch without flow since it last delivered, by its start
     seen_until: float = 0.0  # the end of the last stretch that was looked at for that
     yields: list[float] = []  # of its last days, if it has no reference; see `follow_earlier_runs`
+    runs_anyway: bool = False  # although the station file has it out of service
     idle_days: int = 0  # since it last ran, those on which other pumps did
     left: float = 1.0  # the share of its usual yield that it last gave
 

@@ -35,10 +35,16 @@ def import_files(
 ) -> None:
     """Store the samples in files. If one file cannot be used, nothing is stored."""
     from dutypoint.cli import console
+    from dutypoint.store import stations
+
+    def imported(connection: "Connection") -> list["ImportReport"]:
+        if files[1:] and station is None:  # or a later file would lock stations out of order
+            stations.lock_all(connection)
+        return [_imported(connection, path, station, options, dry_run) for path in files]
 
     with o.database() as database:
         with database.transaction(commit=not dry_run) as connection:
-            reports = [_imported(connection, path, station, options, dry_run) for path in files]
+            reports = imported(connection)
             doubts = [f"{report.file}: {doubt}" for report in reports for doubt in report.doubts]
             # No lock is held while someone thinks it over, so what is in doubt is taken back, and stored again.
             if ask := bool(doubts) and not (yes or dry_run) and sys.stdin.isatty() and console.err.is_terminal:
@@ -49,7 +55,7 @@ def import_files(
             if not typer.confirm("Import all the same?", err=True):
                 raise InputError("nothing was stored")
             with database.transaction() as connection:
-                reports = [_imported(connection, path, station, options, dry_run) for path in files]
+                reports = imported(connection)
     for report in reports:
         report.number = None if dry_run else report.number
     if json:

@@ -2,7 +2,9 @@
 
 import logging
 import threading
+from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
 
 from dutypoint.analysis.history import VERSION
 from dutypoint.analysis.memory import Search
@@ -31,7 +33,7 @@ def housekeeping(database: Database, retain: float | None, stopping: threading.E
 
 
 def _drop_old_samples(connection: Connection, station_id: str, limit: float) -> None:
-    """Only samples whose days have been evaluated, and never those that a baseline rests on."""
+    """Only samples whose days have been evaluated, and never those that its baseline or a neighbour's rests on."""
     if not locks.take(connection, locks.Lock.EVALUATION, station_id, wait=False):
         return
     station = stations.load(connection, station_id, lock=True)
@@ -47,17 +49,25 @@ def _drop_old_samples(connection: Connection, station_id: str, limit: float) -> 
     search = memory_before(connection, station_id, kept_from).search if station.auto_baseline else Search()
     if station.auto_baseline and search == Search() and kept_from == final:
         return  # it has only just turned to `auto`, and the search starts from the samples of its old baseline
-    spans = [(period.start, period.end) for period in station.baseline]
-    spans += [(day, day) for day in sorted({*search.days, *search.offered, *search.better})]
-    learnt_within = timedelta(days=LONGEST_WAIT_FOR_A_PUMP)
-    spans += [(change.start.date(), change.start.date() + learnt_within) for change in station.changes if change.renews]
-    for first, last in (*(_needed(station, *span) for span in sorted(spans)), (end, end)):
+    spans = list(_learnt_from(station, search))
+    for other in map(partial(stations.load, connection), stations.joined_by(connection, station_id)):
+        spans += _learnt_from(other, memory_before(connection, other.id, kept_from).search)
+    for first, last in (*sorted(spans), (end, end)):
         if start < min(first, end):
             dropped += samples.delete(connection, station_id, start, min(first, end))
         start = max(start, last)
     if dropped:
         stations.set_final_before(connection, station_id, kept_from)
         log.info("Dropped old samples of station %s", station_id, extra={"station": station_id, "samples": dropped})
+
+
+def _learnt_from(station: Station, search: Search) -> Iterator[tuple[int, int]]:
+    """The first and last stamps of the samples that a station's references may rest on."""
+    wait = timedelta(days=LONGEST_WAIT_FOR_A_PUMP)
+    spans = [(period.start, period.end) for period in station.baseline]
+    spans += [(day, day) for day in {*search.days, *search.offered, *search.better}]
+    spans += [(change.start.date(), change.start.date() + wait) for change in station.changes if change.renews]
+    return (_needed(station, *span) for span in spans)
 
 
 def _needed(station: Station, first: date, last: date) -> tuple[int, int]:

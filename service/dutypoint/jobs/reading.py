@@ -31,8 +31,7 @@ class Reader:
     def _marked(self) -> list[bad_stretches.BadStretch]:
         return bad_stretches.of_station(self.connection, self.station.id)
 
-    def _own(self, start: int, end: int) -> Batch:
-        batch = samples.read(self.connection, self.station, start, end)
+    def _with_marks(self, batch: Batch) -> Batch:
         for signal in self.station.signals:
             for stretch in (one for one in self._marked if one.tag == signal.tag and signal.tag in batch):
                 on_change = self.station.logging_of(signal).mode == "on_change"
@@ -42,15 +41,16 @@ class Reader:
         return batch
 
     def _with_neighbours(self, start: int, end: int) -> Batch:
-        batch = self._own(start, end)
+        batch = samples.read(self.connection, self.station, start, end)
         for signal in self.station.side_inflows:
             if signal.station and (other := stations.find(self.connection, signal.station)) and other.flow_meters:
                 window = Window(start / MICROSECONDS, end / MICROSECONDS)
-                theirs = Reader(self.connection, other)._own(*stamps_needed(other, window))
+                theirs = samples.read(self.connection, other, *stamps_needed(other, window))
+                theirs = Reader(self.connection, other)._with_marks(theirs)
                 # Samples that were stored under its own tag stand in where the neighbour has none.
                 flow = side_inflow(self.station, signal, other, theirs, window)
                 batch[signal.tag] = Series.joined([batch.get(signal.tag, NO_SAMPLES), flow])
-        return batch
+        return self._with_marks(batch)
 
 
 def _as_bad(series: Series, start: int, end: int, on_change: bool) -> Series:

@@ -97,7 +97,9 @@ def _prepare(connection: Connection, revision: str) -> None:
         migrate.upgrade(connection, revision)
         if timescale.needs_setup(connection):
             timescale.set_up(connection)
-    connection.execute(sa.text("DELETE FROM dutypoint.change"))  # making the reader's role may have left a line
+    else:
+        connection.execute(tables.import_record.delete())  # of stations that were removed
+    connection.execute(tables.change.delete())  # making the reader's role may have left a line
 
 
 def _load(connection: Connection, table: dict[str, Any], member: IO[bytes]) -> None:

@@ -14,7 +14,7 @@ from dutypoint.store.tables import delivery
 
 _REMEMBERED = 5  # deliveries; two outages among them leave the median as it was
 _ONE_CALL = timedelta(minutes=10)  # a logger may hand over a day in many requests
-_A_CALL_BY_ITSELF = 12 * HOUR  # of data; so much is no part of a longer call
+_A_CALL_BY_ITSELF = (12 * HOUR, 36 * HOUR)  # of data; less is part of a call, and more a file of history
 _HISTORY = 8 * DAY  # of data; more than a weekly call brings is the past being loaded
 
 
@@ -22,11 +22,11 @@ def note(connection: Connection, station: Station, advance: float) -> None:
     """Record that a write took a station's data on by so many seconds. The caller has locked the station."""
     if not 0 < advance <= _HISTORY:
         return
-    recent = (delivery.c.began > sa.func.now() - _ONE_CALL).label("recent")
-    row = connection.execute(sa.select(delivery.c.advances, recent).where(delivery.c.station_id == station.id)).first()
+    ago = (sa.func.now() - delivery.c.began).label("ago")  # nothing at all within one transaction
+    row = connection.execute(sa.select(delivery.c.advances, ago).where(delivery.c.station_id == station.id)).first()
     before: list[float] = row.advances if row else []
     values: dict[str, object]
-    if row and row.recent and advance < _A_CALL_BY_ITSELF:
+    if row and row.ago < _ONE_CALL and not (row.ago and _A_CALL_BY_ITSELF[0] <= advance <= _A_CALL_BY_ITSELF[1]):
         values = {"advances": (advances := [*before[:-1], min(before[-1] + advance, _HISTORY)])}
     else:
         values = {"advances": (advances := [*before, advance][-_REMEMBERED:]), "began": sa.func.now()}

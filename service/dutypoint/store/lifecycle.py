@@ -6,8 +6,8 @@ import sqlalchemy as sa
 
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.messages import Message
-from dutypoint.station import parse_station
 from dutypoint.station.document import Document
+from dutypoint.station.loading import parse_stored
 from dutypoint.station.writing import with_key
 from dutypoint.store import changes, locks, stations, tables, timescale
 from dutypoint.store.database import Connection
@@ -17,7 +17,7 @@ from dutypoint.store.tables import station
 def rename(connection: Connection, old: str, new: str, who: str) -> None:
     """All that is the station's goes with it, and the files of its neighbours name it anew."""
     text = with_key(_held(connection, old), "id", new)
-    parse_station(with_key("timezone: UTC\nsignals: [{tag: a, quantity: level, unit: m}]", "id", new), "the new id")
+    parse_stored(text, f"station {old} under its new id")
     if new != new.strip() or new in stations.ids(connection):
         raise InputError(Message("there is a station {name} already; choose another id", name=repr(new.strip())))
     row = connection.execute(station.select().where(station.c.id == old)).mappings().one()
@@ -30,12 +30,14 @@ def rename(connection: Connection, old: str, new: str, who: str) -> None:
             connection.execute(listed.values(stations=sa.func.array_replace(table.c.stations, old, new)))
     connection.execute(station.delete().where(station.c.id == old))
     changes.record(connection, who, new, f"Renamed the station from {old} to {new}")
-    for other in _joined_by(connection, old):
+    for other in stations.joined_by(connection, new):  # they were waiting for a station with this id
+        stations.mark_stale(connection, other, None)
+    for other in stations.joined_by(connection, old):
         text = stations.source_of(connection, other, lock=True)
         for key, value in Document(text, other).data.items():
             if key in ("signals", "changes") and (edited := _naming(value, old, new)) != value:
                 text = with_key(text, key, edited)
-        stations.save(connection, parse_station(text, other), text, who)
+        stations.save(connection, parse_stored(text, other), text, who)
 
 
 def retire(connection: Connection, station_id: str, retired: bool, who: str) -> bool:
@@ -52,7 +54,7 @@ def retire(connection: Connection, station_id: str, retired: bool, who: str) -> 
 def remove(connection: Connection, station_id: str, who: str) -> int:
     """Return how many samples went with it. The record of changes keeps its file."""
     text = _held(connection, station_id)
-    if others := _joined_by(connection, station_id):
+    if others := stations.joined_by(connection, station_id):
         raise InputError(
             Message(
                 "the files of {others} take its flow as a side inflow; change those first, or retire it", others=others
@@ -71,10 +73,6 @@ def _held(connection: Connection, station_id: str) -> str:
     stations.source_of(connection, station_id)  # for its error
     locks.take(connection, locks.Lock.EVALUATION, station_id)
     return stations.source_of(connection, station_id, lock=True)
-
-
-def _joined_by(connection: Connection, station_id: str) -> list[str]:
-    return sorted(connection.scalars(sa.select(station.c.id).where(station.c.neighbours.contains([station_id]))))
 
 
 def _naming(keys: Any, old: str, new: str) -> Any:

@@ -113,6 +113,19 @@ def in_use(connection: Connection) -> list[Station]:
     ]
 
 
+def joined_by(connection: Connection, station_id: str) -> list[str]:
+    """The ids of the stations that take a station's flow as a side inflow."""
+    table = tables.station
+    return sorted(connection.scalars(sa.select(table.c.id).where(table.c.neighbours.contains([station_id]))))
+
+
+def lock_all(connection: Connection) -> None:
+    """Other writers wait until the transaction ends."""
+    connection.execute(
+        sa.select(tables.station.c.id).order_by(tables.station.c.id.collate("C")).with_for_update(key_share=True)
+    )
+
+
 def retired(connection: Connection) -> list[str]:
     return sorted(connection.scalars(sa.select(tables.station.c.id).where(~_IN_USE)))
 

@@ -67,7 +67,7 @@ class Carried(BaseModel):
     """How a baseline was carried over changes to its station."""
 
     source: str  # tells the baseline that it comes from apart from any other
-    learnt_until: float = 0.0  # the end of the last window that a new pump or main was learnt from
+    learnt_until: float = 0.0  # the end of the last day that was looked at to learn a new pump or main
     learning: bool = False  # later windows will add to that
 
 

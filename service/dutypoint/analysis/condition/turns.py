@@ -6,6 +6,7 @@ from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.signals.observation import Observation
+from dutypoint.domain.units import DAY
 
 
 def follow_turns(reference: Reference, observation: Observation, memory: Memory, is_current: bool) -> set[str]:
@@ -27,9 +28,12 @@ def follow_turns(reference: Reference, observation: Observation, memory: Memory,
             elif ran.sum() > p.LEAST_RUN_TO_LOOK_AT and known[i] > p.LEAST_COVERAGE * observation.covered_seconds:
                 memory.pump(pump.id).idle_days += 1
         if not pump.in_service:
-            missing |= (
-                {pump.id} if ran[i] < p.LEAST_RUN_TO_LOOK_AT or _went_out_within(reference, observation) else set()
-            )
+            known_so, whole_day = memory.pump(pump.id), observation.covered_seconds > p.LEAST_COVERAGE_TO_LEARN * DAY
+            if ran[i] >= p.LEAST_RUN_TO_LOOK_AT and not _went_out_within(reference, observation):
+                known_so.runs_anyway = True
+            elif whole_day and not is_current:  # a few hours may well fall between two of its turns
+                known_so.runs_anyway = False
+            missing |= set() if known_so.runs_anyway else {pump.id}
         elif rest is not None and memory.pump(pump.id).idle_days > p.RESTS_UNTIL_MISSED * (rest + 1):
             missing.add(pump.id)
     return missing
