@@ -2,6 +2,7 @@
 
 import csv
 import io
+import threading
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
@@ -16,11 +17,13 @@ from dutypoint.api.context import Service
 from dutypoint.domain.samples import Series, to_micros
 from dutypoint.domain.settings import Settings
 from dutypoint.ingest.files import body, dealing, decoding
+from dutypoint.jobs.housekeeping import housekeeping
 from dutypoint.jobs.scheduler import Scheduler
 from dutypoint.store import results, samples
 from tests.changed import CHANGE, DAYS, changed
 from tests.jobs.test_evaluate import add, history, store_and_evaluate
 from tests.running import eventually, serving
+from tests.simulated import START
 
 LEVEL = "{{tag: {}, quantity: level, unit: m{}}}"
 
@@ -250,3 +253,13 @@ def test_a_fault_in_the_main_of_two_neighbours_is_one_fault(station, cli, databa
 
     assert shared_with(a=in_main, b=in_main, c=in_main) == [None, "a", None]
     assert shared_with(a=current) == [None, None, None]
+
+
+def test_retention_keeps_what_a_new_pump_was_learnt_from(database):
+    made = changed("bigger pump")
+    add(database, made)
+    store_and_evaluate(database, made.batch)
+    housekeeping(database, (datetime.now(UTC) - START).total_seconds() - 16 * 86_400, threading.Event())
+    add(database, replace(made, keys=made.keys | {"energy_price_per_kwh": 0.3}))
+    store_and_evaluate(database, {})
+    assert [day.diagnosis.location for day in history(database).days[16:]] == ["p2", "p2"]
