@@ -148,3 +148,11 @@ def test_a_new_pump_that_has_not_run_yet_has_its_factory_curve():
     made = tripped(TWIN)
     days = made.analyze(changes=[{"from": "2025-05-13", "pumps": [{"id": "p2", "replaced": True}]}]).days
     assert states(days[8:]) == ["green"] * 4
+
+
+@pytest.mark.parametrize(("part", "fault"), [("main", {"obstruction": 1.5}), ("pumps", {"clog": {1: 0.3}})])
+def test_a_fault_that_comes_while_a_new_part_is_learnt_is_not_learnt_with_it(part, fault):
+    made = simulate(TWIN, lambda days: Faults(**fault) if 9.4 < days < 13 else Faults(), 15, FIXED)
+    new = {"main": {"replaced": True}, "pumps": [{"id": "p2", "replaced": True}]}[part]
+    days = made.analyze(changes=[{"from": "2025-05-12", part: new}]).days
+    assert states(days[7:9]) + states(days[10:]) == ["green"] * 2 + ["red"] * 3 + ["green"] * 2

@@ -50,6 +50,7 @@ def test_each_version_has_the_changes_before_it():
         ("{from: 2025-10-13, signals: [{tag: PT01, unit: l/s}]}", "unit"),
         ("{from: 2025-10-13, pumps: {id: p1}}", "each has its `id`"),
         ("{from: 2025-10-13, baseline: auto}", "follows changes by itself"),
+        ("{from: 2025-10-13, pumps: [{id: P2, in_service: false}]}", "no pump 'P2'"),
         ("2025-10-13", "needs keys and values"),
     ],
 )

@@ -24,6 +24,7 @@ from dutypoint.domain.units import DAY
 from dutypoint.station import Period, Station
 from dutypoint.station.models import Change
 
+Parts = tuple[set[str], bool] | None  # the ids of the new pumps, and whether the main is new; None if all is
 _OF_THE_MAIN = ("hours", "episode", "fell_suddenly", "leaking", "extra_head", "extra_friction")
 _OF_THE_LEVELS = ("cycle_days", "volume_factor", "doubted_move")
 
@@ -75,8 +76,7 @@ def memory_after(station: Station, memory: Memory, number: int) -> Memory:
         if before.in_service != after.in_service:
             memory.pump(after.id).idle_days, memory.pump(after.id).runs_anyway = 0, False
     if pumps or main:
-        owners = {"", *pumps}  # the station's own indicators start again too
-        memory.states = {key: state for key, state in memory.states.items() if key.partition(" ")[2] not in owners}
+        memory.states = {key: state for key, state in memory.states.items() if key.partition(" ")[2] not in pumps}
         memory.trend = [
             day.model_copy(
                 update={
@@ -145,10 +145,22 @@ class Carrier:
             wanted += [None] * (main or whole)
             days = self._first_days(change, wanted, until, base.baseline.searched, how)
             renewed = sorted({*(baseline.report.renewed or ()), *pumps, *["main"] * main})
-            baseline = self._learnt(version, baseline, change, days, None if whole else (pumps, main))
+            baseline = self._from_like_days(version, baseline, change, days, None if whole else (pumps, main))
             baseline.report.renewed = [*(pump.id for pump in version.pumps), "main"] if whole else renewed
             pumps, main, whole = set(), False, False
         return baseline
+
+    def _from_like_days(
+        self, version: Station, baseline: Baseline, change: Change, days: Sequence[Observation], parts: Parts
+    ) -> Baseline:
+        """Return what `_learnt` does, without the days on which what is new clearly differs from the days before."""
+        kept = list(days[:1])
+        learnt = self._learnt(version, baseline, change, kept, parts)
+        for day in days[1:]:
+            if learnt.empty or not _differs(Reference(version, learnt), day, parts):
+                kept.append(day)
+                learnt = self._learnt(version, baseline, change, kept, parts)
+        return learnt
 
     def _learnt(
         self,
@@ -156,7 +168,7 @@ class Carrier:
         baseline: Baseline,
         change: Change,
         days: Sequence[Observation],
-        parts: tuple[set[str], bool] | None,
+        parts: Parts,
     ) -> Baseline:
         """Return the baseline with some pumps, and perhaps the main, learnt anew. Without `parts`, all is."""
         learning = Message("The reference is being learnt again after the change of {when:time}.", when=change.start)
@@ -206,6 +218,22 @@ class Carrier:
     def _window(self, day: date) -> Window:
         following = midnight(self.station, day + timedelta(days=1))
         return Window(midnight(self.station, day), min(following, self.window.end))
+
+
+def _differs(reference: Reference, day: Observation, parts: Parts) -> bool:
+    """Return whether a day shows a loss or a gain in a new part that has been learnt already."""
+    condition = kind_named(reference.station.kind).judge(reference, day, Memory())[1]
+    learnt = {fit.pump for fit in reference.baseline.report.pumps if fit.basis == "baseline"}
+    losses = [
+        loss for name, loss in condition.pump_losses.items() if name in learnt and (not parts or name in parts[0])
+    ]
+    losses += [condition.main_loss] * (not parts or parts[1] or not condition.trusted.has_head)
+    most = max(
+        p.SICK_LOSS,
+        reference.baseline.dips.get("capacity", 0),
+        condition.capacity.uncertainty / 2 if condition.capacity else 0,
+    )
+    return any(abs(loss) > most for loss in losses)
 
 
 def _unknown(version: Station, why: Message) -> Baseline:

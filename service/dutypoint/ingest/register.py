@@ -1,6 +1,7 @@
 """Stations from an asset register: a table with one station a row, and a template for what they share."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -49,6 +50,7 @@ def read_register(
     except InputError as error:
         raise about(called, error) from None
     register, faults, places = Register(warnings=list(table.warnings())), list[str](), dict[str, Message]()
+    reasons = defaultdict[str, set[int]](set)  # the rows that have each
     for index, row in enumerate(table.rows):
         place = table.grid.place(table.numbers[index])
         try:
@@ -59,10 +61,26 @@ def read_register(
                 raise _RowError([([], f"the id '{station.id}' is also on {places[station.id]}; give each its own")])
             register.files[station.id] = station, text
         except _RowError as error:
+            for _, reason in error.found:
+                reasons[reason].add(index)
             faults += [f"{called}, {place}{_columns(columns)}: {reason}" for columns, reason in error.found]
+    # What is wrong with every row alike lies in the template.
+    if len(table.rows) > 1 and (
+        everywhere := [reason for reason, rows in reasons.items() if len(rows) == len(table.rows)]
+    ):
+        faults = [f"the template, or every row of {called}: {reason}" for reason in everywhere]
+    register.warnings += _shared_tags(register)
     if faults:
         raise InputError(f"{first_lines(faults, _MOST_SHOWN)}\nNothing was stored.")
     return register
+
+
+def _shared_tags(register: Register) -> Iterator[Message]:
+    tags = Counter(
+        signal.tag for station, _ in register.files.values() for signal in station.signals if not signal.station
+    )
+    if shared := [tag for tag, count in tags.items() if count > 1]:
+        yield Message("several stations have the tag(s) {tags}, so files with those need --station", tags=shared[:5])
 
 
 class _RowError(Exception):

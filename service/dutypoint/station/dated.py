@@ -36,7 +36,7 @@ def with_changes(first: Station, entries: Any, document: Document) -> Station:
         replaced = _apply(keys, deepcopy(given))
         try:
             after = Station.model_validate(keys)
-            found = [*problems(after), *_ranges_left_behind(station, after)]
+            found = [*problems(after), *_slips(station, after)]
         except ValidationError as error:
             found = explained(error, Station)
         if found:
@@ -96,7 +96,16 @@ def _name_of(item: Keys, name: str) -> str:
 
 def _place_in(items: list[Keys], item: Keys, name: str) -> int | None:
     key = name_key if name == "tag" else str
-    return next((i for i, own in enumerate(items) if key(_name_of(own, name)) == key(_name_of(item, name))), None)
+
+    def names(own: Keys) -> list[str]:
+        aliases = own.get("aliases")
+        return [
+            key(text)
+            for text in (_name_of(own, name), *(aliases if isinstance(aliases, list) else ()))
+            if isinstance(text, str)
+        ]
+
+    return next((i for i, own in enumerate(items) if key(_name_of(item, name)) in names(own)), None)
 
 
 def _apply(keys: Keys, change: Keys) -> set[str]:
@@ -142,7 +151,15 @@ def _as_written(path: Path, keys: Keys, entry: Keys) -> Path:
     return key, -1 if place is None else place, *path[2:]
 
 
-def _ranges_left_behind(before: Station, after: Station) -> Iterator[tuple[Path, str]]:
+def _slips(before: Station, after: Station) -> Iterator[tuple[Path, str]]:
+    shown = {signal.pump for signal in after.signals if signal.pump}
+    for i, pump in list(enumerate(after.pumps))[len(before.pumps) :]:
+        if pump.id not in shown and (shown or not pump.in_service):
+            ids = ", ".join(old.id for old in before.pumps) or "none"
+            yield (
+                ("pumps", i, "id"),
+                f"there is no pump '{pump.id}' ({ids}); a new one needs its signals in this change",
+            )
     for i, (old, new) in enumerate(zip(before.signals, after.signals, strict=False)):
         if old.quantity != new.quantity or old.pump != new.pump:
             yield ("signals", i), "a tag keeps its quantity and its pump; correct those at the top of the file"

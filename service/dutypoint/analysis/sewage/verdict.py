@@ -167,7 +167,7 @@ def _withhold_states(verdict: Verdict, condition: Condition) -> None:
     for indicator in verdict.indicators:
         if indicator.state != "unknown":
             indicator.state = "unknown"
-            indicator.reason = Message("The baseline period has no data; this is against the design.")
+            indicator.reason = Message("There is no reference yet, so this is against the design.")
 
 
 def _add_high_water(verdict: Verdict, condition: Condition, totals: Totals) -> None:
