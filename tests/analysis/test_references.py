@@ -102,7 +102,8 @@ def test_the_owners_limits(keys, healthy, clogged, clogging):
         (0.849, 0.003, "orange", False, "red"),
         (0.855, 0.003, "red", False, "red"),
         (0.935, 0.02, "green", True, "green"),
-        (0.925, 0.02, "green", True, "orange"),
+        (0.925, 0.02, "green", True, "green"),  # it must be under 95 % by a band of 1 and its uncertainty of 2
+        (0.915, 0.02, "green", True, "orange"),
         (0.965, 0.02, "orange", True, "orange"),
         (0.94, 0.08, "green", False, "unknown"),
         (0.84, 0.13, "green", False, "orange"),

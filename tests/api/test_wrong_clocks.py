@@ -112,7 +112,7 @@ def test_a_sample_from_the_future_that_an_earlier_release_stored(service, cloggi
                UPDATE dutypoint.evaluation SET last_day = current_date + 1;
                UPDATE dutypoint.alembic_version SET version_num = '0004'"""
         )
-    migrate.migrate(service.database.engine)
+        migrate.upgrade(connection, "0005")
     after = evaluated()
     assert (after.current, after.age_seconds) == (before.current, before.age_seconds)
     assert [(fault.source, fault.tag) for fault in after.clock_faults] == [("stored", "LT")]

@@ -264,6 +264,9 @@ REGISTER_BITS = (15, 16, 31, 32)
 COUNTER_DECIMALS = (0, 1, 2, 3)
 """[decimals] Judgement: a register counts whole units, or down to thousandths of them."""
 
+DIGIT = 10
+"""[-] Derived: the steps of one digit on a counter's dial."""
+
 COARSEST_RUN_HOURS = 0.5
 """[share of a mean] Judgement: a counter whose last digit is this much of an hour says nothing of any one hour."""
 

@@ -18,6 +18,7 @@ from pydantic import (
     field_validator,
     model_validator,
 )
+from pydantic.json_schema import SkipJsonSchema
 
 from dutypoint.domain.catalogue import IndicatorName
 from dutypoint.domain.errors import InputError
@@ -309,7 +310,7 @@ class Change(Part):
 
     start: datetime  # on the station's clock
     keys: dict[str, Any]  # as the file gives them, without `from`
-    before: "Station"
+    before: SkipJsonSchema["Station"]
     new_pumps: tuple[str, ...] = ()  # the ids of those that were replaced or added
     new_main: bool = False
     new_instruments: bool = False  # or another way of logging, so that working points are had in another way

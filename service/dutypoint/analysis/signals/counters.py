@@ -120,5 +120,6 @@ def _advances(time: Floats, reading: Floats, fastest: float | None) -> tuple[lis
 
 def _next_top(reading: float) -> float:
     """Return the lowest value over a reading at which a counter may roll over."""
-    registers = [2.0**bits / 10**decimals for bits in p.REGISTER_BITS for decimals in p.COUNTER_DECIMALS]
-    return float(min(top for top in (*registers, 10 ** np.ceil(np.log10(max(reading, 1)))) if top >= reading))
+    registers = [2.0**bits / p.DIGIT**decimals for bits in p.REGISTER_BITS for decimals in p.COUNTER_DECIMALS]
+    dial = p.DIGIT ** np.ceil(np.log10(max(reading, 1)))
+    return float(min(top for top in (*registers, dial) if top >= reading))
