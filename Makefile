@@ -16,9 +16,10 @@ demo: $(VENV)/.product
 test: $(VENV)/.tools
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(WORKERS) --dist loadfile --no-loadscope-reorder $(ARGS)
 
-# The field set takes too long for `make test`. Its scorer fails unless every target is met.
+# The field set, and the scenarios fed step by step, take too long for `make test`. Each fails if it misses a target.
 field: $(VENV)/.tools
-	@if [ -d ../shared/field ]; then OPENBLAS_NUM_THREADS=1 $(BIN)/python -B ../shared/field/score.py --command "$(abspath $(BIN))/dutypoint analyze" --verbose; \
+	@if [ -d ../shared/field ]; then OPENBLAS_NUM_THREADS=1 $(BIN)/python -B ../shared/field/score.py --command "$(abspath $(BIN))/dutypoint analyze" --verbose \
+		&& OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.alarms.stepwise ../shared/scenarios; \
 	else echo "SKIPPED the field set: it needs ../shared, which is not distributed"; fi
 
 bench: $(VENV)/.tools

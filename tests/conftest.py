@@ -30,6 +30,8 @@ SLOWEST = [
     "test_access",
     "test_embedded",
     "test_alerts",
+    "test_life",
+    "test_sending",
     "test_demo",
     "test_instances",
 ]

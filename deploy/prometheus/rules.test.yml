@@ -50,6 +50,29 @@ tests:
       - {eval_time: 80m, alertname: CapacityLossCritical, exp_alerts: *critical}
       - {eval_time: 80m, alertname: CapacityLossWarning, exp_alerts: *warning}
 
+  - name: a snooze silences, and messages that fail are reported
+    interval: 1m
+    external_labels: *links
+    input_series:
+      - {series: 'dutypoint_database_up{instance="a"}', values: 1x120}
+      - {series: 'dutypoint_station_last_known_state{station="s1",region="North",state="red"}', values: 1x120}
+      - {series: 'dutypoint_alarm_silenced{station="s1",region="North",kind="condition"}', values: 1x59 stale}
+      - {series: 'dutypoint_diagnosis_info{station="s1",region="North",rank="1",cause="gas",location="main",action="Vent."}', values: 1x120}
+      - {series: 'dutypoint_notifications_failing{instance="a"}', values: 1x120}
+    alert_rule_test:
+      - {eval_time: 50m, alertname: CapacityLossCritical}
+      - {eval_time: 50m, alertname: CapacityLossWarning}
+      - {eval_time: 80m, alertname: CapacityLossCritical, exp_alerts: *critical}
+      - eval_time: 20m
+        alertname: MessagesFailing
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: Messages about alarms do not reach their receiver
+              description: 'They wait, and are tried again. Next: read why on the page Messages.'
+              page_url: https://g/d/dutypoint-service
+              runbook_url: https://g/d/dutypoint-runbook?viewPanel=7
+
   - name: a red station stays red when it goes silent, and when the service does
     interval: 1m
     external_labels: *links
@@ -78,7 +101,7 @@ tests:
           - exp_labels: {station: s1, region: North, severity: critical}
             exp_annotations:
               summary: s1 (North) has been at its overflow level
-              description: "For 10m 0s within the last hours.\nLost capacity (gas) may be behind it. Next: check that all pumps run."
+              description: "For 10m 0s.\nLost capacity (gas) may be behind it. Next: check that all pumps run."
               page_url: https://g/d/dutypoint-station?var-station=s1
               runbook_url: https://g/d/dutypoint-runbook?viewPanel=3
       - {eval_time: 90m, alertname: ServiceAbsent}

@@ -31,6 +31,14 @@ groups:
         expr: |
           max by (station, region) (dutypoint_station_shared_fault)
           or (station:dutypoint_shared_fault:held unless on () dutypoint_database_up == 1)
+      - record: station:dutypoint_silenced:held
+        expr: |
+          max by (station, region, kind) (dutypoint_alarm_silenced)
+          or (station:dutypoint_silenced:held unless on () dutypoint_database_up == 1)
+      - record: station:dutypoint_unseen_overflow_seconds:held
+        expr: |
+          max by (station, region) (dutypoint_unseen_overflow_seconds)
+          or (station:dutypoint_unseen_overflow_seconds:held unless on () dutypoint_database_up == 1)
       - record: station:dutypoint_link_up:held
         expr: |
           max by (station, region, endpoint) (dutypoint_station_link_up)
@@ -42,6 +50,7 @@ groups:
           max by (station, region) (station:dutypoint_state:held{state=~"orange|red"}) == 1
           unless on (station) station:dutypoint_diagnosis:held{cause="leak"}
           unless on (station) station:dutypoint_shared_fault:held
+          unless on (station) station:dutypoint_silenced:held{kind="condition"}
         for: 30m
         labels: {severity: warning, kind: pump}
         annotations:
@@ -64,6 +73,7 @@ groups:
           max by (station, region) (station:dutypoint_state:held{state="red"}) == 1
           unless on (station) station:dutypoint_diagnosis:held{cause="leak"}
           unless on (station) station:dutypoint_shared_fault:held
+          unless on (station) station:dutypoint_silenced:held{kind="condition"}
         for: 15m
         labels: {severity: critical, kind: pump}
         annotations:
@@ -79,7 +89,9 @@ groups:
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=1'
 
       - alert: MainLeak
-        expr: max by (station, region) (station:dutypoint_diagnosis:held{cause="leak"})
+        expr: |
+          max by (station, region) (station:dutypoint_diagnosis:held{cause="leak"})
+          unless on (station) station:dutypoint_silenced:held{kind="condition"}
         for: 10m
         labels: {severity: critical}
         annotations:
@@ -88,13 +100,16 @@ groups:
           page_url: *station_page
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=2'
 
+      # A spill that came in late fires too, until someone acknowledges its alarm.
       - alert: Overflow
-        expr: station:dutypoint_overflow_seconds:held > 120
+        expr: |
+          (station:dutypoint_overflow_seconds:held > 120 unless on (station) station:dutypoint_silenced:held{kind="overflow"})
+          or station:dutypoint_unseen_overflow_seconds:held
         labels: {severity: critical}
         annotations:
           summary: '{{ $labels.station }}{{ with $labels.region }} ({{ . }}){{ end }} has been at its overflow level'
           description: |-
-            For {{ $value | humanizeDuration }} within the last hours.
+            For {{ $value | humanizeDuration }}.
             {{ with printf `station:dutypoint_diagnosis:held{station="%s",rank="1",cause!="sensor"}` $labels.station | query }}
             {{- "" }}Lost capacity ({{ . | first | label "cause" }}) may be behind it.
             {{- else }}The likely cause is heavy inflow.{{ end }} Next: check that all pumps run.
@@ -102,7 +117,9 @@ groups:
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=3'
 
       - alert: SensorFault
-        expr: max by (station, region) (station:dutypoint_diagnosis:held{cause="sensor"})
+        expr: |
+          max by (station, region) (station:dutypoint_diagnosis:held{cause="sensor"})
+          unless on (station) station:dutypoint_silenced:held{kind="sensor"}
         for: 1h
         labels: {severity: warning, kind: data}
         annotations:
@@ -112,7 +129,9 @@ groups:
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=4'
 
       - alert: StationDataStale
-        expr: station:dutypoint_stale:held == 1
+        expr: |
+          station:dutypoint_stale:held == 1
+          unless on (station) station:dutypoint_silenced:held{kind="no_data"}
         for: 10m
         labels: {severity: warning, kind: data}
         annotations:
@@ -169,6 +188,16 @@ groups:
           description: 'Next: read the note beside it in the folder `failed`.'
           page_url: '{{ $externalLabels.grafana }}/d/dutypoint-service'
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=6'
+
+      - alert: MessagesFailing
+        expr: max(dutypoint_notifications_failing) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: 'Messages about alarms do not reach their receiver'
+          description: 'They wait, and are tried again. Next: read why on the page Messages.'
+          page_url: '{{ $externalLabels.grafana }}/d/dutypoint-service'
+          runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=7'
 
       - alert: JobsBehind
         expr: max(dutypoint_pending_seconds) > 1800

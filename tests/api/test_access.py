@@ -7,7 +7,7 @@ import pytest
 import sqlalchemy as sa
 from starlette.testclient import TestClient
 
-from dutypoint.api import adding, editing, logbook, pages, upload
+from dutypoint.api import adding, alarm_pages, editing, logbook, pages, upload
 from dutypoint.api.app import create_app
 from dutypoint.api.server import listen
 from dutypoint.domain.errors import InputError
@@ -37,7 +37,7 @@ def every_route(app):
     hidden = [("GET", route.path) for route in app.routes if hasattr(route, "path")]
     hidden += [
         (*r.methods, r.path)
-        for router in (pages.router, logbook.forms, upload.router, adding.router, editing.router)
+        for router in (pages.router, logbook.forms, upload.router, adding.router, editing.router, alarm_pages.router)
         for r in router.routes
     ]
     return {*documented, *hidden, ("GET", "/"), ("POST", "/not/there/yet")}
@@ -60,7 +60,11 @@ def test_every_route_refuses_a_missing_or_too_weak_token(client, tokens):
             allowed |= {"ingest"}
         elif method == "GET" and "changes" not in path and not path.endswith(("/add", "/edit")):
             allowed |= {"read", "operator"}
-        elif "logbook" in path or path in ("/upload", "/imports/1/undo", "/api/v1/imports/1/undo"):
+        elif any(word in path for word in ("logbook", "maintenance", "/alarms/")) or path in (
+            "/upload",
+            "/imports/1/undo",
+            "/api/v1/imports/1/undo",
+        ):
             allowed |= {"operator"}
         for role in ROLES:
             status = client.request(method, path, headers=bearer(tokens[role])).status_code

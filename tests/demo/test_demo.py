@@ -24,6 +24,19 @@ def test_the_demo_shows_serves_and_feeds_its_fleet_apart_from_the_users_data(tmp
         }
         assert {status["state"] for status in fleet.values()} == {"green", "orange", "red", "unknown"}
         assert all(status["name"].startswith("Simulated") and status["age_seconds"] < 300 for status in fleet.values())
+        stages = {
+            "closed"
+            if a["outcome"]
+            else "recovered"
+            if a["closed"]
+            else "snoozed"
+            if a["snoozed_until"]
+            else "acknowledged"
+            if a["acknowledged"]
+            else "new"
+            for a in server.http.get("/api/v1/alarms", params={"all": True}).json()
+        }
+        assert stages == {"new", "acknowledged", "snoozed", "recovered", "closed"}
         assert "cheapest every" in server.http.get("/stations/demo-fouling").text
         assert 0.02 < server.metric("useful_volume_cubic_meters", station="demo-booster") < 0.033
         assert server.metric("performance_ratio", station="demo-booster", indicator="system_curve") is None

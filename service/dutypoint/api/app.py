@@ -7,7 +7,7 @@ from fastapi_offline import FastAPIOffline
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from dutypoint import __version__
-from dutypoint.api import adding, admin, editing, logbook, pages, problems, routes, signin, upload
+from dutypoint.api import adding, admin, alarm_pages, alarms, editing, logbook, pages, problems, routes, signin, upload
 from dutypoint.api.auth import Authentication
 from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.guard import Guard
@@ -43,11 +43,13 @@ def create_app(service: Service, api: bool = True) -> FastAPI:
     )
     app.state.service = service
     documented = [Depends(HTTPBearer(auto_error=False))]  # for the OpenAPI document; `Authentication` enforces it
-    for router in (routes.router, admin.router, logbook.router) if api else ():
+    for router in (routes.router, admin.router, logbook.router, alarms.router) if api else ():
         app.include_router(
             router, prefix="/api/v1", dependencies=documented, responses=problems.documented(401, 403, 422, 503)
         )
-    for router in (pages.router, logbook.forms, upload.router, adding.router, editing.router) if api else ():
+    for router in (
+        (pages.router, logbook.forms, upload.router, adding.router, editing.router, alarm_pages.router) if api else ()
+    ):
         app.include_router(router)
     app.include_router(operations)
     app.include_router(signin.router)

@@ -19,7 +19,10 @@ from dutypoint.store import access
 
 PUBLIC = {"/healthz", "/readyz", "/login", "/logout"}
 _PUSH = re.compile(r"/api/v1(?:/stations/([^/]+))?/samples")
-_OPERATORS = re.compile(r"(/api/v1)?(/stations/[^/]+/logbook|/logbook/[^/]+(/remove)?|/imports/[^/]+/undo)|/upload")
+_OPERATORS = re.compile(
+    r"(/api/v1)?(/stations/[^/]+/(logbook|maintenance)|/logbook/[^/]+(/remove)?|/maintenance/[^/]+"
+    r"|/imports/[^/]+/undo|/alarms/[^/]+/[^/]+)|/upload"
+)
 _ADMIN_READS = {"/api/v1/changes"}
 
 

@@ -1,5 +1,6 @@
 """Prometheus metrics, built from the database at each scrape. What is not known is left out, never zero."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
@@ -8,11 +9,14 @@ from prometheus_client.registry import Collector
 
 from dutypoint import __version__
 from dutypoint.api.context import Service
+from dutypoint.domain.alarms import Alarm
 from dutypoint.domain.catalogue import INDICATORS
 from dutypoint.domain.errors import UnavailableError
 from dutypoint.domain.results import STATES, Fault, Status, Verdict
 from dutypoint.domain.units import HOUR, KWH
 from dutypoint.jobs.status import with_overviews
+from dutypoint.reporting.spells import NEWS
+from dutypoint.store import alarms, notifications
 from dutypoint.store.results import Overview
 
 _STATION = ("station", "region")
@@ -24,6 +28,12 @@ FAMILIES = {
     "station_booster": ("1 for a drinking-water booster; other stations have none.", _STATION),
     "station_maintenance": ("Whether planned maintenance is under way.", _STATION),
     "station_shared_fault": ("1 if a neighbour on its main reports the same fault.", (*_STATION, "reported_by")),
+    "alarm_open": ("1 for each open alarm, at each station that it is about.", (*_STATION, "kind", "state")),
+    "alarm_acknowledged": ("Whether someone is on that alarm.", (*_STATION, "kind")),
+    "alarm_silenced": ("1 while an alarm is snoozed, or goes on after someone closed it.", (*_STATION, "kind")),
+    "unseen_overflow_seconds": ("Time at the overflow level in spills that nobody has acknowledged.", _STATION),
+    "notifications_waiting": ("Messages in the queue.", ()),
+    "notifications_failing": ("Those of them whose receiver could not be reached.", ()),
     "diagnosis_info": (
         "Always 1, for each fault of the last known state; rank 1 is the main one.",
         (*_STATION, "rank", "cause", "location", "action"),
@@ -96,10 +106,15 @@ class Metrics(Collector):
         try:
             with self.service.database.transaction() as connection:
                 fleet = with_overviews(connection, now)
+                going_on = [*alarms.pressing(connection), *alarms.answered_but_going_on(connection, now - NEWS)]
+                waiting, failing = notifications.counts(connection)
         except UnavailableError:
             yield "database_up", (), 0
             return
         yield "database_up", (), 1
+        yield "notifications_waiting", (), waiting
+        yield "notifications_failing", (), failing
+        yield from _of_alarms(going_on, {status.station: status.region or "" for status, _ in fleet}, now)
         for status, overview in fleet:
             yield from _of_station(status, overview, now)
         for name, link in {status.link.endpoint: status.link for status, _ in fleet if status.link}.items():
@@ -111,6 +126,23 @@ class Metrics(Collector):
                 link.last_sample.timestamp() if link.last_sample else None,
             )
             yield "opcua_dropped_samples_total", (name,), link.dropped_samples
+
+
+def _of_alarms(going_on: list[Alarm], regions: dict[str, str], now: datetime) -> Iterator[Sample]:
+    """Of a station's alarms of one kind, the last counts. Only its spills add up."""
+    last, spilt = dict[tuple[str, str, str], Alarm](), defaultdict[Labels, float](float)
+    for alarm in sorted(going_on, key=lambda alarm: (not alarm.closed, alarm.opened)):
+        for name in regions.keys() & alarm.stations:
+            last[name, regions[name], alarm.kind] = alarm
+            if alarm.is_unseen_spill:
+                spilt[name, regions[name]] += (alarm.hours or 0) * HOUR
+    yield from (("unseen_overflow_seconds", station, seconds) for station, seconds in spilt.items())
+    for labels, alarm in last.items():
+        if not alarm.closed:
+            yield "alarm_open", (*labels, alarm.state), 1
+            yield "alarm_acknowledged", labels, bool(alarm.acknowledged)
+        if alarm.is_snoozed(now) or alarm.answered:
+            yield "alarm_silenced", labels, 1
 
 
 def _of_station(status: Status, overview: Overview, now: datetime) -> Iterator[Sample]:

@@ -20,13 +20,14 @@ from dutypoint.jobs.status import check_period
 from dutypoint.reporting.dossier import Dossier
 from dutypoint.reporting.fleet import SORTS, Choice, by_region
 from dutypoint.reporting.standing import RECENT_DAYS, Standing
-from dutypoint.store import stations
+from dutypoint.store import alarms, maintenance, stations
 from dutypoint.web import assets, downloads, render
 from dutypoint.web.fleet_map import fleet_map
 
 router = APIRouter(include_in_schema=False)
 _SHORTCUTS = (7, 30, 90, 365)  # days
 _LISTED = 200  # stations, unless all are asked for
+_ALARMS_ON_TOP = 5
 _ROWS_AT_ONCE = 20_000
 
 
@@ -39,6 +40,7 @@ def fleet(service: ServiceDep, visit: VisitDep) -> Response:
     drawn = fleet_map(rows, service.settings.map_tiles)
     return visit.page(
         "fleet.html",
+        **_alarms(service, {row.station for row in rows}),
         map=drawn,
         credit=service.settings.map_credit,
         rows=rows,
@@ -131,6 +133,8 @@ def station_page(
         **render.station_context(
             dossier, visit.lang, lambda name: render.url(f"/stations/{station_id}/{name}.csv", **period)
         ),
+        **_alarms(service, {station_id}),
+        plans=_plans(service, station_id),
         period=period,
         shortcuts=[
             (days, end - timedelta(days - 1)) for days in _SHORTCUTS if start and end and (end - start).days >= days
@@ -141,6 +145,21 @@ def station_page(
         complaint=complaint,
         typed=typed or {},
     )
+
+
+def _alarms(service: Service, station_ids: set[str]) -> dict[str, Any]:
+    """What stands at the top of a page about some stations."""
+    now = datetime.now(UTC)
+    with service.database.transaction() as connection:
+        own = [alarm for alarm in alarms.pressing(connection) if station_ids.intersection(alarm.stations)]
+        own.sort(key=lambda alarm: alarm.need(now))
+        names = (name for alarm in own[:_ALARMS_ON_TOP] for name in alarm.stations)
+        return {"alarms": own, "on_top": _ALARMS_ON_TOP, "named": stations.some(connection, names), "now": now}
+
+
+def _plans(service: Service, station_id: str) -> list[maintenance.Maintenance]:
+    with service.database.transaction() as connection:
+        return [plan for plan in maintenance.ahead(connection) if plan.station == station_id]
 
 
 def _dossier(service: Service, visit: Visit, station_id: str, signals: bool = True) -> Dossier:

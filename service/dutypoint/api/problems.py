@@ -8,7 +8,7 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 
 from dutypoint.api.visit import Visit
-from dutypoint.domain.errors import DutypointError, UnavailableError, UnknownStationError
+from dutypoint.domain.errors import DutypointError, UnavailableError, UnknownAlarmError, UnknownStationError
 from dutypoint.domain.messages import Message, Words
 
 RETRY_AFTER = 10  # s
@@ -16,7 +16,7 @@ _MEANINGS = {
     400: "The body cannot be read",
     401: "There is no valid token",
     403: "The token may not do this",
-    404: "There is no such station",
+    404: "There is no such station or alarm",
     413: "The body is too large",
     422: "The request cannot be used; nothing was stored",
     503: "The database is down; try again after Retry-After seconds",
@@ -55,7 +55,9 @@ def add_handlers(app: FastAPI) -> None:
     async def ours(request: Request, error: DutypointError) -> Response:
         if isinstance(error, UnavailableError):
             return unavailable(request)
-        return problem(404 if isinstance(error, UnknownStationError) else 422, error.message, request=request)
+        return problem(
+            404 if isinstance(error, UnknownStationError | UnknownAlarmError) else 422, error.message, request=request
+        )
 
     @app.exception_handler(404)
     async def nowhere(request: Request, error: Exception) -> Response:

@@ -13,12 +13,15 @@ from dutypoint.api.guard import is_loopback
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.settings import Settings
 from dutypoint.jobs import collect, housekeeping
+from dutypoint.jobs.alarms import watch_silence
 from dutypoint.jobs.evaluate import evaluation_job
 from dutypoint.jobs.scheduler import Scheduler
 from dutypoint.jobs.watch import Watcher
+from dutypoint.notify import notifier
 from dutypoint.store import Database, access
 
 log = logging.getLogger(__name__)
+SILENCE_INTERVAL = 60.0  # s
 
 
 def listen(host: str, port: int, database: Database) -> socket.socket:
@@ -61,7 +64,7 @@ def serve(
     service = Service(settings, database, scheduler, on_loopback, started_open)
     with ExitStack() as stack:
         if work:
-            stack.enter_context(closing(_schedule_work(service)))
+            stack.enter_context(closing(_schedule_work(service, address(listener))))
         stack.enter_context(scheduler)
         app = create_app(service, api)
         # No access log: it would repeat each scrape and push, and any secret that a client put in a URL.
@@ -74,9 +77,13 @@ def serve(
     log.info("Stopped")
 
 
-def _schedule_work(service: Service) -> collect.Collection:
+def _schedule_work(service: Service, own_address: str) -> collect.Collection:
     settings, database, scheduler = service.settings, service.database, service.scheduler
     scheduler.every(settings.evaluate_interval, "evaluate", partial(evaluation_job, database, scheduler.stopping))
+    scheduler.every(min(settings.evaluate_interval, SILENCE_INTERVAL), "silence", partial(watch_silence, database))
+    if (sending := notifier.Notifier.of(settings, database, own_address)).receivers:
+        interval = min(settings.evaluate_interval, notifier.INTERVAL)
+        scheduler.every(interval, "notify", partial(sending.round, scheduler.stopping.is_set))
     tidy = partial(housekeeping.housekeeping, database, settings.retain_samples, scheduler.stopping)
     scheduler.every(housekeeping.INTERVAL, "housekeeping", tidy)
     if settings.watch_dir:

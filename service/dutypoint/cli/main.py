@@ -10,6 +10,7 @@ import typer
 from dutypoint import __version__
 from dutypoint.cli import (
     access,
+    alarms,
     backup,
     commission,
     data,
@@ -19,6 +20,7 @@ from dutypoint.cli import (
     gas_tests,
     logbook,
     maintenance,
+    notify,
     opcua,
     report,
     results,
@@ -50,6 +52,8 @@ app.command()(results.evaluate)
 app.command()(results.status)
 app.command()(results.history)
 app.command()(results.regions)
+app.add_typer(alarms.app, name="alarms")
+app.add_typer(notify.app, name="notify")
 app.add_typer(logbook.app, name="logbook")
 app.add_typer(report.app, name="report")
 app.command()(export.export)

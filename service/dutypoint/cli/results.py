@@ -84,12 +84,20 @@ def _with_report(
 
 
 def evaluate(json: o.Json = False) -> None:
-    """Bring the results up to date with the samples. `serve` does this by itself."""
+    """Bring the results and the alarms up to date, and send their messages. `serve` does this by itself."""
     from dutypoint.cli import console
+    from dutypoint.domain.settings import load_settings
+    from dutypoint.jobs.alarms import watch_silence
     from dutypoint.jobs.evaluate import due, evaluate_due
 
     with o.database() as database, console.progress() as bar:
         done = list(bar.track(evaluate_due(database, wait=True), len(due(database)), description="Evaluating"))
+        watch_silence(database)
+        if (settings := load_settings()).notify or settings.notify_config:
+            from dutypoint.notify.notifier import Notifier
+
+            for name in Notifier.of(settings, database).round():
+                console.warn(f"could not reach {name}; its messages wait. `dutypoint notify test` says why")
     if json:
         console.print_json(done)
     elif done:

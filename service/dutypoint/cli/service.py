@@ -73,6 +73,7 @@ def demo(
             for station in bar.track(stations, description="Simulating"):
                 running.feed(database, [station])
             list(bar.track(evaluate_due(database, wait=True), len(stations), description="Evaluating"))
+        running.work_off(database)
         console.say("Simulated data: none of these stations exists.\n", "bold")
         render.fleet(statuses(database, datetime.now(UTC)))
         if not listener:

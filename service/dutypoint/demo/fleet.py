@@ -20,6 +20,7 @@ _BASELINE_DAYS = 7
 _PIGGED = (7.0, 16.45, 25.45)  # days; the fouling begins at the first
 _BOOSTER_DAYS = 10
 _FOULING_DAYS = 35
+_RAIN = 0.46  # of the showers; the healthy stations then keep up with them
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def fleet(now: datetime) -> list[DemoStation]:
         kind: str, region: str, design: Design, faults: Callable[[float], Faults], *quantities: str, days: int = DAYS
     ) -> DemoStation:
         first, start = _days_back(now, days)
-        scada = Scada(Plant(design, faults, showers, seed=len(kind)), start, seed=len(kind))
+        scada = Scada(Plant(design, faults, lambda days: _RAIN * showers(days), seed=len(kind)), start, seed=len(kind))
         scada.quantities = quantities or scada.quantities
         name = f"demo-{kind.replace(' ', '-')}"
         keys = scada.station_file(

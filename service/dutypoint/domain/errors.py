@@ -22,5 +22,9 @@ class UnknownStationError(InputError):
     """No station has this id."""
 
 
+class UnknownAlarmError(InputError):
+    pass
+
+
 class UnavailableError(DutypointError):
     """The database cannot be used right now."""

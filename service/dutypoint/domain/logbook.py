@@ -31,7 +31,7 @@ class NewEntry(BaseModel):
 
     def checked(self, kinds: Sequence[str], pumps: Sequence[str], now: dt.datetime) -> "NewEntry":
         """Return it with its time filled in. `kinds` is what the station's logbook takes, and `pumps` its pumps."""
-        time, note = self.time or now, self.note.replace("\r\n", "\n").strip()
+        time, note = self.time or now, checked_note(self.note)
         if time.year < 1990 or time > now + _CLOCK_SLACK:
             raise InputError(Message("the logbook is for work that has been done: give a time between 1990 and now"))
         if self.pump is not None and self.pump not in pumps:
@@ -48,15 +48,21 @@ class NewEntry(BaseModel):
             raise InputError(Message("this work is not on a pump; leave out the pump"))
         if self.kind == "note" and not note:
             raise InputError(Message("a note needs its text"))
-        if len(note) > LONGEST_NOTE:
-            raise InputError(
-                Message("the note is over {count} characters; split it over several entries", count=LONGEST_NOTE)
-            )
-        if any(unicodedata.category(character) in ("Cc", "Cs") and character not in "\n\t" for character in note):
-            raise InputError(Message("the note has control characters; give plain text"))
         if self.cost is not None and not 0 <= self.cost < 1e12:
             raise InputError(Message("the cost must be a number, zero or more"))
         return self.model_copy(update={"time": time, "note": note})
+
+
+def checked_note(text: str) -> str:
+    """Return a note as it is stored."""
+    note = text.replace("\r\n", "\n").strip()
+    if len(note) > LONGEST_NOTE:
+        raise InputError(
+            Message("the note is over {count} characters; split it over several entries", count=LONGEST_NOTE)
+        )
+    if any(unicodedata.category(character) in ("Cc", "Cs") and character not in "\n\t" for character in note):
+        raise InputError(Message("the note has control characters; give plain text"))
+    return note
 
 
 def parse_cost(text: str) -> float | None:
@@ -129,4 +135,4 @@ class Logbook(BaseModel):
     currency: str
     entries: Annotated[list[Entry], Field(description="Oldest first")]
     intervals: list[Interval]
-    changes: list[DatedChange] = []
+    changes: Annotated[list[DatedChange], Field(exclude_if=lambda changes: not changes)] = []

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, Secr
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from dutypoint.domain.errors import InputError
-from dutypoint.domain.units import DAY, parse_duration
+from dutypoint.domain.units import DAY, HOUR, parse_duration
 
 
 def _seconds(value: object) -> float:
@@ -25,6 +25,12 @@ def _long_enough(seconds: float) -> float:
     if not 30 * DAY <= seconds <= 36_500 * DAY:
         raise ValueError("must be at least 30d, so that late samples still count; write it in days, like 400d")
     return seconds
+
+
+def _web_address(text: str) -> str:
+    if not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", text):
+        raise ValueError("must be the address of the pages, like https://water.example.org/dutypoint")
+    return text.rstrip("/")
 
 
 def _tile_address(text: str) -> str:
@@ -53,6 +59,11 @@ class Settings(BaseSettings):
     opcua_config: Place | None = None
     spool_limit_mb: PositiveFloat = 500
     allowed_hosts: Annotated[list[str], NoDecode, BeforeValidator(_words)] = []
+    public_url: Annotated[str, AfterValidator(_web_address)] | None = None
+    notify: SecretStr | None = None
+    notify_config: Place | None = None
+    notify_language: Literal["en", "nl"] = "en"
+    remind_after: Duration = 4 * HOUR
     map_tiles: Annotated[str, AfterValidator(_tile_address)] | None = None
     map_credit: str = ""
 

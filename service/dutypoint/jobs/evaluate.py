@@ -17,7 +17,9 @@ from dutypoint.domain.day_summary import DaySummary
 from dutypoint.domain.errors import DutypointError, UnavailableError
 from dutypoint.domain.results import NO_DATA, State
 from dutypoint.domain.samples import from_micros, to_micros
+from dutypoint.jobs.following import follow_alarms
 from dutypoint.jobs.reading import Reader
+from dutypoint.reporting.spells import Sign, signs_in, while_learning
 from dutypoint.reporting.working_points import curve_points, working_points
 from dutypoint.station import Station
 from dutypoint.store import Connection, Database, clocks, locks, logbook, progress, results, samples, stations
@@ -84,6 +86,7 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
         results.drop_days(connection, station_id, earliest)
         results.save_fits(connection, station_id, [])
         results.save_evaluation(connection, station_id, VERSION, NO_DATA, None)
+        follow_alarms(connection, station, [], earliest, anew=True)
         return Evaluated(station=station_id)
     first = date.min
     if stored.last_day and stored.version == VERSION and None not in stored.marks:
@@ -103,10 +106,12 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
         how = kept.baseline.carried
         analysis.carried.extend([kept] * bool(how and how.learnt_until < midnight(station, first) and not refitted))
     before = references[0], *analysis.carried
+    signs: list[Sign] = []
     for verdict, condition in analysis.days(references, first, memory):
         if stopping():
             raise InterruptedError
         memory, count = condition.memory, count + 1
+        signs += signs_in(verdict, is_over=verdict.date != extent.last_day)
         summary = DaySummary.of(verdict, station.energy_price_per_kwh, station.currency)
         results.add_day(connection, station_id, verdict, summary, working_points(condition), memory.stored())
     if (
@@ -117,6 +122,10 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
         _save_fits(connection, station, [*references, *analysis.carried])
     current, last_sample = analysis.current(references, memory), from_micros(max(last for _, last in spans.values()))
     results.save_evaluation(connection, station_id, VERSION, current, last_sample)
+    signs += signs_in(current, is_current=True)
+    if any(period and period.start <= extent.last_day <= period.end for period in periods(station)):
+        signs = while_learning(signs)
+    follow_alarms(connection, station, signs, first, anew=first < (stored.last_day or date.max))
     return Evaluated(station=station_id, days=count, state=current.state)
 
 

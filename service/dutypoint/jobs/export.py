@@ -9,6 +9,7 @@ from typing import IO
 import numpy as np
 
 from dutypoint.analysis.signals.window import midnight
+from dutypoint.domain.alarms import Tally, TrackRecord
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import History
 from dutypoint.domain.samples import MICROSECONDS, Quality, from_micros
@@ -108,3 +109,8 @@ def indicator_rows(history: History) -> Iterator[Row]:
     for day in history.days:
         for indicator in day.indicators:
             yield [history.station, day.date, *(getattr(indicator, field) for field in _INDICATOR_FIELDS)]
+
+
+def record_rows(record: TrackRecord) -> Iterator[Row]:
+    yield list(Tally.model_fields)
+    yield from (list(tally.model_dump().values()) for tally in record.by_all)

@@ -12,7 +12,7 @@ from dutypoint.analysis.parameters import LONGEST_WAIT_FOR_A_PUMP
 from dutypoint.analysis.signals.window import Window, local, midnight, stamps_needed
 from dutypoint.jobs.evaluate import memory_before
 from dutypoint.station import Station
-from dutypoint.store import Connection, Database, locks, results, samples, stations, timescale
+from dutypoint.store import Connection, Database, locks, notifications, results, samples, stations, timescale
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +29,8 @@ def housekeeping(database: Database, retain: float | None, stopping: threading.E
                 return
             with database.transaction() as connection:
                 _drop_old_samples(connection, station_id, datetime.now(UTC).timestamp() - retain)
+    with database.transaction() as connection:
+        notifications.drop_old(connection)
     _compress(database, stopping)
 
 

@@ -13,6 +13,7 @@ class Lock(IntEnum):
     WATCHED_FILE = 0x44500003
     COLLECTOR = 0x44500004
     COMPRESSION = 0x44500005
+    SILENCE = 0x44500006
 
 
 def take(connection: sa.Connection, lock: Lock, name: str = "", wait: bool = True) -> bool:

@@ -1,5 +1,6 @@
 """Station files in the database."""
 
+from collections.abc import Iterable
 from datetime import date
 from difflib import get_close_matches, unified_diff
 from functools import lru_cache
@@ -137,6 +138,11 @@ def sources(connection: Connection, station_ids: list[str] | None = None) -> dic
         sa.true() if station_ids is None else table.c.id.in_(station_ids)
     )
     return {row.id: row.source for row in connection.execute(query)}
+
+
+def some(connection: Connection, station_ids: Iterable[str]) -> dict[str, Station]:
+    """By id, those of them that exist."""
+    return {key: parsed(text, key) for key, text in sources(connection, list(set(station_ids))).items()}
 
 
 def find(connection: Connection, station_id: str) -> Station | None:

@@ -238,3 +238,51 @@ logbook = sa.Table(
     sa.Column("who", sa.Text, nullable=False),
     sa.Index("logbook_station_id", "station_id", "time"),
 )
+
+
+# The fields of `Alarm`. Those that no query needs are in `details`.
+alarm = sa.Table(
+    "alarm",
+    metadata,
+    sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
+    sa.Column("station_id", sa.ForeignKey(station.c.id, ondelete="CASCADE")),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("state", sa.Text, nullable=False),
+    sa.Column("cause", sa.Text),
+    sa.Column("location", sa.Text),
+    sa.Column("opened", Time, nullable=False),
+    sa.Column("closed", Time),
+    sa.Column("acknowledged", Time),
+    sa.Column("outcome", sa.Text),
+    sa.Column("found", sa.Text),
+    sa.Column("stations", ARRAY(sa.Text), nullable=False),
+    sa.Column("last_sign", Time, nullable=False),
+    sa.Column("raised", Time, nullable=False),
+    sa.Column("answered", Time),
+    sa.Column("snoozed_until", Time),
+    *(sa.Column(name, sa.Double) for name in ("capacity_lost_pct", "extra_energy_kwh", "extra_cost", "hours")),
+    sa.Column("live", sa.Boolean, nullable=False),
+    sa.Column("told", sa.Text),
+    sa.Column("told_at", Time),
+    sa.Column("details", JSONB, nullable=False),
+    sa.Index("alarm_station_id", "station_id", "last_sign"),
+    sa.Index("alarm_closed", "closed"),
+)
+
+notification = sa.Table(
+    "notification",
+    metadata,
+    sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True),
+    sa.Column("receiver", sa.Text, nullable=False),  # a digest of its name
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("once", sa.Text),  # for a message that a receiver must get only once, what tells it apart
+    sa.Column("title", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("tone", sa.Text, nullable=False),
+    sa.Column("queued", Time, nullable=False, server_default=sa.func.now()),
+    sa.Column("next_try", Time, server_default=sa.func.now()),  # null once it is sent
+    sa.Column("tries", sa.Integer, nullable=False, server_default="0"),
+    sa.Column("error", sa.Text),
+    sa.UniqueConstraint("receiver", "once"),
+    sa.Index("notification_next_try", "next_try"),
+)

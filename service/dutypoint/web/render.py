@@ -16,7 +16,7 @@ from dutypoint.jobs.export import Row
 from dutypoint.reporting.dossier import Dossier
 from dutypoint.reporting.fleet import Group, RegionReport, by_region
 from dutypoint.reporting.logbook import dated_changes
-from dutypoint.web import assets, downloads, summary, terms
+from dutypoint.web import alarm_words, assets, downloads, summary, terms
 from dutypoint.web.charts import curves, limits, profile, pumps, signals, trends
 from dutypoint.web.language import LANGUAGES, Language, language
 from dutypoint.web.sparkline import sparkline
@@ -112,6 +112,7 @@ def _environment(code: str) -> Environment:
         "lang": lang,
         "languages": LANGUAGES,
         "terms": terms,
+        "words": alarm_words,
         "url": url,
         "assets": assets,
         "report_policy": report_policy,

@@ -32,6 +32,20 @@ KINDS = {
     "vessel_work": N_("Vessel work"),
     "note": N_("Note"),
 }
+ALARM_KINDS = {
+    "condition": N_("Loss of capacity or efficiency"),
+    "overflow": N_("Overflow"),
+    "high_level": N_("High level"),
+    "sensor": N_("Faulty instrument"),
+    "no_data": N_("No data"),
+}
+STEPS = {
+    "acknowledged": N_("Acknowledged"),
+    "noted": N_("Note"),
+    "snoozed": N_("Snoozed"),
+    "woken": N_("Snooze ended"),
+    "closed": N_("Closed"),
+}
 OUTCOMES = {"better": N_("It helped"), "same": N_("No measurable change"), "worse": N_("Worse afterwards")}
 FACTS = {  # of how a file was understood
     "format": N_("Format"),

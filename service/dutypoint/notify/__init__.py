@@ -1,0 +1,1 @@
+"""Messages to people, through Apprise: who gets which, what they say, and sending them."""

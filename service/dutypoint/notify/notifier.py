@@ -1,0 +1,102 @@
+"""Queues the messages that alarms call for, and sends what is in the queue."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from dutypoint.domain.alarms import Alarm
+from dutypoint.domain.settings import Settings
+from dutypoint.jobs.reporting import standings
+from dutypoint.notify.receivers import Receiver, load_receivers
+from dutypoint.store import Connection, Database, alarms, maintenance, notifications, stations
+from dutypoint.store.notifications import Letter
+from dutypoint.web.language import language
+from dutypoint.web.letters import WEEK, Event, alarm_letter, weekly_letter
+
+log = logging.getLogger(__name__)
+INTERVAL = 5.0  # s
+LOCAL_ADDRESS = "http://127.0.0.1:8000"
+_WEEK_STARTS = timedelta(hours=5)  # after midnight UTC on Monday, so that the mail is there at the start of work
+
+
+@dataclass
+class Notifier:
+    database: Database
+    receivers: list[Receiver]
+    address: str  # of the pages
+    remind_after: timedelta
+
+    @classmethod
+    def of(cls, settings: Settings, database: Database, address: str = LOCAL_ADDRESS) -> "Notifier":
+        """`address` counts only without DUTYPOINT_PUBLIC_URL."""
+        remind_after = timedelta(seconds=settings.remind_after)
+        return cls(database, load_receivers(settings), settings.public_url or address, remind_after)
+
+    def round(self, stopping: Callable[[], bool] = bool) -> list[str]:
+        """Return the names of the receivers that could not be reached."""
+        now = datetime.now(UTC)
+        with self.database.transaction() as connection:
+            self.queue_alarms(connection, now)
+            self.queue_weekly(connection, now)
+        working, failed = {receiver.key: receiver for receiver in self.receivers}, []
+        while working and not stopping():
+            # The claim lasts while the message is sent. If this process dies, it falls away and another sends it.
+            with self.database.transaction() as connection:
+                if not (queued := notifications.claim(connection, list(working))):
+                    break
+                error = working[queued.receiver].send(Letter(queued.title, queued.body, queued.tone))
+                notifications.settle(connection, queued, error)
+            if error:
+                failed.append(working.pop(queued.receiver).name)
+                log.log(
+                    logging.DEBUG if queued.tries else logging.WARNING, "Could not reach %s: %s", queued.name, error
+                )
+        return failed
+
+    def queue_alarms(self, connection: Connection, now: datetime) -> None:
+        """An alarm is marked as told in the transaction that queues its messages, so none is lost or doubled."""
+        due = [
+            (alarm, event) for alarm in alarms.to_tell_of(connection, now - WEEK) if (event := self._event(alarm, now))
+        ]
+        if not due:
+            return
+        fleet = {station.id: station for station in stations.in_use(connection)}
+        quiet = {plan.station for plan in maintenance.ahead(connection) if plan.start <= now}
+        for alarm, event in due:
+            if set(alarm.stations) <= quiet and event != "recovered":
+                continue  # it is told when the work is over
+            regions = [fleet[name].region for name in alarm.stations if name in fleet]
+            for receiver in (one for one in self.receivers if one.wants(alarm, regions)):
+                letter = alarm_letter(alarm, event, fleet, language(receiver.language), self.address)
+                notifications.add(connection, receiver.key, receiver.name, letter)
+            alarm.told, alarm.told_at = "closed" if alarm.closed else alarm.state, now
+            alarms.save(connection, alarm)
+
+    def queue_weekly(self, connection: Connection, now: datetime) -> None:
+        """A new receiver gets its first on the next Monday."""
+        week = f"{now - _WEEK_STARTS:%G-W%V}"
+        for receiver in (one for one in self.receivers if one.weekly):
+            if (last := notifications.last_once(connection, receiver.key)) is None or last < week:
+                letter = self.weekly(connection, receiver, now) if last else Letter("", "")
+                notifications.add(connection, receiver.key, receiver.name, letter, once=week, sent=not last)
+
+    def weekly(self, connection: Connection, receiver: Receiver, now: datetime) -> Letter:
+        rows = [row for row in standings(connection, now) if receiver.covers([row.region])]
+        fleet, followed = {one.id: one for one in stations.in_use(connection)}, {row.station for row in rows}
+        own = [alarm for alarm in alarms.opened_since(connection, now - WEEK) if followed.intersection(alarm.stations)]
+        return weekly_letter(rows, own, fleet, language(receiver.language), self.address, now)
+
+    def _event(self, alarm: Alarm, now: datetime) -> Event | None:
+        if (alarm.told, alarm.state) == ("orange", "red") and not alarm.outcome:
+            return "worsened"  # even if it is over, as a spill that came in the same batch as its end
+        if alarm.closed:
+            return "recovered" if alarm.told else "opened"
+        if alarm.is_snoozed(now):
+            return None
+        if alarm.told in (None, "closed"):
+            return "opened"
+        waited = now - (alarm.told_at or now) >= self.remind_after
+        if alarm.snoozed_until and alarm.told_at and alarm.told_at < alarm.snoozed_until:
+            return "opened"  # its snooze has ended
+        return "reminder" if alarm.state == "red" and not alarm.acknowledged and waited else None
