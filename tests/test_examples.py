@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import sys
 import time
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import openpyxl
@@ -19,6 +19,7 @@ from dutypoint.analysis import parameters
 from dutypoint.analysis.kinds import kind_named
 from dutypoint.demo.plant import Faults
 from tests import simulated
+from tests.alarms.receivers import Webhook
 from tests.opcua.plant import PlantServer
 from tests.running import ROOT, needs, serving
 
@@ -76,8 +77,10 @@ def plant(north, tmp_path, monkeypatch):
     server.stop()
 
 
-def test_the_commands_run(north, plant, cli, new_database, monkeypatch, tmp_path):
+def test_the_commands_run(north, plant, cli, new_database, monkeypatch, tmp_path, request):
     needs(shutil.which("curl"), "curl")
+    request.addfinalizer((webhook := Webhook()).stop)
+    monkeypatch.setenv("DUTYPOINT_NOTIFY", webhook.url)
     monkeypatch.setenv("DUTYPOINT_DATABASE_URL", new_database("embedded"))
     elsewhere = {"DUTYPOINT_DATABASE_URL": new_database("embedded"), "DUTYPOINT_READER_PASSWORD": "long enough to pass"}
     subprocess.run([sys.executable, "examples/fleet/simulate_export.py", "fleet.csv"], check=True)
@@ -105,6 +108,9 @@ def test_the_commands_run(north, plant, cli, new_database, monkeypatch, tmp_path
 
 
 def _as_the_user_would(words, printed, north, cli, folder):
+    words[:] = [word.replace("2027-03-01", f"{datetime.now(UTC) + timedelta(days=60):%Y-%m-%d}") for word in words]
+    if words[1] == "alarms" and "12" in words:
+        words[3] = next(str(one["number"]) for one in cli.json("alarms", "list") if one["cause"] == "clog")
     if "--fingerprint" in words:
         words[-1] = printed.split("SHA-256 ")[1][:64]
     if "backfill" in words:
