@@ -1335,6 +1335,12 @@ taken."""
 AT_THE_WEIR = 0.02
 """[m] Judgement: a well that spills stays at its overflow level, give or take this much noise of the sensor."""
 
+SHORTEST_HIGH_WATER = 2 * MINUTE
+"""[s] Judgement: waves reach a level for less than this, and that is no event to raise an alarm for."""
+
+HIGH_WATER_APART = HOUR
+"""[s] Judgement: a well that stays under its high level for longer than this has recovered."""
+
 MISSING_EFFORT = 0.5
 """[pumps at full speed] Derived: halfway between the whole duty set and one pump fewer."""
 

@@ -7,8 +7,7 @@ from fastapi.responses import RedirectResponse
 
 from dutypoint.api.context import FormDep, Service, ServiceDep
 from dutypoint.api.visit import Visit, VisitDep, attachment
-from dutypoint.domain.alarms import closing_from
-from dutypoint.domain.catalogue import CAUSES
+from dutypoint.domain.alarms import causes_at, closing_from
 from dutypoint.domain.errors import InputError, UnknownAlarmError
 from dutypoint.domain.messages import Message, Words
 from dutypoint.jobs.alarms import record, zone_of
@@ -111,7 +110,7 @@ def _page(service: Service, visit: Visit, number: int, typed: dict[str, str], co
         alarm = alarms.get(connection, number)
         fleet = stations.some(connection, alarm.stations)
     station = fleet.get(alarm.station or "")
-    causes = [name for name, entry in CAUSES.items() if station and station.kind in entry.advice and name != "unknown"]
+    causes = causes_at(station.kind) if station and alarm.kind != "no_data" else []
     context = {"alarm": alarm, "fleet": fleet, "station": station, "causes": causes, "now": datetime.now(UTC)}
     return visit.page("alarm.html", 422 if complaint else 200, typed=typed, complaint=complaint, **context)
 

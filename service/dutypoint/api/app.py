@@ -1,5 +1,7 @@
 """The application: the API, the pages, the metrics and the health checks."""
 
+from urllib.parse import urlsplit
+
 from fastapi import APIRouter, Depends, FastAPI, Response
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.security import HTTPBearer
@@ -12,6 +14,8 @@ from dutypoint.api.auth import Authentication
 from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.guard import Guard
 from dutypoint.api.metrics import Metrics
+from dutypoint.api.provider import Provider
+from dutypoint.api.sub_path import SubPath
 
 operations = APIRouter()
 
@@ -23,8 +27,8 @@ async def alive() -> dict[str, str]:
 
 @operations.get("/readyz", summary="Whether the database can be used", responses=problems.documented(503))
 def ready(service: ServiceDep) -> dict[str, str]:
-    with service.database.transaction():  # the pool tries a connection before it hands it out
-        return {"status": "ok"}
+    service.database.check()
+    return {"status": "ok"}
 
 
 @operations.get("/metrics", summary="Prometheus metrics", response_class=Response)
@@ -40,8 +44,9 @@ def create_app(service: Service, api: bool = True) -> FastAPI:
         version=__version__,
         summary="Which pumping stations are losing capacity, why, and what it costs.",
         redoc_url=None,
+        redirect_slashes=not service.settings.base_path,  # that would lead out of the sub-path
     )
-    app.state.service = service
+    app.state.service, app.state.provider = service, Provider.of(service.settings)
     documented = [Depends(HTTPBearer(auto_error=False))]  # for the OpenAPI document; `Authentication` enforces it
     for router in (routes.router, admin.router, logbook.router, alarms.router) if api else ():
         app.include_router(
@@ -55,6 +60,8 @@ def create_app(service: Service, api: bool = True) -> FastAPI:
     app.include_router(signin.router)
     app.add_middleware(GZipMiddleware, minimum_size=20_000, compresslevel=1)
     app.add_middleware(Authentication, service=service)
-    app.add_middleware(Guard, allowed_hosts=service.settings.allowed_hosts)
+    public = urlsplit(service.settings.public_url or "").hostname
+    app.add_middleware(Guard, allowed_hosts=[*service.settings.allowed_hosts, *filter(None, [public])])
+    app.add_middleware(SubPath, base=service.settings.base_path)
     problems.add_handlers(app)
     return app

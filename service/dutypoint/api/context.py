@@ -1,6 +1,6 @@
 """What the routes have to work with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 from urllib.parse import parse_qsl
 
@@ -25,8 +25,10 @@ class Service:
 
 
 async def _service(request: Request) -> Service:
+    """For a caller with rights in some regions only, its database shows no other station."""
     service: Service = request.app.state.service
-    return service
+    regions = getattr(request.state, "regions", None)
+    return service if regions is None else replace(service, database=service.database.limited_to(regions))
 
 
 async def body_of(request: Request) -> bytes:

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
+from fastapi import Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
@@ -11,9 +13,10 @@ from dutypoint import __version__
 from dutypoint.api.context import Service
 from dutypoint.domain.alarms import Alarm
 from dutypoint.domain.catalogue import INDICATORS
-from dutypoint.domain.errors import UnavailableError
+from dutypoint.domain.errors import DiskFullError, UnavailableError
 from dutypoint.domain.results import STATES, Fault, Status, Verdict
 from dutypoint.domain.units import HOUR, KWH
+from dutypoint.jobs.disks import disks
 from dutypoint.jobs.status import with_overviews
 from dutypoint.reporting.spells import NEWS
 from dutypoint.store import alarms, notifications
@@ -65,9 +68,13 @@ FAMILIES = {
     "job_success": ("Whether the job's last run succeeded.", ("task",)),
     "job_duration_seconds": ("How long the job's last run took.", ("task",)),
     "job_last_success_timestamp_seconds": ("When the job last succeeded.", ("task",)),
-    "database_up": ("Whether this scrape could read the database.", ()),
+    "database_up": ("Whether the database can be used, both to read and to store.", ()),
+    "database_disk_full": ("1 while it stores nothing for want of room.", ()),
+    "disk_free_bytes": ("Room on the disk of the database or the data directory, if this instance sees it.", ("disk",)),
+    "disk_size_bytes": ("The size of that disk.", ("disk",)),
     "build_info": ("Always 1; the label has the version.", ("version",)),
 }
+_STILL_ANSWERED = timedelta(hours=12)  # after its last sign; the last hours of data reach back no further
 Labels = tuple[str, ...]
 Sample = tuple[str, Labels, float | None]
 
@@ -98,6 +105,9 @@ class Metrics(Collector):
         if service.collection and (spool := service.collection.spool):
             yield "spool_bytes", (), spool.size
             yield "spool_limit_bytes", (), spool.limit
+        for disk in disks(service.settings, service.database.disk):
+            yield "disk_free_bytes", (disk.name,), disk.free
+            yield "disk_size_bytes", (disk.name,), disk.size
         if service.watcher:
             yield "watch_failed_files_total", (), service.watcher.failures
 
@@ -108,13 +118,17 @@ class Metrics(Collector):
                 fleet = with_overviews(connection, now)
                 going_on = [*alarms.pressing(connection), *alarms.answered_but_going_on(connection, now - NEWS)]
                 waiting, failing = notifications.counts(connection)
-        except UnavailableError:
-            yield "database_up", (), 0
+        except UnavailableError as error:
+            yield from _of_database(error)
             return
-        yield "database_up", (), 1
+        try:
+            self.service.database.check()
+            yield from _of_database(None)
+        except UnavailableError as error:
+            yield from _of_database(error)
         yield "notifications_waiting", (), waiting
         yield "notifications_failing", (), failing
-        yield from _of_alarms(going_on, {status.station: status.region or "" for status, _ in fleet}, now)
+        yield from _of_alarms(going_on, {status.station: status for status, _ in fleet}, now)
         for status, overview in fleet:
             yield from _of_station(status, overview, now)
         for name, link in {status.link.endpoint: status.link for status, _ in fleet if status.link}.items():
@@ -128,14 +142,27 @@ class Metrics(Collector):
             yield "opcua_dropped_samples_total", (name,), link.dropped_samples
 
 
-def _of_alarms(going_on: list[Alarm], regions: dict[str, str], now: datetime) -> Iterator[Sample]:
+def without_a_database() -> Response:
+    """All that anyone is told, for as long as the database has never been reached."""
+    text = f"# HELP dutypoint_database_up {FAMILIES['database_up'][0]}\n# TYPE dutypoint_database_up gauge\n"
+    return Response(f"{text}dutypoint_database_up 0.0\n", media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+def _of_database(trouble: UnavailableError | None) -> Iterator[Sample]:
+    yield "database_up", (), trouble is None
+    yield "database_disk_full", (), isinstance(trouble, DiskFullError)
+
+
+def _of_alarms(going_on: list[Alarm], fleet: dict[str, Status], now: datetime) -> Iterator[Sample]:
     """Of a station's alarms of one kind, the last counts. Only its spills add up."""
     last, spilt = dict[tuple[str, str, str], Alarm](), defaultdict[Labels, float](float)
     for alarm in sorted(going_on, key=lambda alarm: (not alarm.closed, alarm.opened)):
-        for name in regions.keys() & alarm.stations:
-            last[name, regions[name], alarm.kind] = alarm
+        for name in fleet.keys() & alarm.concerns:
+            is_behind = (fleet[name].last_sample or now) - alarm.last_sign > _STILL_ANSWERED
+            if not (alarm.answered and alarm.kind != "no_data" and is_behind):
+                last[name, fleet[name].region or "", alarm.kind] = alarm
             if alarm.is_unseen_spill:
-                spilt[name, regions[name]] += (alarm.hours or 0) * HOUR
+                spilt[name, fleet[name].region or ""] += (alarm.hours or 0) * HOUR
     yield from (("unseen_overflow_seconds", station, seconds) for station, seconds in spilt.items())
     for labels, alarm in last.items():
         if not alarm.closed:

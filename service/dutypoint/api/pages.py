@@ -151,7 +151,7 @@ def _alarms(service: Service, station_ids: set[str]) -> dict[str, Any]:
     """What stands at the top of a page about some stations."""
     now = datetime.now(UTC)
     with service.database.transaction() as connection:
-        own = [alarm for alarm in alarms.pressing(connection) if station_ids.intersection(alarm.stations)]
+        own = [alarm for alarm in alarms.pressing(connection) if station_ids.intersection(alarm.concerns)]
         own.sort(key=lambda alarm: alarm.need(now))
         names = (name for alarm in own[:_ALARMS_ON_TOP] for name in alarm.stations)
         return {"alarms": own, "on_top": _ALARMS_ON_TOP, "named": stations.some(connection, names), "now": now}

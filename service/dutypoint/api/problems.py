@@ -1,5 +1,10 @@
 """Errors as HTTP answers: JSON with one sentence in `detail`, or a page for a browser."""
 
+import errno
+import logging
+import time
+from functools import lru_cache
+from tempfile import gettempdir
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -8,10 +13,18 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 
 from dutypoint.api.visit import Visit
-from dutypoint.domain.errors import DutypointError, UnavailableError, UnknownAlarmError, UnknownStationError
+from dutypoint.domain.errors import (
+    DiskFullError,
+    DutypointError,
+    UnavailableError,
+    UnknownAlarmError,
+    UnknownStationError,
+)
 from dutypoint.domain.messages import Message, Words
 
+log = logging.getLogger(__name__)
 RETRY_AFTER = 10  # s
+_LOGGED_EVERY = 300  # s, for one reason to refuse requests
 _MEANINGS = {
     400: "The body cannot be read",
     401: "There is no valid token",
@@ -44,20 +57,35 @@ def _encodable(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
-def unavailable(request: Request) -> Response:
-    """The error's own message names the database's address, which is for the log."""
-    detail = Message("the database is not available; try again shortly")
+def unavailable(request: Request, error: UnavailableError) -> Response:
+    """The error's own message names the database's address, so that goes to the log."""
+    _log_once(str(error), int(time.monotonic() / _LOGGED_EVERY))
+    if isinstance(error, DiskFullError):
+        detail = Message("the disk is full, so nothing can be stored; an administrator must make room")
+    else:
+        detail = Message("the database is not available; try again shortly")
     return problem(503, detail, {"Retry-After": str(RETRY_AFTER)}, request)
+
+
+@lru_cache(maxsize=16)
+def _log_once(reason: str, period: int) -> None:
+    log.error("Refusing requests: %s", reason)
 
 
 def add_handlers(app: FastAPI) -> None:
     @app.exception_handler(DutypointError)
     async def ours(request: Request, error: DutypointError) -> Response:
         if isinstance(error, UnavailableError):
-            return unavailable(request)
+            return unavailable(request, error)
         return problem(
             404 if isinstance(error, UnknownStationError | UnknownAlarmError) else 422, error.message, request=request
         )
+
+    @app.exception_handler(OSError)
+    async def no_room(request: Request, error: OSError) -> Response:
+        if error.errno != errno.ENOSPC:
+            raise error
+        return unavailable(request, DiskFullError(f"there is no room for a temporary file in {gettempdir()}"))
 
     @app.exception_handler(404)
     async def nowhere(request: Request, error: Exception) -> Response:

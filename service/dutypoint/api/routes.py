@@ -51,7 +51,7 @@ def push_samples(service: ServiceDep, id: Id, push: Push) -> ImportReport:
 @router.post("/samples", summary="Store samples of any stations, by their tags", responses=documented(400, 413))
 def push_by_tag(service: ServiceDep, request: Request, push: Push) -> FleetReport:
     """For a token that is limited to some stations, the tags of the others are unknown."""
-    allowed = request.state.stations
+    allowed = request.state.caller.stations
     with service.database.transaction() as connection:
         routing = Routing([one for one in stations.in_use(connection) if not allowed or one.id in allowed])
         routed = routing.routed([read_push(push, routing.as_one(routing.stations), datetime.now(UTC))])

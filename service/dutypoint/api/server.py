@@ -10,12 +10,12 @@ import uvicorn
 from dutypoint.api.app import create_app
 from dutypoint.api.context import Service
 from dutypoint.api.guard import is_loopback
-from dutypoint.domain.errors import InputError
+from dutypoint.domain.errors import InputError, UnavailableError
 from dutypoint.domain.settings import Settings
-from dutypoint.jobs import collect, housekeeping
-from dutypoint.jobs.alarms import watch_silence
+from dutypoint.jobs import collect, disks, housekeeping
 from dutypoint.jobs.evaluate import evaluation_job
 from dutypoint.jobs.scheduler import Scheduler
+from dutypoint.jobs.silence import watch_silence
 from dutypoint.jobs.watch import Watcher
 from dutypoint.notify import notifier
 from dutypoint.store import Database, access
@@ -24,14 +24,19 @@ log = logging.getLogger(__name__)
 SILENCE_INTERVAL = 60.0  # s
 
 
-def listen(host: str, port: int, database: Database) -> socket.socket:
-    if not is_loopback(host):
-        with database.transaction() as connection:
-            if not access.is_guarded(connection):
-                raise InputError(
-                    f"without tokens the service listens on loopback only, not on {host}; "
-                    "make one with `dutypoint token create NAME --role admin`"
-                )
+def _is_open(database: Database) -> bool:
+    """Whether it has no tokens and no users. While it is down, nobody is let in anyway."""
+    with suppress(UnavailableError), database.transaction() as connection:
+        return not access.is_guarded(connection)
+    return False
+
+
+def listen(host: str, port: int, database: Database, has_provider: bool = False) -> socket.socket:
+    if not is_loopback(host) and not has_provider and _is_open(database):
+        raise InputError(
+            f"without tokens or users the service listens on loopback only, not on {host}; "
+            "make one with `dutypoint user add NAME --role admin` or `dutypoint token create NAME --role admin`"
+        )
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=512
@@ -59,9 +64,9 @@ def serve(
 ) -> None:
     """Until SIGINT or SIGTERM. `scheduler` may already have jobs of the caller's."""
     on_loopback = is_loopback(listener.getsockname()[0])
-    with database.transaction() as connection:
-        started_open = on_loopback and not access.is_guarded(connection)
+    started_open = on_loopback and not settings.oidc_issuer and _is_open(database)
     service = Service(settings, database, scheduler, on_loopback, started_open)
+    scheduler.every(min(settings.evaluate_interval, disks.INTERVAL), "health", disks.Watch(settings, database).round)
     with ExitStack() as stack:
         if work:
             stack.enter_context(closing(_schedule_work(service, address(listener))))

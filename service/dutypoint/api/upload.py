@@ -32,7 +32,7 @@ CHOICES = {
 @router.get(UPLOAD)
 def form(service: ServiceDep, visit: VisitDep, station: str = "") -> Response:
     if not visit.may_write:
-        return visit.page("problem.html", detail=Message("this needs an operator or admin token"))
+        return visit.page("problem.html", detail=Message("this needs the role operator or admin"))
     with service.database.transaction() as connection:
         named = [(key, f"{name} ({key})" if name else key) for key, name in stations.names(connection)]
     return visit.page("upload.html", stations=named, chosen=station, choices=CHOICES, megabytes=MAX_UPLOAD // 1_000_000)
@@ -77,7 +77,7 @@ async def received(visit: Visit) -> AsyncIterator[Path]:
 def scratch_file(name: str) -> Iterator[Path]:
     """Its name counts, as a station file can save options for a pattern of names."""
     with tempfile.TemporaryDirectory(prefix="dutypoint-upload-") as folder:
-        name = re.sub(r"[/\\\x00-\x1f]", "_", name).lstrip(".")
+        name = re.sub(r'[/\\\x00-\x1f:*?"<>|]', "_", name).lstrip(".")
         yield Path(folder, name.encode(errors="replace")[-200:].decode(errors="ignore") or "file")
 
 

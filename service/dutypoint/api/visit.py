@@ -11,8 +11,9 @@ from fastapi.responses import HTMLResponse
 
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.messages import Message
+from dutypoint.domain.rights import Caller
 from dutypoint.web.language import LANGUAGES, Language, language
-from dutypoint.web.render import render
+from dutypoint.web.render import render, url
 
 SESSION_COOKIE = "dutypoint_session"
 _LANGUAGE_COOKIE = "dutypoint_language"
@@ -43,12 +44,17 @@ class Visit:
         return "text/html" in self.request.headers.get("accept", "")
 
     @property
+    def caller(self) -> Caller:
+        caller: Caller = self.request.state.caller
+        return caller
+
+    @property
     def may_write(self) -> bool:
-        return self.request.state.role in ("operator", "admin")
+        return self.caller.may("operator")
 
     @property
     def may_configure(self) -> bool:
-        return bool(self.request.state.role == "admin")
+        return self.caller.may("admin")
 
     @property
     def who(self) -> str:
@@ -59,12 +65,12 @@ class Visit:
         return SESSION_COOKIE in self.request.cookies
 
     def needs_admin(self) -> Response:
-        return self.page("problem.html", 403, detail=Message("this needs an admin token"))
+        return self.page("problem.html", 403, detail=Message("this needs the role admin"))
 
     def in_language(self, code: str) -> str:
         """This page, also where it answers a form that was sent to an address under it."""
         path = self.path if self.request.method == "GET" else self.path.rpartition("/")[0]
-        return f"{quote(path)}?{self.request.url.include_query_params(lang=code).query}"
+        return f"{url(path)}?{self.request.url.include_query_params(lang=code).query}"
 
     def dates(self, prefix: str = "") -> tuple[date | None, date | None]:
         first, last = (_date(self.request.query_params.get(f"{prefix}{name}", "")) for name in ("from", "to"))
@@ -77,8 +83,15 @@ class Visit:
             policy = policy.replace("img-src data:", f"img-src data: {'/'.join(drawn.tiles[0][0].split('/')[:3])}")
         answer = HTMLResponse(html, status, {"Content-Security-Policy": policy, **PRIVATE})
         if self.request.query_params.get("lang") in LANGUAGES:
-            answer.set_cookie(_LANGUAGE_COOKIE, self.lang.code, 400 * 86_400, httponly=True, samesite="lax")
+            answer.set_cookie(
+                _LANGUAGE_COOKIE, self.lang.code, 400 * 86_400, path=cookie_path(), httponly=True, samesite="lax"
+            )
         return answer
+
+
+def cookie_path() -> str:
+    """Other applications under the same host name do not get our cookies."""
+    return url("") or "/"
 
 
 def attachment(name: str) -> dict[str, str]:

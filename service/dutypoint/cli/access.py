@@ -27,12 +27,13 @@ def create(
     station: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Limit an ingest token; can be repeated.")
     ] = None,
+    region: o.Regions = None,
 ) -> None:
     """Print a new token. It is shown only this once."""
     from dutypoint.store import access
 
     with o.database() as database, database.transaction() as connection:
-        secret = access.create(connection, name, role.value, station or [], o.who())
+        secret = access.create(connection, name, role.value, station or [], o.who(), region or [])
     print(secret)
 
 
@@ -57,19 +58,15 @@ def list_tokens(json: o.Json = False) -> None:
         tokens = access.tokens(connection)
     if json:
         return console.print_json(tokens)
-    rows = console.table("Name", "Role", "Stations*", "Created", "Revoked")
+    rows = console.table("Name", "Role", "Limited to*", "Created", "Revoked")
     for token in tokens:
         rows.add_row(
             token.name,
             token.role,
-            ", ".join(token.stations) or "all",
+            ", ".join([*token.stations, *token.regions]) or "-",
             *map(console.moment, (token.created_at, token.revoked_at)),
         )
-    return (
-        console.out.print(rows)
-        if tokens
-        else console.say("There are no tokens, so the service is open, on loopback only.")
-    )
+    return console.out.print(rows) if tokens else console.say("There are no tokens.")
 
 
 def reader_role(name: Annotated[str, typer.Argument(metavar="NAME", help="Of the role.")] = "dutypoint_reader") -> None:

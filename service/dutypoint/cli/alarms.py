@@ -162,7 +162,7 @@ def _stage(alarm: "Alarm") -> str:
 
     if alarm.outcome:
         return alarm.outcome.replace("_", " ") + f": {alarm.found}" * bool(alarm.found)
-    if alarm.is_snoozed(datetime.now(UTC)):
+    if alarm.is_snoozed(datetime.now(UTC)) and (not alarm.closed or alarm.is_unseen_spill):
         return f"snoozed until {moment(alarm.snoozed_until)}"
     return (
         "not seen"

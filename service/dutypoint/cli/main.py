@@ -15,6 +15,7 @@ from dutypoint.cli import (
     commission,
     data,
     design_review,
+    doctor,
     export,
     gas,
     gas_tests,
@@ -29,6 +30,7 @@ from dutypoint.cli import (
     size,
     stations,
     surge,
+    users,
 )
 from dutypoint.cli.startup import tune_process
 from dutypoint.domain.errors import DutypointError
@@ -66,7 +68,9 @@ app.command()(surge.surge)
 app.add_typer(size.app, name="size")
 app.add_typer(opcua.app, name="opcua")
 app.command()(service.serve)
+app.command()(doctor.doctor)
 app.add_typer(maintenance.app, name="maintenance")
+app.add_typer(users.app, name="user")
 app.add_typer(access.app, name="token")
 app.command()(access.changes)
 app.command()(access.reader_role)

@@ -27,7 +27,13 @@ def trial(
     settings, failed = load_settings(), False
     if not (receivers := load_receivers(settings)):
         raise InputError("there are no receivers; set DUTYPOINT_NOTIFY or DUTYPOINT_NOTIFY_CONFIG")
-    if not (chosen := [one for one in receivers if one.name == name or (name is None and (one.weekly or not weekly))]):
+    if not (
+        chosen := [
+            one
+            for one in receivers
+            if name in (one.name, one.name.partition(" (address ")[0]) or (name is None and (one.weekly or not weekly))
+        ]
+    ):
         raise InputError(f"there is no such receiver; there are: {', '.join(one.name for one in receivers)}")
     for receiver in chosen:
         letter = trial_letter(language(receiver.language), settings.public_url or LOCAL_ADDRESS)

@@ -59,6 +59,9 @@ def period(first: datetime | None, last: datetime | None) -> tuple[date | None, 
     return days
 
 
+Regions = Annotated[list[str] | None, typer.Option("--region", help="Limit it to a region; can be repeated.")]
+
+
 def who() -> str:
     """For the record of changes: the account that runs the command, or that it was run for with sudo."""
     import getpass

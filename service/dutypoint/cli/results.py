@@ -87,8 +87,8 @@ def evaluate(json: o.Json = False) -> None:
     """Bring the results and the alarms up to date, and send their messages. `serve` does this by itself."""
     from dutypoint.cli import console
     from dutypoint.domain.settings import load_settings
-    from dutypoint.jobs.alarms import watch_silence
     from dutypoint.jobs.evaluate import due, evaluate_due
+    from dutypoint.jobs.silence import watch_silence
 
     with o.database() as database, console.progress() as bar:
         done = list(bar.track(evaluate_due(database, wait=True), len(due(database)), description="Evaluating"))

@@ -33,7 +33,10 @@ def serve(
 
     settings = load_settings()
     logs.start(logging.INFO, settings.log_format)
-    with open_database(settings) as database, server.listen(host, port, database) as listener:
+    with (
+        open_database(settings, patient=True) as database,
+        server.listen(host, port, database, bool(settings.oidc_issuer)) as listener,
+    ):
         server.serve(settings, database, listener, Scheduler(), api=role != Role.worker, work=role != Role.api)
 
 

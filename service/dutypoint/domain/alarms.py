@@ -1,6 +1,7 @@
 """An alarm: one problem, from its first sign to its recovery. These fields are public: add to them, change none."""
 
 import datetime as dt
+from collections.abc import Collection
 from typing import Annotated, Literal, get_args
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
@@ -15,13 +16,15 @@ Kind = Literal["condition", "overflow", "high_level", "sensor", "no_data"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 Severity = Literal["orange", "red"]
 Outcome = Literal["confirmed", "nothing_found", "withdrawn"]
-Told = Literal["orange", "red", "closed"]
+Told = Literal["orange", "red", "closed", "outdated"]  # the last: it has grown worse in another way than to red
 
 
-class AlarmDay(BaseModel):
-    """What one day adds to an alarm."""
+class AlarmPart(BaseModel):
+    """What one day adds to an alarm; for high water, one event within a day."""
 
+    date: dt.date
     state: Severity
+    start: dt.datetime
     end: dt.datetime  # of its last sign
     whole: bool = False  # the verdict on the whole day has it, and not only that on some hours
     cause: Cause | None = None
@@ -29,6 +32,14 @@ class AlarmDay(BaseModel):
     extra_energy_kwh: float | None = None
     extra_cost: float | None = None
     hours: float | None = None
+
+
+class Known(BaseModel):
+    """What people have had the chance to learn of an alarm. It grows worse by going beyond this."""
+
+    causes: list[Cause] = []
+    locations: list[str] = []
+    capacity_lost_pct: float | None = None
 
 
 class Step(BaseModel):
@@ -53,19 +64,22 @@ class Alarm(BaseModel):
     outcome: Annotated[Outcome | None, Field(description="`withdrawn` if the data no longer shows it")] = None
     found: Annotated[Cause | None, Field(description="What was found, if it was confirmed")] = None
     stations: Annotated[list[str], Field(description="All that it is about")] = []
+    silent: Annotated[list[str], Field(description="Those of them that still send no data")] = []
     last_sign: dt.datetime
     raised: Annotated[dt.datetime, Field(description="When dutypoint first had it")]
     answered: Annotated[dt.datetime | None, Field(description="When someone gave its outcome")] = None
     snoozed_until: dt.datetime | None = None
     evidence: list[Words] = []
     action: Words | None = None
-    capacity_lost_pct: Annotated[float | None, Field(description="On its worst day")] = None
+    capacity_lost_pct: Annotated[float | None, Field(description="At its worst")] = None
     extra_energy_kwh: Annotated[float | None, Field(description="So far")] = None
     extra_cost: Annotated[float | None, Field(description="So far, in the station's currency")] = None
     hours: Annotated[float | None, Field(description="At or over the high level, or else the overflow level")] = None
     steps: list[Step] = []
     live: Annotated[bool, Field(description="It was seen while it was news, and not in loaded history")] = False
-    days: Annotated[dict[dt.date, AlarmDay], Field(exclude=True)] = {}
+    parts: Annotated[dict[str, AlarmPart], Field(exclude=True)] = {}
+    known: Annotated[Known, Field(exclude=True)] = Known()
+    easing: Annotated[bool, Field(exclude=True)] = False  # the last hours were well, but it has not closed yet
     told: Annotated[Told | None, Field(exclude=True)] = None  # what the last message said
     told_at: Annotated[dt.datetime | None, Field(exclude=True)] = None
 
@@ -76,6 +90,22 @@ class Alarm(BaseModel):
 
     def is_snoozed(self, now: dt.datetime) -> bool:
         return self.snoozed_until is not None and self.snoozed_until > now
+
+    @property
+    def concerns(self) -> list[str]:
+        """The stations that it is about now."""
+        return self.silent if self.kind == "no_data" else self.stations
+
+    def grow_worse(self) -> None:
+        """Whoever acknowledged or snoozed it has not seen this, and whoever was told of it must be told again."""
+        self.acknowledged = self.snoozed_until = None
+        if self.told and (self.told, self.state) != ("orange", "red"):
+            self.told = "outdated"
+
+    def among(self, station_ids: Collection[str]) -> "Alarm":
+        """Return it as it is for someone who knows of these stations only."""
+        own = {key: [name for name in getattr(self, key) if name in station_ids] for key in ("stations", "silent")}
+        return self.model_copy(update=own)
 
     def need(self, now: dt.datetime) -> tuple[bool, bool, bool, bool, float]:
         """Sorts what nobody is on to the top."""
@@ -105,6 +135,11 @@ class Closing(Remark):
     pump: Annotated[str | None, Field(description="For pump work; by default the alarm's")] = None
     cost: float | None = None
     time: Annotated[AwareDatetime | None, Field(description="When the work was done; now, if left out")] = None
+
+
+def causes_at(kind: str) -> list[Cause]:
+    """The causes that can be found at a kind of station."""
+    return [name for name, entry in CAUSES.items() if kind in entry.advice and name != "unknown"]
 
 
 def closing_from(found: str, work: str, pump: str | None, cost: str, time: dt.datetime | None, note: str) -> Closing:

@@ -28,3 +28,7 @@ class UnknownAlarmError(InputError):
 
 class UnavailableError(DutypointError):
     """The database cannot be used right now."""
+
+
+class DiskFullError(UnavailableError):
+    """Nothing can be stored until someone makes room."""

@@ -1,14 +1,16 @@
 """Samples on their way to the database, kept on disk so that neither an outage nor a restart loses them."""
 
-import fcntl
 import json
 import logging
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
+
+from filelock import BaseFileLock, FileLock, Timeout
 
 from dutypoint.domain.errors import InputError
 
@@ -31,7 +33,7 @@ class Spool:
         self._number = max((int(path.stem) for path in self._segments()), default=0) + 1
 
     def close(self) -> None:
-        os.close(self._owner)
+        self._owner.release()
 
     def append(self, records: Sequence[Record]) -> bool:
         """False if there is no room. What is there is kept: the newest is the likeliest to be had again."""
@@ -68,18 +70,14 @@ class Spool:
         return sorted(path for path in self.folder.glob("*.jsonl") if path.stem.isdigit())
 
 
-def _claim(home: Path) -> tuple[Path, int]:
+def _claim(home: Path) -> tuple[Path, BaseFileLock]:
     """The first folder that no living process has, so a restart finds what was left."""
     for number in count():
         folder = home / str(number)
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        descriptor = os.open(folder / "owner.lock", os.O_RDWR | os.O_CREAT, 0o600)
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            os.close(descriptor)
-        else:
-            return folder, descriptor
+        with suppress(Timeout):
+            (owner := FileLock(folder / "owner.lock", mode=0o600, thread_local=False)).acquire(blocking=False)
+            return folder, owner
     raise AssertionError
 
 

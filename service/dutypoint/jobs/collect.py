@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dutypoint.domain.clock import ClockFault
-from dutypoint.domain.errors import DutypointError, InputError, UnknownStationError
+from dutypoint.domain.errors import DutypointError, InputError, UnavailableError, UnknownStationError
 from dutypoint.domain.messages import to_stored
 from dutypoint.domain.samples import from_micros, to_micros
 from dutypoint.domain.settings import Settings
@@ -20,6 +21,8 @@ from dutypoint.ingest.intake import Intake
 from dutypoint.ingest.opcua.bindings import Binding, Sample, bindings_of
 from dutypoint.ingest.opcua.endpoints import Endpoint, config_path, load_endpoints, named
 from dutypoint.ingest.spool import Record, Spool
+from dutypoint.jobs import collect_plan
+from dutypoint.jobs.collect_plan import Plan
 from dutypoint.station import Station, name_key
 from dutypoint.store import Database, clocks, links, samples, stations
 
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 INTERVAL = 3.0  # s between two rounds
+_PLANNED_EVERY = 3600.0  # s; a start without the database asks the server for up to this much history that it has
 
 
 class Collection:
@@ -42,18 +46,27 @@ class Collection:
         self._unreported: Counter[str] = Counter()  # dropped samples, by endpoint
         self._counted: dict[Collector, int] = {}
         self._recorded: dict[str, ClockFault] = {}  # by station
+        self._planned: tuple[str | None, list[str]] | None = None
+        self._planned_at: float | None = None
 
     def round(self) -> None:
         """While the database is down this fails at once, and the collectors carry on into the spool."""
+        try:
+            self._round()
+        except UnavailableError:
+            if not self._collectors and self._planned_at is None:
+                self._start_as_last_time()
+            raise
+
+    def _round(self) -> None:
         with self.database.transaction() as connection:
             self._fingerprint, changed = stations.collected(connection, self._fingerprint)
         if changed is not None:
             self._stations = defaultdict(list)
             for station in filter(bindings_of, changed):
                 self._stations[station.opcua_endpoint or ""].append(station)
-        home = self.settings.data_dir / "spool"
-        if not self.spool and (self._stations or home.is_dir()):
-            self.spool = Spool(home, self.settings.spool_limit_mb * 1e6)
+        if self._stations or (self.settings.data_dir / "spool").is_dir():
+            self._open_spool()
         if not self.spool:
             return
         self.spool.drain(self._store, self.stopping.is_set)
@@ -67,6 +80,41 @@ class Collection:
                 self._report(name, str(error))
             else:
                 self._report(name, self._collectors[name].error)
+        planned = self._fingerprint, sorted(self._collectors)
+        if planned != self._planned or time.monotonic() - (self._planned_at or 0) > _PLANNED_EVERY:
+            collect_plan.save(self.settings.data_dir, {name: self._plan(name) for name in self._collectors})
+            self._planned, self._planned_at = planned, time.monotonic()
+
+    def _open_spool(self) -> None:
+        self.spool = self.spool or Spool(self.settings.data_dir / "spool", self.settings.spool_limit_mb * 1e6)
+
+    def _start_as_last_time(self) -> None:
+        """Another instance may do the same. That is no harm, as a sample is stored only once."""
+        for name, plan in collect_plan.load(self.settings.data_dir).items():
+            self._open_spool()
+            with suppress(InputError):  # it is reported once there is a database to report it in
+                endpoint = named(load_endpoints(config_path(self.settings)), name)
+                own = [stations.parsed(text, key) for key, text in plan.files.items()]
+                self._start(name, endpoint, [binding for one in own for binding in bindings_of(one)], plan)
+                log.warning("Collecting from %s into the spool until the database can be used", name)
+
+    def _plan(self, name: str) -> Plan:
+        since = {}
+        with self.database.transaction() as connection:
+            for station in self._stations[name]:
+                bound = {binding.tag for binding in bindings_of(station)}
+                spans = samples.spans_until(connection, station, to_micros(datetime.now(UTC)))
+                if lasts := [last for tag, (_, last) in spans.items() if tag in bound]:
+                    since[station.id] = max(lasts)
+            saved = links.read(connection).get(name)
+            files = stations.sources(connection, [station.id for station in self._stations[name]])
+        return Plan(files=files, since=since, gaps=(saved and saved.gaps) or {})
+
+    def _start(self, name: str, endpoint: Endpoint, bindings: list[Binding], plan: Plan) -> None:
+        from dutypoint.ingest.opcua.collector import Collector  # slow to load, and many services collect nothing
+
+        self._collectors[name] = Collector(name, endpoint, bindings, plan.since, plan.gaps, partial(self._spool, name))
+        self._collectors[name].start()
 
     def close(self) -> None:
         names = list(self._collectors)
@@ -82,8 +130,6 @@ class Collection:
             self.spool.close()
 
     def _keep_running(self, name: str) -> None:
-        from dutypoint.ingest.opcua.collector import Collector  # slow to load, and many services collect nothing
-
         running = self._collectors.get(name)
         try:
             endpoint: Endpoint = named(load_endpoints(config_path(self.settings)), name)
@@ -98,17 +144,9 @@ class Collection:
             return
         if running:
             self._retire(name)
-        since = {}
-        with self.database.transaction() as connection:
-            for station in self._stations[name]:
-                bound = {binding.tag for binding in bindings_of(station)}
-                spans = samples.spans_until(connection, station, to_micros(datetime.now(UTC)))
-                if lasts := [last for tag, (_, last) in spans.items() if tag in bound]:
-                    since[station.id] = max(lasts)
-            saved = links.read(connection).get(name)
-        gaps = running.gaps.spans() if running else saved.gaps if saved else None
-        self._collectors[name] = Collector(name, endpoint, bindings, since, gaps or {}, partial(self._spool, name))
-        self._collectors[name].start()
+        plan = self._plan(name)
+        plan.gaps = running.gaps.spans() if running else plan.gaps
+        self._start(name, endpoint, bindings, plan)
 
     def _retire(self, name: str) -> None:
         if collector := self._collectors.pop(name, None):

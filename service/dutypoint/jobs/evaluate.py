@@ -9,6 +9,7 @@ from functools import lru_cache
 from pydantic import BaseModel, ValidationError
 
 from dutypoint.analysis.baseline.reference import Baseline, Reference
+from dutypoint.analysis.condition.high_water import high_water_events
 from dutypoint.analysis.history import VERSION, Analysis, periods
 from dutypoint.analysis.memory import Memory, Search
 from dutypoint.analysis.signals.window import Extent, first_day_touched, midnight
@@ -19,7 +20,7 @@ from dutypoint.domain.results import NO_DATA, State
 from dutypoint.domain.samples import from_micros, to_micros
 from dutypoint.jobs.following import follow_alarms
 from dutypoint.jobs.reading import Reader
-from dutypoint.reporting.spells import Sign, signs_in, while_learning
+from dutypoint.reporting.spells import Sign, signs_in, signs_of_high_water, while_learning
 from dutypoint.reporting.working_points import curve_points, working_points
 from dutypoint.station import Station
 from dutypoint.store import Connection, Database, clocks, locks, logbook, progress, results, samples, stations
@@ -112,6 +113,8 @@ def _evaluate(connection: Connection, station_id: str, stopping: Callable[[], bo
             raise InterruptedError
         memory, count = condition.memory, count + 1
         signs += signs_in(verdict, is_over=verdict.date != extent.last_day)
+        was_high = verdict.high_level_hours or verdict.overflow_hours
+        signs += signs_of_high_water(verdict, high_water_events(condition) if was_high else [])
         summary = DaySummary.of(verdict, station.energy_price_per_kwh, station.currency)
         results.add_day(connection, station_id, verdict, summary, working_points(condition), memory.stored())
     if (

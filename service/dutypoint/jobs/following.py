@@ -17,43 +17,51 @@ def follow_alarms(connection: Connection, station: Station, signs: Sequence[Sign
     now = datetime.now(UTC)
     since = datetime.combine(max(first, date.min + 2 * _LOOKS_BACK), time(), UTC) - _LOOKS_BACK
     before = alarms.to_follow(connection, station.id, since)
-    if not before and not any(sign.day for sign in signs):
+    if not before and not any(sign.part for sign in signs):
         return
     signs = _without_those_of_a_neighbour(connection, station, signs, before, since)
-    news = max(NEWS, timedelta(seconds=station.stale_seconds(deliveries.usual_wait(connection, station.id))))
     work = [entry.time for entry in logbook.entries(connection, [station.id])[station.id] if entry.kind != "note"]
     stored = {alarm.number: alarm for alarm in before}
-    for alarm in follow(station.id, before, signs, first if anew else None, now, news, work):
-        if alarm.outcome == "withdrawn" and not (alarm.told or alarm.steps):
+    for alarm in follow(station.id, before, signs, first, anew, now, _news(connection, station, now), work):
+        if alarm.outcome == "withdrawn" and not (alarm.live or alarm.steps):
             alarms.drop(connection, alarm)  # nobody has heard of it
         elif alarm != stored.get(alarm.number):
             alarms.save(connection, alarm)
 
 
+def _news(connection: Connection, station: Station, now: datetime) -> timedelta:
+    """Return how old a sign may be and still be news. All that happened while its telemetry was down is."""
+    usual = timedelta(seconds=station.stale_seconds(deliveries.usual_wait(connection, station.id)))
+    return max(NEWS, usual, now - (alarms.fell_silent(connection, station.id, now - NEWS) or now))
+
+
 def _without_those_of_a_neighbour(
     connection: Connection, station: Station, signs: Sequence[Sign], own: list[Alarm], since: datetime
 ) -> Sequence[Sign]:
-    """A fault in the main that a neighbour has an alarm for, which is as grave, is that same fault."""
-    if not any(sign.fault and sign.fault.location == "main" for sign in signs):
+    """A fault in the main that a neighbour has an alarm for is that same fault.
+
+    A leak keeps its own alarm, and so does a station in another region, whose messages go to other people.
+    """
+
+    def is_in_main(sign: Sign) -> bool:
+        return bool(sign.part and sign.fault and sign.fault.location == "main" and sign.fault.cause != "leak")
+
+    def covers(alarm: Alarm, sign: Sign) -> bool:
+        if alarm.answered and sign.part and (alarm.state, sign.part.state) == ("orange", "red"):
+            return False
+        return alarm.opened - _AT_ONE_TIME <= sign.end and sign.start <= alarm.last_sign + _AT_ONE_TIME
+
+    if not any(map(is_in_main, signs)):
         return signs
     neighbours = [*station.neighbours, *stations.joined_by(connection, station.id)]
-    theirs = alarms.in_the_main_of(connection, neighbours, since) if neighbours else []
-
-    def covering(found: list[Alarm], sign: Sign) -> list[Alarm]:
-        return [
-            one
-            for one in found
-            if one.opened - _AT_ONE_TIME <= sign.end and sign.start <= (one.closed or sign.end) + _AT_ONE_TIME
-        ]
-
-    kept, joined = [], set[int]()
+    theirs = alarms.in_the_main_of(connection, neighbours, station.region, since) if neighbours else []
+    kept, joined = [], dict[int, bool]()
     for sign in signs:
-        is_in_main = sign.day and sign.fault and sign.fault.location == "main"
-        same = [one for one in covering(theirs, sign) if sign.day and (one.state, sign.day.state) != ("orange", "red")]
-        if is_in_main and same and not covering([one for one in own if one.kind == "condition"], sign):
-            joined |= {same[0].number} if station.id not in same[0].stations else set()
-        else:
+        same = next((alarm for alarm in theirs if covers(alarm, sign)), None) if is_in_main(sign) else None
+        if not (same and sign.part) or any(alarm.kind == "condition" and covers(alarm, sign) for alarm in own):
             kept.append(sign)
-    for number in joined:
-        alarms.add_station(connection, number, station.id)
+        elif (turns_red := (same.state, sign.part.state) == ("orange", "red")) or station.id not in same.stations:
+            joined[same.number] = turns_red or joined.get(same.number, False)
+    for number, turns_red in joined.items():
+        alarms.add_station(connection, number, station.id, turns_red)
     return kept

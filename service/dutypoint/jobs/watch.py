@@ -1,7 +1,6 @@
 """Imports the files that are dropped in a folder: `<folder>/<station id>/file`, or `<folder>/file` to go by tags."""
 
 import errno
-import fcntl
 import logging
 import os
 import signal
@@ -22,6 +21,7 @@ log = logging.getLogger(__name__)
 DONE, FAILED = "done", "failed"
 DONE_BY_TAG = "done by tag"  # beside the stations' folders, so with a name that no station can have
 _UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
+_SHARING_VIOLATION = 32  # the number of that error in Windows
 Fingerprint = tuple[int, int, int]
 
 
@@ -117,15 +117,19 @@ def _fingerprint(path: Path) -> Fingerprint | None:
 
 
 def _is_being_written(path: Path) -> bool:
-    """Linux refuses a read lease on a file that is open for writing. It only tells the file's owner, and root."""
-    if sys.platform != "linux":
-        return False
+    """Where the system cannot tell, only the time for which a file must be unchanged guards it."""
     try:
-        with path.open("rb") as file:
-            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)  # a broken lease must not end this process
-            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
-    except OSError as error:
-        return isinstance(error, BlockingIOError)
+        if sys.platform == "win32":
+            path.rename(path)  # which Windows refuses while a writer has the file open
+        elif sys.platform == "linux":
+            import fcntl
+
+            # Linux refuses a read lease on a file that is open for writing. It only tells the file's owner, and root.
+            with path.open("rb") as file:
+                fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)  # a broken lease must not end this process
+                fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except (OSError, ImportError) as error:
+        return isinstance(error, BlockingIOError) or getattr(error, "winerror", None) == _SHARING_VIOLATION
     return False
 
 

@@ -4,11 +4,14 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from typing import Literal
 
 from dutypoint.domain.alarms import Alarm
 from dutypoint.domain.settings import Settings
 from dutypoint.jobs.reporting import standings
 from dutypoint.notify.receivers import Receiver, load_receivers
+from dutypoint.reporting.spells import REACH, series_of
+from dutypoint.station import Station
 from dutypoint.store import Connection, Database, alarms, maintenance, notifications, stations
 from dutypoint.store.notifications import Letter
 from dutypoint.web.language import language
@@ -38,8 +41,13 @@ class Notifier:
         now = datetime.now(UTC)
         with self.database.transaction() as connection:
             self.queue_alarms(connection, now)
+        failed = self._send(self.receivers, stopping)
+        with self.database.transaction() as connection:  # apart, so that trouble with it never holds up an alarm
             self.queue_weekly(connection, now)
-        working, failed = {receiver.key: receiver for receiver in self.receivers}, []
+        return failed + self._send([one for one in self.receivers if one.weekly and one.name not in failed], stopping)
+
+    def _send(self, receivers: list[Receiver], stopping: Callable[[], bool]) -> list[str]:
+        working, failed = {receiver.key: receiver for receiver in receivers}, []
         while working and not stopping():
             # The claim lasts while the message is sent. If this process dies, it falls away and another sends it.
             with self.database.transaction() as connection:
@@ -64,14 +72,24 @@ class Notifier:
         fleet = {station.id: station for station in stations.in_use(connection)}
         quiet = {plan.station for plan in maintenance.ahead(connection) if plan.start <= now}
         for alarm, event in due:
-            if set(alarm.stations) <= quiet and event != "recovered":
+            is_quiet = bool(alarm.stations) and set(alarm.stations) <= quiet
+            if is_quiet and (not alarm.closed or alarm.is_unseen_spill):
                 continue  # it is told when the work is over
-            regions = [fleet[name].region for name in alarm.stations if name in fleet]
-            for receiver in (one for one in self.receivers if one.wants(alarm, regions)):
-                letter = alarm_letter(alarm, event, fleet, language(receiver.language), self.address)
-                notifications.add(connection, receiver.key, receiver.name, letter)
+            if event != "nothing" and not is_quiet:
+                self._queue(connection, alarm, event, fleet)
             alarm.told, alarm.told_at = "closed" if alarm.closed else alarm.state, now
             alarms.save(connection, alarm)
+
+    def _queue(self, connection: Connection, alarm: Alarm, event: Event, fleet: dict[str, Station]) -> None:
+        """A receiver of some regions hears nothing of the stations in others."""
+        for receiver in self.receivers:
+            own = alarm.among(
+                {name for name in alarm.stations if name in fleet and receiver.covers(fleet[name].region)}
+            )
+            if own.stations and receiver.wants(alarm):
+                letter = alarm_letter(own, event, fleet, language(receiver.language), self.address)
+                regions = sorted({fleet[name].region or "" for name in own.stations})
+                notifications.add(connection, receiver.key, receiver.name, letter, regions, alarm.number)
 
     def queue_weekly(self, connection: Connection, now: datetime) -> None:
         """A new receiver gets its first on the next Monday."""
@@ -79,24 +97,35 @@ class Notifier:
         for receiver in (one for one in self.receivers if one.weekly):
             if (last := notifications.last_once(connection, receiver.key)) is None or last < week:
                 letter = self.weekly(connection, receiver, now) if last else Letter("", "")
-                notifications.add(connection, receiver.key, receiver.name, letter, once=week, sent=not last)
+                notifications.add(connection, receiver.key, receiver.name, letter, receiver.regions or None, once=week)
 
     def weekly(self, connection: Connection, receiver: Receiver, now: datetime) -> Letter:
-        rows = [row for row in standings(connection, now) if receiver.covers([row.region])]
+        rows = [row for row in standings(connection, now) if receiver.covers(row.region)]
         fleet, followed = {one.id: one for one in stations.in_use(connection)}, {row.station for row in rows}
-        own = [alarm for alarm in alarms.opened_since(connection, now - WEEK) if followed.intersection(alarm.stations)]
+        new = (alarm.among(followed) for alarm in alarms.opened_since(connection, now - WEEK))
+        own = [alarm for alarm in new if alarm.stations]
         return weekly_letter(rows, own, fleet, language(receiver.language), self.address, now)
 
-    def _event(self, alarm: Alarm, now: datetime) -> Event | None:
-        if (alarm.told, alarm.state) == ("orange", "red") and not alarm.outcome:
-            return "worsened"  # even if it is over, as a spill that came in the same batch as its end
+    def _event(self, alarm: Alarm, now: datetime) -> Event | Literal["nothing"] | None:
+        """Return what is to be told now; "nothing" if it has ended and needs no word, and None to wait."""
+        if alarm.outcome == "withdrawn":
+            return "withdrawn" if alarm.told else "nothing"
+        # What has grown worse is told even if it is over, as a spill that came in the same batch as its end.
+        if alarm.told == "outdated":
+            return "worsened"
+        if (alarm.told, alarm.state) == ("orange", "red"):
+            return "turned red"
+        if alarm.closed and not alarm.told:
+            return "opened"
         if alarm.closed:
-            return "recovered" if alarm.told else "opened"
+            if series_of(alarm) == "high_level" and now - alarm.closed < REACH["high_level"]:
+                return None  # the next shower may open it again
+            return "nothing" if alarm.is_snoozed(now) else "recovered"
         if alarm.is_snoozed(now):
             return None
         if alarm.told in (None, "closed"):
             return "opened"
-        waited = now - (alarm.told_at or now) >= self.remind_after
         if alarm.snoozed_until and alarm.told_at and alarm.told_at < alarm.snoozed_until:
             return "opened"  # its snooze has ended
-        return "reminder" if alarm.state == "red" and not alarm.acknowledged and waited else None
+        waited = now - (alarm.told_at or now) >= self.remind_after
+        return "reminder" if alarm.state == "red" and not (alarm.acknowledged or alarm.easing) and waited else None

@@ -1,24 +1,23 @@
-"""Tokens and browser sessions. Only digests are stored; the secrets are 256 random bits, so SHA-256 is enough."""
+"""Tokens. Only digests are stored; the secrets are 256 random bits, so SHA-256 is enough."""
 
 import hashlib
 import re
 import secrets
 from collections.abc import Sequence
-from datetime import datetime, timedelta
-from typing import Literal
+from datetime import datetime
+from typing import Annotated
 
 import sqlalchemy as sa
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from sqlalchemy.dialects.postgresql import insert
 
 from dutypoint.domain.errors import InputError
+from dutypoint.domain.rights import Caller, Grant, Role
 from dutypoint.store import changes, stations
 from dutypoint.store.database import Connection
-from dutypoint.store.tables import session, token
+from dutypoint.store.tables import account, token
 
-Role = Literal["read", "ingest", "operator", "admin"]
-SESSION_LENGTH = timedelta(hours=12)
-_SHOWN = token.c["id", "name", "role", "stations", "created_at", "revoked_at"]
+_SHOWN = token.c["id", "name", "role", "stations", "created_at", "revoked_at", "regions"]
 
 
 class Token(BaseModel):
@@ -28,13 +27,21 @@ class Token(BaseModel):
     stations: list[str]  # that an ingest token is limited to; empty for all
     created_at: datetime
     revoked_at: datetime | None
+    regions: Annotated[list[str], Field(exclude_if=lambda regions: not regions)] = []
+
+    @property
+    def caller(self) -> Caller:
+        grant = Grant(role=self.role, regions=tuple(self.regions))
+        return Caller(name=f"{self.name} (token)", grants=[grant], stations=self.stations)
 
 
 def digest(secret: str) -> bytes:
     return hashlib.sha256(secret.encode(errors="replace")).digest()
 
 
-def create(connection: Connection, name: str, role: Role, only: Sequence[str], who: str) -> str:
+def create(
+    connection: Connection, name: str, role: Role, only: Sequence[str], who: str, regions: Sequence[str] = ()
+) -> str:
     """Returns the secret, which cannot be had again."""
     if not re.fullmatch(r"\w[\w.@-]{0,63}", name):
         raise InputError("a token's name can have up to 64 letters, digits and . _ - @")
@@ -42,11 +49,15 @@ def create(connection: Connection, name: str, role: Role, only: Sequence[str], w
         raise InputError("only an ingest token can be limited to stations")
     for station_id in only:
         stations.source_of(connection, station_id)
+    stations.require_regions(connection, regions)
     secret = f"dp_{secrets.token_urlsafe(32)}"
-    statement = insert(token).values(name=name, role=role, stations=list(only), digest=digest(secret))
+    statement = insert(token).values(
+        name=name, role=role, stations=list(only), regions=list(regions), digest=digest(secret)
+    )
     if not connection.scalar(statement.on_conflict_do_nothing().returning(token.c.id)):
         raise InputError(f"there is already a token called '{name}'; revoke it first, or choose another name")
-    changes.record(connection, who, None, f"Created the {role} token {name}" + f" for {', '.join(only)}" * bool(only))
+    limits = ", ".join([*only, *regions])
+    changes.record(connection, who, None, f"Created the {role} token {name}" + f" for {limits}" * bool(limits))
     return secret
 
 
@@ -65,30 +76,16 @@ def tokens(connection: Connection) -> list[Token]:
 
 
 def is_guarded(connection: Connection) -> bool:
-    """From the first token on, for good: revoking the last one must not open the doors."""
-    return connection.scalar(sa.select(token.c.id).limit(1)) is not None
+    """From the first token or user on, for good: revoking the last one must not open the doors."""
+    return bool(connection.scalar(sa.select(sa.select(token.c.id).exists() | sa.select(account.c.id).exists())))
 
 
 def by_secret(connection: Connection, secret: str) -> Token | None:
     return _valid(connection, token.c.digest == digest(secret))
 
 
-def by_session(connection: Connection, cookie: str) -> Token | None:
-    current = session.c.digest == digest(cookie), session.c.expires_at > sa.func.now()
-    return _valid(connection, token.c.id.in_(sa.select(session.c.token_id).where(*current)))
-
-
-def open_session(connection: Connection, holder: Token) -> str:
-    connection.execute(session.delete().where(session.c.expires_at < sa.func.now()))
-    cookie = secrets.token_urlsafe(32)
-    connection.execute(
-        session.insert().values(digest=digest(cookie), token_id=holder.id, expires_at=sa.func.now() + SESSION_LENGTH)
-    )
-    return cookie
-
-
-def close_session(connection: Connection, cookie: str) -> None:
-    connection.execute(session.delete().where(session.c.digest == digest(cookie)))
+def by_id(connection: Connection, number: int) -> Token | None:
+    return _valid(connection, token.c.id == number)
 
 
 def _valid(connection: Connection, condition: sa.ColumnElement[bool]) -> Token | None:

@@ -7,11 +7,11 @@ from typing import Any, Literal
 import sqlalchemy as sa
 from pydantic import BaseModel
 
-from dutypoint.domain.alarms import Alarm, AlarmDay, Closing, Step
+from dutypoint.domain.alarms import Alarm, AlarmPart, Closing, Known, Step, causes_at
 from dutypoint.domain.errors import InputError, UnknownAlarmError
 from dutypoint.domain.logbook import NewEntry, checked_note
 from dutypoint.domain.messages import Message, Words
-from dutypoint.store import changes, logbook, stations
+from dutypoint.store import changes, logbook, scope, stations
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import alarm as table
 from dutypoint.store.tables import station
@@ -20,6 +20,7 @@ LONGEST_SNOOZE = timedelta(days=366)  # until the next year's budget; a slip of 
 _PLAIN = [column.name for column in table.c if column.name in Alarm.model_fields]
 _OPEN = table.c.closed.is_(None)
 _UNSEEN_SPILL = (table.c.kind == "overflow") & table.c.live & table.c.acknowledged.is_(None) & table.c.outcome.is_(None)
+_HAS_SILENT = sa.func.cardinality(table.c.silent) > 0
 _IN_USE = ~sa.exists().where(station.c.id == table.c.station_id, station.c.retired_at.is_not(None))
 
 
@@ -27,14 +28,17 @@ class _Details(BaseModel):
     evidence: list[Words]
     action: Words | None
     steps: list[Step]
-    days: dict[str, AlarmDay]
+    parts: dict[str, AlarmPart]
+    known: Known
+    easing: bool
 
 
 def save(connection: Connection, alarm: Alarm) -> None:
     """A new one gets its number."""
-    days = {str(day): own for day, own in alarm.days.items()}
-    details = _Details(evidence=alarm.evidence, action=alarm.action, steps=alarm.steps, days=days)
+    details = _Details(**{name: getattr(alarm, name) for name in _Details.model_fields})
     row = {name: getattr(alarm, name) for name in _PLAIN} | {"station_id": alarm.station, "details": details}
+    if scope.regions(connection) is not None:
+        del row["stations"], row["silent"]  # of which this connection has seen only some
     if alarm.number:
         connection.execute(table.update().where(table.c.id == alarm.number), row)
     else:
@@ -72,8 +76,9 @@ def opened_since(connection: Connection, since: datetime) -> list[Alarm]:
 
 
 def answered_but_going_on(connection: Connection, since: datetime) -> list[Alarm]:
-    """Those that someone closed, and that have had a sign since some time."""
-    return _select(connection, table.c.answered.is_not(None), table.c.last_sign >= since)
+    """Those that someone closed, and that have had a sign since some time or still have silent stations."""
+    going_on = sa.case((table.c.kind == "no_data", _HAS_SILENT), else_=table.c.last_sign >= since)
+    return _select(connection, table.c.answered.is_not(None), going_on)
 
 
 def to_follow(connection: Connection, station_id: str, since: datetime) -> list[Alarm]:
@@ -82,28 +87,44 @@ def to_follow(connection: Connection, station_id: str, since: datetime) -> list[
     return _select(connection, table.c.station_id == station_id, table.c.kind != "no_data", recent, lock=True)
 
 
-def in_the_main_of(connection: Connection, station_ids: Sequence[str], since: datetime) -> list[Alarm]:
-    own = table.c.station_id.in_(station_ids), table.c.location == "main", table.c.outcome.is_(None)
-    return _select(connection, *own, _OPEN | (table.c.closed >= since))
+def in_the_main_of(
+    connection: Connection, station_ids: Sequence[str], region: str | None, since: datetime
+) -> list[Alarm]:
+    """The live alarms for the main, other than leaks, of those of some stations that are in a region."""
+    near = sa.select(station.c.id).where(station.c.id.in_(station_ids), station.c.region.is_not_distinct_from(region))
+    in_main = table.c.location == "main", table.c.cause != "leak", table.c.outcome.is_distinct_from("withdrawn")
+    return _select(
+        connection, table.c.station_id.in_(near), _IN_USE, table.c.live, table.c.last_sign >= since, *in_main
+    )
 
 
-def add_station(connection: Connection, number: int, station_id: str) -> None:
+def add_station(connection: Connection, number: int, station_id: str, turns_red: bool) -> None:
     """It is left for a later round if the alarm is in use, as two neighbours must not wait for each other."""
-    free = sa.select(table.c.id).where(table.c.id == number).with_for_update(skip_locked=True)
-    more = sa.func.array_append(sa.func.array_remove(table.c.stations, station_id), station_id)
-    connection.execute(table.update().where(table.c.id.in_(free)).values(stations=more))
+    if row := connection.execute(_query(table.c.id == number).with_for_update(skip_locked=True)).mappings().first():
+        alarm = _alarm(row)
+        alarm.stations += [station_id] * (station_id not in alarm.stations)
+        if turns_red and not alarm.closed:
+            alarm.state = "red"
+            alarm.grow_worse()
+        save(connection, alarm)
 
 
-def of_silence(connection: Connection, since: datetime) -> list[Alarm]:
-    """The alarms for want of data that are open, or that were still going on at some time. They are locked."""
-    going_on = _OPEN | (table.c.answered.is_not(None) & (table.c.last_sign >= since))
-    return _select(connection, table.c.kind == "no_data", going_on, lock=True)
+def of_silence(connection: Connection) -> list[Alarm]:
+    """The alarms that have stations which were still silent when they were last looked at. They are locked."""
+    return _select(connection, _HAS_SILENT, lock=True)
+
+
+def fell_silent(connection: Connection, station_id: str, since: datetime) -> datetime | None:
+    """When a station fell silent, if that was news and it lasted until some time at least."""
+    own = table.c.kind == "no_data", table.c.live, _about(station_id), _HAS_SILENT | (table.c.last_sign >= since)
+    found: datetime | None = connection.scalar(sa.select(sa.func.min(table.c.opened)).where(*own))
+    return found
 
 
 def to_tell_of(connection: Connection, since: datetime) -> list[Alarm]:
     """Those that may need a message and are not in use. They are locked, and the oldest is first."""
     untold = table.c.told.is_(None) & (table.c.raised >= since)
-    query = _query(table.c.live, _IN_USE, _OPEN | untold | table.c.told.in_(("orange", "red")))
+    query = _query(table.c.live, _IN_USE, _OPEN | untold | (table.c.told != "closed"))
     rows = connection.execute(query.with_for_update(of=table, skip_locked=True)).mappings().all()
     return [_alarm(row) for row in reversed(rows)]
 
@@ -125,7 +146,7 @@ def add_note(connection: Connection, number: int, note: str, who: str, now: date
 
 def snooze(connection: Connection, number: int, until: datetime | None, note: str, who: str, now: datetime) -> Alarm:
     """Without `until`, a snooze ends."""
-    alarm = get(connection, number, lock=True)
+    alarm = _whole(connection, number)
     if until and not now < until <= now + LONGEST_SNOOZE:
         raise InputError(Message("snooze until a moment that is still to come, and at most a year away"))
     if alarm.closed and not alarm.is_unseen_spill:
@@ -140,11 +161,13 @@ def close(connection: Connection, number: int, closing: Closing, who: str, now: 
     """One that has recovered by itself still takes its outcome. That goes into its station's logbook."""
     station_id = get(connection, number).station
     described = stations.load(connection, station_id, lock=True) if station_id else None
-    alarm, note = get(connection, number, lock=True), checked_note(closing.note)
-    if alarm.answered:
+    alarm, note = _whole(connection, number), checked_note(closing.note)
+    if alarm.outcome:
         raise InputError(Message("alarm {number:d} is closed already", number=number))
-    if alarm.kind == "no_data" and not alarm.closed:
-        alarm.last_sign = now + timedelta(seconds=1)  # the silence goes on, and must not open another
+    if described and closing.found not in (possible := ["nothing", *causes_at(described.kind), "unknown"]):
+        raise InputError(Message("say what was found: nothing, or one of {causes}", causes=possible[1:]))
+    if closing.time and closing.time < alarm.opened:
+        raise InputError(Message("that time is before the alarm opened; earlier work goes into the logbook itself"))
     alarm.outcome, alarm.found = ("nothing_found", None) if closing.found == "nothing" else ("confirmed", closing.found)
     alarm.answered, alarm.closed, alarm.acknowledged = now, alarm.closed or now, alarm.acknowledged or now
     alarm.snoozed_until, alarm.told = None, "closed"
@@ -163,6 +186,14 @@ def close(connection: Connection, number: int, closing: Closing, who: str, now: 
     return _with_step(connection, alarm, Step(at=now, who=who, what="closed", text=note))
 
 
+def _whole(connection: Connection, number: int) -> Alarm:
+    """Lock an alarm in order to silence it, which is for those who may see all its stations."""
+    alarm = get(connection, number, lock=True)
+    if alarm.stations != connection.scalar(sa.select(table.c.stations).where(table.c.id == number)):
+        raise InputError(Message("this alarm also concerns other regions; ask someone whose rights cover them all"))
+    return alarm
+
+
 def _with_step(connection: Connection, alarm: Alarm, step: Step) -> Alarm:
     alarm.steps.append(step)
     save(connection, alarm)
@@ -179,8 +210,11 @@ def _query(*conditions: Any) -> sa.Select[Any]:
 
 
 def _select(connection: Connection, *conditions: Any, lock: bool = False, limit: int | None = None) -> list[Alarm]:
+    if (own := scope.ids(connection)) is not None:
+        conditions += (table.c.station_id.in_(own) | (table.c.station_id.is_(None) & table.c.stations.overlap(own)),)
     query = _query(*conditions).limit(limit)
-    return [_alarm(row) for row in connection.execute(query.with_for_update() if lock else query).mappings()]
+    found = [_alarm(row) for row in connection.execute(query.with_for_update() if lock else query).mappings()]
+    return found if own is None else [alarm.among(set(own)) for alarm in found]
 
 
 def _alarm(row: sa.RowMapping) -> Alarm:

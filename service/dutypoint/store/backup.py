@@ -21,7 +21,7 @@ from dutypoint.store import locks, migrate, tables, timescale
 from dutypoint.store.database import Connection
 
 FORMAT = 1
-_PASSING = ("session", "link")  # of running processes only
+_PASSING = ("session", "sign_in_try", "link")  # of running processes only
 _PLAIN_TEXT = "SET LOCAL DateStyle = 'ISO'; SET LOCAL extra_float_digits = 3; SET LOCAL statement_timeout = 0"
 Progress = Callable[[str], None]
 
@@ -90,8 +90,12 @@ def restore(connection: Connection, path: Path, progress: Progress) -> dict[str,
 def _prepare(connection: Connection, revision: str) -> None:
     locks.take(connection, locks.Lock.MIGRATION)
     connection.exec_driver_sql(f"LOCK dutypoint.station, dutypoint.token; {_PLAIN_TEXT}")
-    if any(connection.scalar(sa.select(table.c.id).limit(1)) for table in (tables.station, tables.token)):
-        raise InputError("this database has stations or tokens already; restore into a new database or data directory")
+    if any(
+        connection.scalar(sa.select(table.c.id).limit(1)) for table in (tables.station, tables.token, tables.account)
+    ):
+        raise InputError(
+            "this database has stations, tokens or users already; restore into a new database or data directory"
+        )
     if revision != migrate.HEAD:
         connection.exec_driver_sql("DROP SCHEMA dutypoint_views CASCADE; DROP SCHEMA dutypoint CASCADE")
         migrate.upgrade(connection, revision)

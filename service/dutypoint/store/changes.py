@@ -5,6 +5,7 @@ from datetime import datetime
 import sqlalchemy as sa
 from pydantic import BaseModel
 
+from dutypoint.store import scope
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import change
 
@@ -23,6 +24,7 @@ def record(connection: Connection, who: str, station_id: str | None, summary: st
 
 def latest(connection: Connection, station_id: str | None, limit: int) -> list[Change]:
     query = sa.select(change.c.station_id.label("station"), *change.c["at", "who", "summary", "detail"])
+    query = query.where(scope.has(connection, change.c.station_id))
     if station_id is not None:
         query = query.where(change.c.station_id == station_id)
     return [Change(**row) for row in connection.execute(query.order_by(change.c.id.desc()).limit(limit)).mappings()]

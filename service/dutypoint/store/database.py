@@ -1,17 +1,21 @@
 """The connection to PostgreSQL, and its failures as messages."""
 
+import shutil
+import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import psycopg
 import sqlalchemy as sa
 from pydantic_core import to_json
 from sqlalchemy import Connection as Connection
 
-from dutypoint.domain.errors import InputError, UnavailableError
+from dutypoint.domain.errors import DiskFullError, InputError, UnavailableError
 from dutypoint.domain.messages import FOR_STORAGE
 from dutypoint.domain.settings import Settings
 from dutypoint.store.migrate import migrate
@@ -29,17 +33,37 @@ _CONNECT = {
 # The server must notice as soon when this machine vanishes, or it would keep our locks.
 _SERVER_SIDE = """SET tcp_keepalives_idle = 20; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 4;
                   SET tcp_user_timeout = 60000"""
+_NO_ROOM = 20e6  # bytes; the server adds to its log 16 MB at a time
+# About 4 MB. It is not logged, so it cannot be what stops the server.
+_TRIAL = "CREATE UNLOGGED TABLE dutypoint.trial_{} AS SELECT repeat('x', 1000) FROM generate_series(1, 4000)"
 
 
 @dataclass
+class Health:
+    """What this process has found out about its database."""
+
+    is_set_up: bool = False
+    refusal: UnavailableError | None = None  # why it answers, and yet stores nothing
+
+
+@dataclass(frozen=True)
 class Database:
     engine: sa.Engine
     name: str  # for messages, so without secrets
+    disk: Path | None = None  # a folder on the disk that it is on, if this machine has one
+    regions: tuple[str, ...] | None = None
+    health: Health = field(default_factory=Health)
+
+    def limited_to(self, regions: tuple[str, ...] | None) -> "Database":
+        """The same database, for someone who may see only the stations of some regions. See `scope`."""
+        return replace(self, regions=regions)
 
     @contextmanager
     def transaction(self, snapshot: bool = False, commit: bool = True) -> Iterator[Connection]:
         """Commits when the block ends, or stores nothing. A `snapshot` sees the database as it was at its start."""
+        self.set_up()
         with self.explained(), self.engine.connect() as connection:
+            connection.execution_options(regions=self.regions)
             if snapshot:
                 connection.execution_options(isolation_level="REPEATABLE READ")
             with connection.begin() as transaction:
@@ -47,41 +71,81 @@ class Database:
                 if not commit:
                     transaction.rollback()
 
+    def set_up(self) -> None:
+        """Migrate it, the first time that it can be reached."""
+        if not self.health.is_set_up:
+            with self.explained():
+                migrate(self.engine)
+            self.health.is_set_up = True
+
+    def try_writing(self) -> None:
+        """Raise why it cannot store samples. A few small rows would still fit in the pages that a full disk has."""
+        with self.transaction(commit=False) as connection:
+            connection.exec_driver_sql(_TRIAL.format(uuid4().hex))
+        self.health.refusal = None
+
+    def check(self) -> None:
+        """Raise why it cannot be used. Writing is tried only if there is a reason for doubt."""
+        if self.health.refusal or self._has_no_room():
+            return self.try_writing()
+        with self.transaction():  # the pool tries a connection before it hands it out
+            return None
+
+    def _has_no_room(self) -> bool:
+        with suppress(OSError):
+            return self.disk is not None and shutil.disk_usage(self.disk).free < _NO_ROOM
+        return False
+
     @contextmanager
     def explained(self) -> Iterator[None]:
         try:
             yield
         except sa.exc.TimeoutError:
             raise UnavailableError(f"{self.name} is busy; try again shortly") from None
+        except UnavailableError as error:
+            # A server whose log has filled its disk stops, and cannot start again.
+            raise self._full() if self._has_no_room() else error from None
         except (sa.exc.DBAPIError, psycopg.Error) as error:
             cause = getattr(error, "orig", error)
             reason = " ".join(str(cause).split("\n")[0].split())
             if isinstance(cause, psycopg.errors.InsufficientPrivilege | psycopg.errors.ReadOnlySqlTransaction):
-                raise UnavailableError(
+                self.health.refusal = UnavailableError(
                     f"{self.name} refuses: {reason}; connect to the primary as the database's owner"
-                ) from None
+                )
+                raise self.health.refusal from None
             if not isinstance(cause, psycopg.OperationalError | psycopg.InterfaceError):
                 raise
+            if isinstance(cause, psycopg.errors.DiskFull) or self._has_no_room():
+                raise self._full() from None
             raise UnavailableError(
                 f"cannot use {self.name}: {reason}; check that it runs, and DUTYPOINT_DATABASE_URL"
             ) from None
 
+    def _full(self) -> UnavailableError:
+        self.health.refusal = DiskFullError(
+            f"the disk of {self.name} is full, so nothing can be stored; make room on it, or enlarge it"
+        )
+        return self.health.refusal
+
 
 @contextmanager
-def open_database(settings: Settings) -> Iterator[Database]:
-    """A migrated database: the one that the settings name, else the embedded server, started if need be."""
+def open_database(settings: Settings, patient: bool = False) -> Iterator[Database]:
+    """A migrated database: the one that the settings name, else the embedded server, started if need be.
+
+    If `patient`, one that is down is no error yet. It is migrated when it can first be reached.
+    """
     with ExitStack() as stack:
         if settings.database_url:
             url = _parse(settings.database_url.get_secret_value())
             database = Database(
-                _engine(url), f"the database at {url.host or 'localhost'}:{url.port or 5432}/{url.database or ''}"
+                _engine(url),
+                f"the database at {url.host or 'localhost'}:{url.port or 5432}/{url.database or ''}",
+                settings.database_disk,
             )
         else:
-            from dutypoint.store.embedded import EmbeddedServer  # needs POSIX, unlike the rest
-
-            server = stack.enter_context(EmbeddedServer(settings.data_dir, settings.embedded_port))
+            server = stack.enter_context(_embedded(settings))
             database = Database(
-                _engine(sa.make_url("postgresql+psycopg://")), f"the embedded database in {server.home}"
+                _engine(sa.make_url("postgresql+psycopg://")), f"the embedded database in {server.home}", server.root
             )
 
             @sa.event.listens_for(database.engine, "do_connect")
@@ -89,9 +153,21 @@ def open_database(settings: Settings) -> Iterator[Database]:
                 keywords.update(server.ensure_running())
 
         stack.callback(database.engine.dispose)
-        with database.explained():
-            migrate(database.engine)
+        with suppress(UnavailableError) if patient else nullcontext():
+            database.set_up()
         yield database
+
+
+def _embedded(settings: Settings) -> Any:
+    if sys.platform != "win32":
+        with suppress(ImportError):  # of the modules that only POSIX has
+            from dutypoint.store.embedded import EmbeddedServer
+
+            return EmbeddedServer(settings.data_dir, settings.embedded_port)
+    raise InputError(
+        "the embedded database needs Linux or macOS; install PostgreSQL and set DUTYPOINT_DATABASE_URL. "
+        "`analyze` and the engineering commands need no database"
+    )
 
 
 def _parse(text: str) -> sa.URL:

@@ -13,6 +13,7 @@ import secrets
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -22,6 +23,8 @@ from typing import Any, Self
 
 from dutypoint.domain.errors import InputError, UnavailableError
 from dutypoint.store.launcher import MAJOR_VERSION, Launcher
+
+assert sys.platform != "win32"  # which tells mypy to skip the rest there
 
 _PATIENCE = 120.0  # s; recovery after a crash can take a while
 _SOCKET_PREFIX = "dutypoint-pg-"

@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.messages import Message
 from dutypoint.domain.samples import NO_SAMPLES, to_micros
-from dutypoint.store import changes, samples, stations, timescale
+from dutypoint.store import changes, samples, scope, stations, timescale
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import import_part, import_record, signal
 from dutypoint.store.traces import NEW, REPLACED, Trace, digests
@@ -53,7 +53,7 @@ def finish(connection: Connection, number: int, station_ids: list[str], stored: 
 
 
 def latest(connection: Connection, station_id: str | None = None, limit: int | None = None) -> list[Import]:
-    query = sa.select(*_COLUMNS).order_by(import_record.c.id.desc()).limit(limit)
+    query = sa.select(*_COLUMNS).where(_within_scope(connection)).order_by(import_record.c.id.desc()).limit(limit)
     if station_id is not None:
         stations.source_of(connection, station_id)  # for its error
         query = query.where(import_record.c.stations.contains([station_id]))
@@ -62,7 +62,7 @@ def latest(connection: Connection, station_id: str | None = None, limit: int | N
 
 def undo(connection: Connection, number: int, who: str) -> Undone:
     """Leave the samples as they would be without one import. What later imports or pushes gave stays."""
-    mine = import_record.c.id == number
+    mine = (import_record.c.id == number) & _within_scope(connection)
     row = (
         connection.execute(import_record.select().where(mine).with_for_update()).first() if 0 < number < 2**31 else None
     )
@@ -90,6 +90,12 @@ def undo(connection: Connection, number: int, who: str) -> Undone:
         connection, who, row.stations[0] if len(row.stations) == 1 else None, f"Undid import {number}: {row.file}"
     )
     return undone
+
+
+def _within_scope(connection: Connection) -> sa.ColumnElement[bool]:
+    """An import that also went to other regions is not theirs to see or to undo."""
+    own, touched = scope.ids(connection), import_record.c.stations
+    return sa.true() if own is None else touched.contained_by(own) & touched.overlap(own)
 
 
 def _undo_part(connection: Connection, part_id: int, undone: Undone) -> list[int]:

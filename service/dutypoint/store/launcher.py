@@ -16,6 +16,8 @@ from typing import IO, Any
 
 from dutypoint.domain.errors import InputError
 
+assert sys.platform != "win32"  # which tells mypy to skip the rest there
+
 MAJOR_VERSION = "18"
 _ACCOUNTS = ("dutypoint", "nobody")
 

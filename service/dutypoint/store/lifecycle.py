@@ -25,9 +25,9 @@ def rename(connection: Connection, old: str, new: str, who: str) -> None:
     for table in tables.metadata.sorted_tables:
         if "station_id" in table.c:
             connection.execute(table.update().where(table.c.station_id == old).values(station_id=new))
-        if "stations" in table.c:
-            listed = table.update().where(table.c.stations.contains([old]))
-            connection.execute(listed.values(stations=sa.func.array_replace(table.c.stations, old, new)))
+        for names in (table.c[key] for key in ("stations", "silent") if key in table.c):
+            listed = table.update().where(names.contains([old]))
+            connection.execute(listed.values({names: sa.func.array_replace(names, old, new)}))
     connection.execute(station.delete().where(station.c.id == old))
     changes.record(connection, who, new, f"Renamed the station from {old} to {new}")
     for other in stations.joined_by(connection, new):  # they were waiting for a station with this id
@@ -45,6 +45,9 @@ def retire(connection: Connection, station_id: str, retired: bool, who: str) -> 
     stations.source_of(connection, station_id, lock=True)
     differs = station.update().where(station.c.id == station_id, station.c.retired_at.is_(None) == retired)
     if changed := bool(connection.execute(differs.values(retired_at=sa.func.now() if retired else None)).rowcount):
+        ended = {"closed": sa.func.now(), "outcome": "withdrawn", "told": "closed"}  # nobody is to act on them now
+        going_on = tables.alarm.update().where(tables.alarm.c.station_id == station_id, tables.alarm.c.closed.is_(None))
+        connection.execute(going_on.values(ended))
         changes.record(
             connection, who, station_id, "Retired the station" if retired else "Took the station back into use"
         )

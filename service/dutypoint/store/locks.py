@@ -14,6 +14,7 @@ class Lock(IntEnum):
     COLLECTOR = 0x44500004
     COMPRESSION = 0x44500005
     SILENCE = 0x44500006
+    SIGN_IN = 0x44500007
 
 
 def take(connection: sa.Connection, lock: Lock, name: str = "", wait: bool = True) -> bool:

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.logbook import CLEANINGS, Entry, NewEntry
 from dutypoint.domain.messages import Message
-from dutypoint.store import changes, stations
+from dutypoint.store import changes, scope, stations
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import logbook, stale
 
@@ -35,7 +35,9 @@ def add(connection: Connection, station_id: str, new: NewEntry, who: str, now: d
 
 def remove(connection: Connection, number: int, who: str) -> Entry:
     """The record of changes keeps what it said."""
-    statement = logbook.delete().where(logbook.c.id == number).returning(*_COLUMNS)
+    statement = (
+        logbook.delete().where(logbook.c.id == number, scope.has(connection, logbook.c.station_id)).returning(*_COLUMNS)
+    )
     if not 0 < number < 2**31 or not (row := connection.execute(statement).mappings().first()):
         raise InputError(
             Message("there is no logbook entry {number:d}; see `dutypoint logbook show ID`", number=number)

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from pydantic import BaseModel
 
 from dutypoint.domain.errors import InputError
-from dutypoint.store import changes, stations
+from dutypoint.store import changes, scope, stations
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import maintenance
 
@@ -39,7 +39,12 @@ def declare(
 def end_now(connection: Connection, number: int, who: str) -> None:
     """What has not begun yet is withdrawn."""
     now, open_one = sa.func.now(), (maintenance.c.id == number) & (maintenance.c.ends_at > sa.func.now())
-    ended = maintenance.update().where(open_one).values(ends_at=now).returning(maintenance.c.station_id)
+    ended = (
+        maintenance.update()
+        .where(open_one, scope.has(connection, maintenance.c.station_id))
+        .values(ends_at=now)
+        .returning(maintenance.c.station_id)
+    )
     if not 0 < number < 2**31 or not (station_id := connection.scalar(ended)):
         raise InputError(f"there is no maintenance {number} under way or planned; see `dutypoint maintenance list`")
     connection.execute(maintenance.delete().where(maintenance.c.id == number, maintenance.c.starts_at > now))
@@ -49,6 +54,8 @@ def end_now(connection: Connection, number: int, who: str) -> None:
 def ahead(connection: Connection) -> list[Maintenance]:
     """Under way or planned."""
     rows = connection.execute(
-        maintenance.select().where(maintenance.c.ends_at > sa.func.now()).order_by(maintenance.c.starts_at)
+        maintenance.select()
+        .where(maintenance.c.ends_at > sa.func.now(), scope.has(connection, maintenance.c.station_id))
+        .order_by(maintenance.c.starts_at)
     )
     return [Maintenance(id=r.id, station=r.station_id, start=r.starts_at, end=r.ends_at, reason=r.reason) for r in rows]

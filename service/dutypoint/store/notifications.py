@@ -1,17 +1,18 @@
 """The queue of messages. One stays in it until its receiver has taken it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import insert
 
+from dutypoint.store import scope
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import notification as table
 
 _FIRST_WAIT, _LONGEST_WAIT = timedelta(seconds=5), timedelta(minutes=15)
-_TRIES_IN_ORDER = 8  # about twenty minutes; a message that its receiver never takes must not hold up the rest
+_TRIES_IN_ORDER = 8  # about ten minutes; a message that its receiver never takes must not hold up those of other alarms
 _KEPT = timedelta(days=90)  # of those that were sent
 
 
@@ -40,11 +41,20 @@ _COLUMNS = table.c[tuple(Queued.__annotations__)]
 
 
 def add(
-    connection: Connection, receiver: str, name: str, letter: Letter, once: str | None = None, sent: bool = False
+    connection: Connection,
+    receiver: str,
+    name: str,
+    letter: Letter,
+    regions: Sequence[str] | None,
+    alarm: int | None = None,
+    once: str | None = None,
 ) -> None:
-    """With `once`, nothing is added if that receiver has had a message under the same word."""
-    row = {"receiver": receiver, "name": name, "once": once, **vars(letter)} | ({"next_try": None} if sent else {})
-    connection.execute(insert(table).values(row).on_conflict_do_nothing())
+    """Queue a message that speaks of some regions, or of any. One without a title only marks `once` as done.
+
+    With `once`, nothing is added if that receiver has had a message under the same word.
+    """
+    row = {"receiver": receiver, "name": name, "alarm": alarm, "once": once, "regions": regions, **vars(letter)}
+    connection.execute(insert(table).values(row if letter.title else row | {"next_try": None}).on_conflict_do_nothing())
 
 
 def last_once(connection: Connection, receiver: str) -> str | None:
@@ -62,7 +72,7 @@ def claim(connection: Connection, receivers: Collection[str]) -> Queued | None:
         earlier.c.receiver == table.c.receiver,
         earlier.c.id < table.c.id,
         earlier.c.next_try.is_not(None),
-        earlier.c.tries < _TRIES_IN_ORDER,
+        (earlier.c.tries < _TRIES_IN_ORDER) | (earlier.c.alarm == table.c.alarm),
     )
     due = sa.select(*_COLUMNS).where(table.c.receiver.in_(receivers), table.c.next_try <= sa.func.now(), ~waits)
     row = connection.execute(due.order_by(table.c.id).limit(1).with_for_update(of=table, skip_locked=True)).first()
@@ -70,7 +80,7 @@ def claim(connection: Connection, receivers: Collection[str]) -> Queued | None:
 
 
 def settle(connection: Connection, queued: Queued, error: str | None) -> None:
-    """After a failure, the wait until the next try doubles."""
+    """After a failure, the wait until the next try doubles. After a success, what else waits for it is due at once."""
     wait = min(_FIRST_WAIT * 2 ** min(queued.tries, 20), _LONGEST_WAIT)
     values = {
         "tries": queued.tries + 1,
@@ -78,26 +88,41 @@ def settle(connection: Connection, queued: Queued, error: str | None) -> None:
         "next_try": sa.func.clock_timestamp() + wait if error else None,
     }
     connection.execute(table.update().where(table.c.id == queued.id).values(values))
+    if not error:
+        put_off = sa.select(table.c.id).where(table.c.receiver == queued.receiver, table.c.next_try > sa.func.now())
+        free = table.c.id.in_(put_off.with_for_update(skip_locked=True))
+        connection.execute(table.update().where(free).values(next_try=sa.func.now()))
 
 
 def counts(connection: Connection) -> tuple[int, int]:
     """How many wait, and how many of those have failed."""
     row = connection.execute(
-        sa.select(sa.func.count(), sa.func.count(table.c.error)).where(table.c.next_try.is_not(None))
+        sa.select(sa.func.count(), sa.func.count(table.c.error)).where(table.c.next_try.is_not(None), _seen(connection))
     ).one()
     return row[0], row[1]
 
 
 def latest(connection: Connection, limit: int) -> list[Queued]:
     """Those that wait first, and then the newest."""
-    query = sa.select(*_COLUMNS).where(table.c.title != "").order_by(table.c.next_try.is_(None), table.c.id.desc())
+    query = (
+        sa.select(*_COLUMNS)
+        .where(table.c.title != "", _seen(connection))
+        .order_by(table.c.next_try.is_(None), table.c.id.desc())
+    )
     return [Queued(*row) for row in connection.execute(query.limit(limit))]
 
 
 def discard(connection: Connection, receiver: str) -> None:
     """Give up on what waits for one receiver."""
-    connection.execute(table.delete().where(table.c.receiver == receiver, table.c.next_try.is_not(None)))
+    connection.execute(
+        table.delete().where(table.c.receiver == receiver, table.c.next_try.is_not(None), _seen(connection))
+    )
 
 
 def drop_old(connection: Connection) -> None:
     connection.execute(table.delete().where(table.c.next_try.is_(None), table.c.queued < sa.func.now() - _KEPT))
+
+
+def _seen(connection: Connection) -> sa.ColumnElement[bool]:
+    """Someone whose rights are limited to regions sees the messages that speak of no others."""
+    return sa.true() if (own := scope.regions(connection)) is None else table.c.regions.contained_by(list(own))

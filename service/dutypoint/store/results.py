@@ -13,7 +13,7 @@ from dutypoint.domain.day_summary import DaySummary
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import BaselineReport, Diagnosis, History, State, Verdict
 from dutypoint.domain.samples import from_micros
-from dutypoint.store import stations
+from dutypoint.store import scope, stations
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import baseline, day, evaluation, maintenance, stale, station
 
@@ -158,7 +158,7 @@ def overviews(connection: Connection, station_id: str | None = None, and_its_mai
     )
     until = sa.select(sa.func.max(maintenance.c.ends_at)).where(*under_way).scalar_subquery()
     query = sa.select(*columns, pending.label("pending_since"), until.label("maintenance_until"))
-    query = query.select_from(station.outerjoin(evaluation))
+    query = query.select_from(station.outerjoin(evaluation)).where(scope.has(connection, station.c.id))
     if station_id is not None:
         stations.source_of(connection, station_id)  # for its error
         other = station.alias()
@@ -175,12 +175,14 @@ def overviews(connection: Connection, station_id: str | None = None, and_its_mai
 def fleet_days(connection: Connection, first: date, last: date) -> Iterator[tuple[str, str | None, Verdict]]:
     """Every station's days in a period, with its id and region."""
     query = sa.select(station.c.id, station.c.region, day.c.result).join_from(day, station).where(_between(first, last))
+    query = query.where(scope.has(connection, station.c.id))
     rows: Iterable[Any] = connection.execute(query.execution_options(yield_per=200))
     return ((row.id, row.region, Verdict.model_validate(row.result)) for row in rows)
 
 
 def latest_day(connection: Connection) -> date | None:
-    return connection.scalar(sa.select(sa.func.max(evaluation.c.last_day)))  # type: ignore[no-any-return]
+    query = sa.select(sa.func.max(evaluation.c.last_day)).where(scope.has(connection, evaluation.c.station_id))
+    return connection.scalar(query)  # type: ignore[no-any-return]
 
 
 def _between(first: date | None, last: date | None) -> sa.ColumnElement[bool]:

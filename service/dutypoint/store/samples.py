@@ -12,7 +12,7 @@ from dutypoint.domain.clock import latest_stamp
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.samples import MICROSECONDS, NO_SAMPLES, Batch, Series, from_micros, to_micros
 from dutypoint.station import Station, name_key
-from dutypoint.store import deliveries, stations, tables, timescale
+from dutypoint.store import deliveries, scope, stations, tables, timescale
 from dutypoint.store.database import Connection
 from dutypoint.store.traces import Trace
 
@@ -151,7 +151,8 @@ def stations_with(connection: Connection, series: Series) -> list[str]:
             },
             prepare=False,
         )
-        return sorted(station_id for (station_id,) in cursor)
+        found, own = [station_id for (station_id,) in cursor], scope.ids(connection)
+    return sorted(name for name in found if own is None or name in own)
 
 
 def delete(connection: Connection, station_id: str, start: int, end: int) -> int:

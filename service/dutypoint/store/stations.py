@@ -9,13 +9,13 @@ from typing import Any, Literal
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import aggregate_order_by, insert
 
-from dutypoint.domain.errors import UnknownStationError
+from dutypoint.domain.errors import InputError, UnknownStationError
 from dutypoint.domain.messages import Message
 from dutypoint.domain.samples import from_micros
 from dutypoint.domain.units import HOUR
 from dutypoint.station import Station, name_key
 from dutypoint.station.loading import parse_stored
-from dutypoint.store import changes, deliveries, tables
+from dutypoint.store import changes, deliveries, scope, tables
 from dutypoint.store.database import Connection
 
 Change = Literal["added", "updated", "unchanged"]
@@ -31,6 +31,7 @@ _IN_USE = tables.station.c.retired_at.is_(None)
 
 def save(connection: Connection, station: Station, source: str, who: str) -> Change:
     table = tables.station
+    _require_within_scope(connection, station)
     row = {
         "source": source,
         "kind": station.kind,
@@ -59,6 +60,28 @@ def save(connection: Connection, station: Station, source: str, who: str) -> Cha
     if added or not set(keys) <= set(_NOT_ANALYSED):
         mark_stale(connection, station.id, None)
     return "added" if added else "updated"
+
+
+def _require_within_scope(connection: Connection, station: Station) -> None:
+    if (regions := scope.regions(connection)) is None:
+        return
+    if station.region not in regions:
+        raise InputError(Message("you may only keep stations whose region is one of: {regions}", regions=list(regions)))
+    stored, table = find(connection, station.id), tables.station
+    named = {station.id, *station.neighbours} - set(stored.neighbours if stored else ())
+    others = sa.select(table.c.id).where(table.c.id.in_(named), ~scope.has(connection, table.c.id))
+    if taken := connection.scalar(others.limit(1)):
+        raise InputError(Message("the id {name} is in use outside your regions", name=repr(taken)))
+
+
+def require_regions(connection: Connection, regions: Iterable[str]) -> None:
+    """Refuse what looks like a slip for a region that exists. One that is still to get its stations will do."""
+    known = [name for name in connection.scalars(sa.select(tables.station.c.region).distinct()) if name]
+    for region in regions:
+        if not region.strip() or not region.isprintable():
+            raise InputError("give each region as the station files have it")
+        if region not in known and (alike := [name for name in known if name.lower() == region.lower().strip()]):
+            raise InputError(f"no station is in the region '{region}'; the station files have '{alike[0]}'")
 
 
 def difference(before: str, after: str) -> str:
@@ -96,12 +119,14 @@ def _keys(station: Station) -> dict[str, Any]:
 
 
 def ids(connection: Connection) -> list[str]:
-    return list(connection.scalars(sa.select(tables.station.c.id).order_by(tables.station.c.id)))
+    return list(connection.scalars(_select(connection, tables.station.c.id).order_by(tables.station.c.id)))
 
 
 def names(connection: Connection) -> list[tuple[str, str | None]]:
     table = tables.station
-    query = sa.select(table.c.id, table.c.name).order_by(sa.func.lower(sa.func.coalesce(table.c.name, table.c.id)))
+    query = _select(connection, table.c.id, table.c.name).order_by(
+        sa.func.lower(sa.func.coalesce(table.c.name, table.c.id))
+    )
     return [(row.id, row.name) for row in connection.execute(query)]
 
 
@@ -110,7 +135,9 @@ def in_use(connection: Connection) -> list[Station]:
     table = tables.station
     return [
         parsed(*row)
-        for row in connection.execute(sa.select(table.c.source, table.c.id).where(_IN_USE).order_by(table.c.id))
+        for row in connection.execute(
+            _select(connection, table.c.source, table.c.id).where(_IN_USE).order_by(table.c.id)
+        )
     ]
 
 
@@ -128,13 +155,13 @@ def lock_all(connection: Connection) -> None:
 
 
 def retired(connection: Connection) -> list[str]:
-    return sorted(connection.scalars(sa.select(tables.station.c.id).where(~_IN_USE)))
+    return sorted(connection.scalars(_select(connection, tables.station.c.id).where(~_IN_USE)))
 
 
 def sources(connection: Connection, station_ids: list[str] | None = None) -> dict[str, str]:
     """The files of some stations, or of all, by id."""
     table = tables.station
-    query = sa.select(table.c.id, table.c.source).where(
+    query = _select(connection, table.c.id, table.c.source).where(
         sa.true() if station_ids is None else table.c.id.in_(station_ids)
     )
     return {row.id: row.source for row in connection.execute(query)}
@@ -146,7 +173,7 @@ def some(connection: Connection, station_ids: Iterable[str]) -> dict[str, Statio
 
 
 def find(connection: Connection, station_id: str) -> Station | None:
-    source = connection.scalar(sa.select(tables.station.c.source).where(tables.station.c.id == station_id))
+    source = connection.scalar(_select(connection, tables.station.c.source).where(tables.station.c.id == station_id))
     return parsed(source, station_id) if source else None
 
 
@@ -168,7 +195,7 @@ def load(connection: Connection, station_id: str, lock: bool = False) -> Station
 
 
 def source_of(connection: Connection, station_id: str, lock: bool = False) -> str:
-    query = sa.select(tables.station.c.source).where(tables.station.c.id == station_id)
+    query = _select(connection, tables.station.c.source).where(tables.station.c.id == station_id)
     source = (
         connection.scalar(query.with_for_update(key_share=True) if lock else query)
         if station_id.isprintable()
@@ -202,6 +229,12 @@ def collected(connection: Connection, known: str | None = None) -> tuple[str, li
 @lru_cache(maxsize=4096)
 def parsed(source: str, station_id: str) -> Station:
     return parse_stored(source, f"the stored file of station {station_id}")
+
+
+def _select(connection: Connection, *columns: Any) -> sa.Select[Any]:
+    """Of the stations that the connection may see."""
+    regions = scope.regions(connection)
+    return sa.select(*columns).where(sa.true() if regions is None else tables.station.c.region.in_(regions))
 
 
 def _link_signals(connection: Connection, station: Station) -> None:

@@ -192,15 +192,41 @@ token = sa.Table(
     sa.Column("stations", ARRAY(sa.Text), nullable=False),
     sa.Column("created_at", Time, nullable=False, server_default=sa.func.now()),
     sa.Column("revoked_at", Time),
+    sa.Column("regions", ARRAY(sa.Text), nullable=False, server_default="{}"),
     sa.Index("token_name", "name", unique=True, postgresql_where=sa.text("revoked_at IS NULL")),
 )
 
+account = sa.Table(
+    "account",
+    metadata,
+    sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
+    sa.Column("name", sa.Text, nullable=False, unique=True),
+    sa.Column("password", sa.Text, nullable=False),  # its Argon2 hash
+    sa.Column("role", sa.Text, nullable=False),
+    sa.Column("regions", ARRAY(sa.Text), nullable=False),
+    sa.Column("created_at", Time, nullable=False, server_default=sa.func.now()),
+    sa.Column("disabled_at", Time),
+)
+
+# The tries to sign in that failed, or that are still being checked.
+sign_in_try = sa.Table(
+    "sign_in_try",
+    metadata,
+    sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True),
+    sa.Column("at", Time, nullable=False, server_default=sa.func.now()),
+    sa.Column("name", sa.LargeBinary),  # a digest, as people type their password there by mistake
+    sa.Column("address", sa.Text, nullable=False),
+)
+
+# Of a token, of a local account, or of a person for whom the identity provider has vouched.
 session = sa.Table(
     "session",
     metadata,
     sa.Column("digest", sa.LargeBinary, primary_key=True),
-    sa.Column("token_id", sa.Integer, sa.ForeignKey("dutypoint.token.id"), nullable=False),
+    sa.Column("token_id", sa.Integer, sa.ForeignKey("dutypoint.token.id")),
     sa.Column("expires_at", Time, nullable=False),
+    sa.Column("account_id", sa.Integer, sa.ForeignKey("dutypoint.account.id")),
+    sa.Column("person", JSONB),  # a name, and the groups that it was in at its sign-in
 )
 
 change = sa.Table(
@@ -256,6 +282,7 @@ alarm = sa.Table(
     sa.Column("outcome", sa.Text),
     sa.Column("found", sa.Text),
     sa.Column("stations", ARRAY(sa.Text), nullable=False),
+    sa.Column("silent", ARRAY(sa.Text), nullable=False),
     sa.Column("last_sign", Time, nullable=False),
     sa.Column("raised", Time, nullable=False),
     sa.Column("answered", Time),
@@ -275,6 +302,7 @@ notification = sa.Table(
     sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True),
     sa.Column("receiver", sa.Text, nullable=False),  # a digest of its name
     sa.Column("name", sa.Text, nullable=False),
+    sa.Column("alarm", sa.Integer),
     sa.Column("once", sa.Text),  # for a message that a receiver must get only once, what tells it apart
     sa.Column("title", sa.Text, nullable=False),
     sa.Column("body", sa.Text, nullable=False),
@@ -283,6 +311,7 @@ notification = sa.Table(
     sa.Column("next_try", Time, server_default=sa.func.now()),  # null once it is sent
     sa.Column("tries", sa.Integer, nullable=False, server_default="0"),
     sa.Column("error", sa.Text),
+    sa.Column("regions", ARRAY(sa.Text)),  # that it speaks of; null if those may be any
     sa.UniqueConstraint("receiver", "once"),
     sa.Index("notification_next_try", "next_try"),
 )

@@ -23,7 +23,9 @@ def what(alarm: Alarm, lang: Language) -> str:
 
 
 def where(alarm: Alarm, fleet: Fleet, lang: Language) -> str:
-    return _name(alarm.station, fleet) if alarm.station else lang._("%(count)s stations", count=len(alarm.stations))
+    if alarm.station or len(alarm.stations) == 1:
+        return _name(alarm.station or alarm.stations[0], fleet)
+    return lang._("%(count)s stations", count=len(alarm.stations))
 
 
 def moment(time: datetime, alarm: Alarm, fleet: Fleet, lang: Language) -> str:
@@ -50,15 +52,20 @@ def figures(alarm: Alarm, fleet: Fleet, lang: Language) -> list[str]:
             f" ({lang.money(alarm.extra_cost, station.currency)})" if station and (alarm.extra_cost or 0) >= 1 else ""
         )
         said.append(_("It has cost %(energy)s so far.", energy=lang.figure(alarm.extra_energy_kwh, "kWh") + money))
-    if alarm.hours and len(alarm.days) > 1:
+    if alarm.hours and len(alarm.parts) > 1:
         said.append(_("It lasted %(hours)s in all.", hours=lang.number(alarm.hours, 1, "h")))
     if len(alarm.stations) > 1:
-        names = [_name(name, fleet) for name in alarm.stations[:_MOST_NAMED]] + ["…"] * (
-            len(alarm.stations) > _MOST_NAMED
-        )
-        said.append(_("It concerns %(stations)s.", stations=", ".join(names)))
+        said.append(_("It concerns %(stations)s.", stations=_names(alarm.stations, fleet)))
+    if 0 < len(alarm.silent) < len(alarm.stations):
+        said.append(_("Still silent: %(stations)s.", stations=_names(alarm.silent, fleet)))
     return said
 
 
 def _name(station_id: str, fleet: Fleet) -> str:
     return (fleet[station_id].name if station_id in fleet else None) or station_id
+
+
+def _names(station_ids: list[str], fleet: Fleet) -> str:
+    return ", ".join(
+        [_name(name, fleet) for name in station_ids[:_MOST_NAMED]] + ["…"] * (len(station_ids) > _MOST_NAMED)
+    )

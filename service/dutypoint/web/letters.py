@@ -13,7 +13,7 @@ from dutypoint.web.alarm_words import Fleet
 from dutypoint.web.language import Language
 from dutypoint.web.terms import STATES
 
-Event = Literal["opened", "worsened", "reminder", "recovered"]
+Event = Literal["opened", "turned red", "worsened", "reminder", "recovered", "withdrawn"]
 WEEK = timedelta(days=7)
 _MOST_LISTED = 15
 _TO_VISIT = 5
@@ -25,21 +25,25 @@ def alarm_letter(alarm: Alarm, event: Event, fleet: Fleet, lang: Language, addre
     _, state = lang._, lang.gettext(STATES[alarm.state])
     lead = {
         "opened": state,
-        "worsened": _("Now red"),
+        "turned red": _("Now red"),
+        "worsened": _("Worse"),
         "reminder": _("Still red, and not acknowledged"),
-        "recovered": _("Withdrawn") if alarm.outcome == "withdrawn" else _("Recovered"),
+        "recovered": _("Recovered"),
+        "withdrawn": _("Withdrawn"),
     }[event]
     what, where = alarm_words.what(alarm, lang), alarm_words.where(alarm, fleet, lang)
     region = fleet[alarm.station].region if alarm.station and alarm.station in fleet else None
     lines = [f"{what}: {where}" + f" ({region})" * bool(region), alarm_words.span(alarm, fleet, lang)]
     lines += [" ".join(said)] if (said := alarm_words.figures(alarm, fleet, lang)) else []
-    if event == "recovered":
-        lines += [_("Close it with what was found, so that the track record stays true.")] * (not alarm.outcome)
+    if event == "withdrawn":
+        lines[1:] = [_("The data or the station file has changed, and no longer shows this.")]
+    elif event == "recovered":
+        lines += [_("Close it with what was found, so that the track record stays true.")]
     else:
         lines += [" ".join(map(lang.say, alarm.evidence[:2]))] * bool(alarm.evidence)
         lines += [_("What to do: %(action)s", action=lang.say(alarm.action))] if alarm.action else []
     lines.append(f"{address}/alarms/{alarm.number}?lang={lang.code}")
-    tone = "success" if event == "recovered" else "failure" if alarm.state == "red" else "warning"
+    tone = "success" if event in ("recovered", "withdrawn") else "failure" if alarm.state == "red" else "warning"
     return Letter(f"{lead}: {where}, {what[:1].lower()}{what[1:]}", "\n".join(lines), tone)
 
 
@@ -64,7 +68,8 @@ def weekly_letter(
 
     def told(alarm: Alarm) -> str:
         said = f"{alarm_words.where(alarm, fleet, lang)}: {alarm_words.what(alarm, lang)}"
-        return f"{said} ({_('over') if alarm.closed else lang.gettext(STATES[alarm.state]).lower()})"
+        stage = _("closed") if alarm.answered else _("over") if alarm.closed else lang.gettext(STATES[alarm.state])
+        return f"{said} ({stage.lower()})"
 
     def weekly_cost(row: Standing) -> str:
         energy, cost = (

@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from functools import cache, partial
 from typing import Any
@@ -26,11 +27,15 @@ def render(template: str, lang: Language, **context: Any) -> str:
     return _environment(lang.code).get_template(template).render(context)
 
 
+BASE_PATH: ContextVar[str] = ContextVar("BASE_PATH", default="")
+"""The sub-path under which the request that is being answered reached the pages."""
+
+
 def url(path: str, **query: object) -> str:
     """Leaves out what is empty. `first` and `last` stand for `from` and `to`."""
     names = {"first": "from", "last": "to"}
     given = urlencode({names.get(key, key): value for key, value in query.items() if value})
-    return quote(path) + f"?{given}" * bool(given)
+    return BASE_PATH.get() + quote(path) + f"?{given}" * bool(given)
 
 
 def station_context(dossier: Dossier, lang: Language, download: Callable[[str], str]) -> dict[str, Any]:

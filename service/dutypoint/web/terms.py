@@ -39,6 +39,7 @@ ALARM_KINDS = {
     "sensor": N_("Faulty instrument"),
     "no_data": N_("No data"),
 }
+ROLES = {"read": N_("Reader"), "operator": N_("Operator"), "admin": N_("Administrator")}
 STEPS = {
     "acknowledged": N_("Acknowledged"),
     "noted": N_("Note"),

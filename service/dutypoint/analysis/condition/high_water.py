@@ -8,7 +8,7 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Index
 from dutypoint.analysis.condition.assessment import Condition
-from dutypoint.analysis.condition.totals import Totals
+from dutypoint.analysis.condition.totals import Totals, totals_of
 from dutypoint.analysis.signals.instruments import needed
 from dutypoint.analysis.signals.needs import LEVEL
 from dutypoint.analysis.signals.window import local
@@ -16,6 +16,9 @@ from dutypoint.analysis.statistics import median
 from dutypoint.domain.messages import Message, sentences
 from dutypoint.domain.results import Finding
 from dutypoint.domain.units import HOUR
+
+Mark = Literal["high_level", "overflow"]
+_KEYS = {"high_level": "high_level_m", "overflow": "overflow_level_m"}
 
 
 @dataclass(frozen=True)
@@ -27,18 +30,53 @@ class HighWater:
     finding: Finding | None = None
 
 
-def high_water(condition: Condition, totals: Totals, kind: Literal["high_level", "overflow"]) -> HighWater:
+def high_water(condition: Condition, totals: Totals, kind: Mark) -> HighWater:
     """Return how long the well was at or over its high level, or its overflow level, and why."""
     station, quantities, seconds = condition.station, condition.observation.quantities, condition.observation.seconds
-    key = "overflow_level_m" if kind == "overflow" else "high_level_m"
-    if (mark := getattr(station.wet_well, key)) is None:
-        return HighWater(None, Message("Needs wet_well.{key} in the station file.", key=key))
+    if getattr(station.wet_well, _KEYS[kind]) is None:
+        return HighWater(None, Message("Needs wet_well.{key} in the station file.", key=_KEYS[kind]))
     if not station.level_signal or not seconds[np.isfinite(quantities.level)].any():
         return HighWater(None, condition.instruments.why_not(LEVEL) or needed(Message("a level signal")))
-    mark -= p.AT_THE_WEIR if kind == "overflow" else 0
-    if not len(cells := np.flatnonzero((quantities.level >= mark) & (seconds > 0))):
+    if not len(cells := _cells_over(condition, kind)):
         return HighWater(0.0)
-    hours = round(float(seconds[cells].sum()) / HOUR, 2)
+    finding = _finding(condition, totals, kind, cells)
+    return HighWater(finding.hours, finding=finding)
+
+
+def high_water_events(condition: Condition) -> list[Finding]:
+    """Return one finding for each time that the well rose to its high level, oldest first.
+
+    Each spans the time over the high level. If the well went on to spill, it is an overflow and has the hours of that.
+    """
+    high, spilt = _cells_over(condition, "high_level"), _cells_over(condition, "overflow")
+    edges, seconds, cells = (
+        condition.observation.quantities.edges,
+        condition.observation.seconds,
+        np.union1d(high, spilt),
+    )
+    events, totals = [], totals_of(condition)
+    for own in np.split(cells, np.flatnonzero(edges[cells[1:]] - edges[cells[:-1] + 1] > p.HIGH_WATER_APART) + 1):
+        spill = np.intersect1d(own, spilt)
+        if seconds[spill].sum() > p.SHORTEST_HIGH_WATER:
+            start, end = (local(condition.station, float(edges[cell])) for cell in (own[0], own[-1] + 1))
+            events.append(
+                _finding(condition, totals, "overflow", spill).model_copy(update={"start": start, "end": end})
+            )
+        elif len(high) and seconds[own].sum() > p.SHORTEST_HIGH_WATER:
+            events.append(_finding(condition, totals, "high_level", own))
+    return events
+
+
+def _cells_over(condition: Condition, kind: Mark) -> Index:
+    if (mark := getattr(condition.station.wet_well, _KEYS[kind])) is None:
+        return np.array([], dtype=np.intp)
+    mark -= p.AT_THE_WEIR if kind == "overflow" else 0
+    return np.flatnonzero((condition.observation.quantities.level >= mark) & (condition.observation.seconds > 0))
+
+
+def _finding(condition: Condition, totals: Totals, kind: Mark, cells: Index) -> Finding:
+    quantities = condition.observation.quantities
+    hours = round(float(condition.observation.seconds[cells].sum()) / HOUR, 2)
     if kind == "overflow":
         what = Message("The well was at or over its overflow level for {hours:g} h.", hours=hours)
     else:
@@ -46,9 +84,8 @@ def high_water(condition: Condition, totals: Totals, kind: Literal["high_level",
     cause, *why = _cause(condition, totals, cells)
     if hours * HOUR >= p.FROZEN_WHILE_IDLE and np.ptp(quantities.level[cells]) < p.ROUNDING_ERROR:
         why.append(Message("The level did not change at all, so the sensor is at the end of its range or has frozen."))
-    start, end = (local(station, float(quantities.edges[cell])) for cell in (cells[0], cells[-1] + 1))
-    finding = Finding(kind=kind, message=sentences([what, *why]), start=start, end=end, hours=hours, cause=cause)
-    return HighWater(hours, finding=finding)
+    start, end = (local(condition.station, float(quantities.edges[cell])) for cell in (cells[0], cells[-1] + 1))
+    return Finding(kind=kind, message=sentences([what, *why]), start=start, end=end, hours=hours, cause=cause)
 
 
 def too_few_pumps(condition: Condition, cells: Index) -> bool:

@@ -1,0 +1,19 @@
+"""What the database server says of itself."""
+
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from dutypoint.store.database import Connection
+
+
+def clock(connection: Connection) -> datetime:
+    now: datetime = connection.execute(sa.select(sa.func.clock_timestamp())).scalar_one()
+    return now
+
+
+def versions(connection: Connection) -> str:
+    """Such as `PostgreSQL 17.5 with TimescaleDB 2.19.3`."""
+    server = str(connection.scalar(sa.text("SHOW server_version"))).split()[0]
+    extension = connection.scalar(sa.text("SELECT extversion FROM pg_extension WHERE extname = 'timescaledb'"))
+    return f"PostgreSQL {server}" + f" with TimescaleDB {extension}" * bool(extension)
