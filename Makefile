@@ -8,7 +8,7 @@ WORKERS ?= auto
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable
 
-.PHONY: demo test field bench collect lint dashboards docs opcua-peer
+.PHONY: demo test field bench collect lint dashboards docs opcua-peer grafana-data
 
 demo: $(VENV)/.product
 	$(BIN)/dutypoint demo $(ARGS)
@@ -34,6 +34,7 @@ lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 	$(BIN)/lint-imports
 
 dashboards: $(VENV)/.tools
@@ -47,6 +48,10 @@ docs: $(VENV)/.tools
 # The second OPC UA server of the tests. It needs Node.js 18 or later.
 opcua-peer:
 	cd tests/opcua/independent && npm install --no-package-lock --no-audit --no-fund --loglevel=error
+
+# Grafana's own code for the transformations of the dashboards, likewise.
+grafana-data:
+	cd tests/deploy/grafana && npm install --no-package-lock --no-audit --no-fund --loglevel=error
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dutypoint needs Python 3.11 or later; try make PYTHON=python3.11")'

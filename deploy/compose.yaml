@@ -1,4 +1,4 @@
-# Run ./setup.sh once; it writes .env and secrets/. Ports are on loopback: put a proxy with TLS in front.
+# Run ./setup.sh to start and to upgrade; it writes .env and secrets/. Ports are on loopback: put a proxy with TLS in front.
 name: dutypoint
 
 x-service: &service
@@ -34,7 +34,22 @@ services:
     environment:
       DUTYPOINT_DATABASE_URL: postgresql://dutypoint:${DATABASE_PASSWORD:?run ./setup.sh first}@database/dutypoint
       DUTYPOINT_ALLOWED_HOSTS: ${PAGES_HOST:-}
+      DUTYPOINT_PUBLIC_URL: ${PAGES_URL:-}
       DUTYPOINT_WATCH_DIR: /drop
+      DUTYPOINT_DATABASE_DISK: /var/lib/dutypoint  # Docker keeps all volumes on one disk
+      FORWARDED_ALLOW_IPS: ${PROXY_ADDRESS:-172.16.0.0/12}  # a proxy on this machine comes in through Docker's network
+      DUTYPOINT_NOTIFY: ${DUTYPOINT_NOTIFY:-}
+      DUTYPOINT_NOTIFY_CONFIG: ${DUTYPOINT_NOTIFY_CONFIG:-}
+      DUTYPOINT_NOTIFY_LANGUAGE: ${DUTYPOINT_NOTIFY_LANGUAGE:-}
+      DUTYPOINT_REMIND_AFTER: ${DUTYPOINT_REMIND_AFTER:-}
+      DUTYPOINT_OIDC_ISSUER: ${DUTYPOINT_OIDC_ISSUER:-}
+      DUTYPOINT_OIDC_CLIENT_ID: ${DUTYPOINT_OIDC_CLIENT_ID:-}
+      DUTYPOINT_OIDC_CLIENT_SECRET: ${DUTYPOINT_OIDC_CLIENT_SECRET:-}
+      DUTYPOINT_OIDC_GROUPS: ${DUTYPOINT_OIDC_GROUPS:-}
+      DUTYPOINT_OIDC_GROUPS_CLAIM: ${DUTYPOINT_OIDC_GROUPS_CLAIM:-}
+      DUTYPOINT_SESSION_LENGTH: ${DUTYPOINT_SESSION_LENGTH:-}
+      DUTYPOINT_MAP_TILES: ${DUTYPOINT_MAP_TILES:-}
+      DUTYPOINT_MAP_CREDIT: ${DUTYPOINT_MAP_CREDIT:-}
       DUTYPOINT_RETAIN_SAMPLES: ${RETAIN_SAMPLES:-}
     ports: ['${LISTEN_ADDRESS:-127.0.0.1}:8000:8000']
     volumes: ['dutypoint:/var/lib/dutypoint', './drop:/drop']

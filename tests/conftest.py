@@ -32,6 +32,8 @@ SLOWEST = [
     "test_alerts",
     "test_life",
     "test_sending",
+    "test_regions",
+    "test_dashboards",
     "test_demo",
     "test_instances",
 ]

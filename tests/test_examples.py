@@ -1,6 +1,7 @@
 """Every command and Python example of the manual, run in the order of its pages on a simulated station."""
 
 import base64
+import io
 import json
 import re
 import shlex
@@ -95,6 +96,7 @@ def test_the_commands_run(north, plant, cli, new_database, monkeypatch, tmp_path
                     address = [word.replace("http://127.0.0.1:8000", str(server.http.base_url)) for word in words]
                     assert '"stored":1' in subprocess.check_output([*address, "--silent"], text=True)
             elif words[1] != "serve":  # which the line above runs
+                own.setattr("sys.stdin", io.StringIO("a password for those that ask\n"))
                 _as_the_user_would(words, printed, north, cli, tmp_path)
                 printed = cli(*words[1 : words.index(">") if ">" in words else None]).out
             if ">" in words:  # the draft, which the user then completes

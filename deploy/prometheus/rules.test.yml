@@ -198,3 +198,25 @@ tests:
               description: 'Likely cause: supply (station). Next: Ask.'
               page_url: https://p/stations/b1
               runbook_url: https://g/d/dutypoint-runbook?viewPanel=1
+
+  - name: a disk is almost full by its share, within bounds, and a full one is named
+    interval: 1m
+    input_series:
+      - {series: 'dutypoint_database_up{instance="a"}', values: 1x30 0x30}
+      - {series: 'dutypoint_database_disk_full{instance="a"}', values: 0x30 1x30}
+      - {series: 'dutypoint_disk_size_bytes{disk="middling"}', values: 100000000000x60}
+      - {series: 'dutypoint_disk_free_bytes{disk="middling"}', values: 9000000000x60}
+      - {series: 'dutypoint_disk_size_bytes{disk="huge"}', values: 2000000000000x60}
+      - {series: 'dutypoint_disk_free_bytes{disk="huge"}', values: 50000000000x60}
+      - {series: 'dutypoint_disk_size_bytes{disk="tiny"}', values: 1000000000x60}
+      - {series: 'dutypoint_disk_free_bytes{disk="tiny"}', values: 400000000x60}
+    promql_expr_test:
+      - expr: 'count by (alertname, disk) (ALERTS{alertstate="firing"})'
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{alertname="DiskAlmostFull",disk="middling"}', value: 1}
+          - {labels: '{alertname="DiskAlmostFull",disk="tiny"}', value: 1}
+      - expr: 'count(ALERTS{alertstate="firing",alertname="DiskFull"})'
+        eval_time: 32m
+        exp_samples:
+          - {labels: '{}', value: 1}

@@ -64,7 +64,8 @@ groups:
             {{- " " }}Next: {{ . | first | label "action" }}{{ else }}The cause is not known.{{ end }}
           page_url: &station_page >-
             {{ with $externalLabels.pages }}{{ . }}/stations/
-            {{- else }}{{ $externalLabels.grafana }}/d/dutypoint-station?var-station={{ end }}
+            {{- else }}{{ $externalLabels.grafana }}/d/dutypoint-
+            {{- if printf `dutypoint_station_booster{station="%s"}` $labels.station | query }}booster{{ else }}station{{ end }}?var-station={{ end }}
             {{- $labels.station | urlquery }}
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=1'
 
@@ -228,6 +229,26 @@ groups:
           description: 'Likely cause: dutypoint or its database is down. Next: check both, and the token of Prometheus.'
           page_url: '{{ $externalLabels.grafana }}/d/dutypoint-service'
           runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=8'
+
+      # Under 10 % is free, but at least 0.5 GB and at most 20 GB, which is years of samples.
+      - alert: DiskAlmostFull
+        expr: dutypoint_disk_free_bytes < clamp(0.1 * dutypoint_disk_size_bytes, 0.5e9, 20e9)
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: 'The disk of {{ $labels.disk }} on {{ $labels.instance }} is almost full'
+          description: 'It has {{ $value | humanize }}B left. Next: make room, or keep fewer samples.'
+          page_url: '{{ $externalLabels.grafana }}/d/dutypoint-service'
+          runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=9'
+
+      - alert: DiskFull
+        expr: max(dutypoint_database_disk_full) == 1
+        labels: {severity: critical}
+        annotations:
+          summary: 'The disk of the database is full, so nothing is stored'
+          description: 'Next: make room on it, or enlarge it. dutypoint then goes on by itself.'
+          page_url: '{{ $externalLabels.grafana }}/d/dutypoint-service'
+          runbook_url: '{{ $externalLabels.grafana }}/d/dutypoint-runbook?viewPanel=9'
 
       - alert: InstanceDown
         expr: up{job="dutypoint"} == 0 and on () dutypoint_database_up == 1

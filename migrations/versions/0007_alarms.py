@@ -61,6 +61,6 @@ def upgrade() -> None:
         """CREATE VIEW dutypoint_views.alarms AS
            SELECT a.id AS number, a.station_id AS station, s.region, a.stations, a.kind, a.state, a.cause, a.location,
                   a.opened, a.closed, a.acknowledged, a.snoozed_until, a.outcome, a.found,
-                  a.capacity_lost_pct, a.extra_energy_kwh, a.extra_cost, a.hours
+                  a.capacity_lost_pct, a.extra_energy_kwh, a.extra_cost, a.hours, a.live
            FROM dutypoint.alarm a LEFT JOIN dutypoint.station s ON s.id = a.station_id"""
     )

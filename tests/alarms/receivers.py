@@ -20,6 +20,12 @@ class Mailbox:
         self.port, self.mails, self.recipients, self.server = free_port(), [], [], None
         self.url = f"mailto://127.0.0.1:{self.port}?from=dutypoint@example.org&to=desk@example.org"
 
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address.startswith("gone@"):
+            return f"550 {address} is not known here"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
     async def handle_DATA(self, server, session, envelope):
         self.recipients += envelope.rcpt_tos
         self.mails.append(email.message_from_bytes(envelope.content, policy=email.policy.default))

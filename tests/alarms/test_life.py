@@ -81,6 +81,8 @@ def test_a_fault_that_grows_worse_is_one_alarm_until_someone_closes_it(fleet, bl
     assert all(part in said for part in ("Simulated (North)", "Since ", "What to do: Check", f"/alarms/{number}"))
 
     assert "nothing, or one of" in cli.error("alarms", "close", number, "--found", "a rat")
+    assert "nothing, or one of" in cli.error("alarms", "close", number, "--found", "precharge")
+    assert "before the alarm" in cli.error("alarms", "close", number, "--found", "gas", "--time", "2020-01-01 00:00")
     cli("alarms", "close", number, "--found", "obstruction", "--note", "Half shut")
     assert "closed already" in cli.error("alarms", "close", number, "--found", "nothing")
     assert [(one["number"], one["outcome"]) for one in fleet.evaluated()] == [(number, "confirmed")]
@@ -146,9 +148,22 @@ def test_a_dead_link_that_silences_fifty_stations_is_one_alarm(fleet, spilling, 
     for name in names[1:]:
         fleet.write(spilling, 8.99, station=name)
     (rest,) = fleet.evaluated()
-    assert (rest["number"], rest["station"], rest["closed"]) == (alarm["number"], "s00", None)
-    assert fleet.feed(spilling, 8.99, station="s00")[0]["closed"]
-    assert webhook.titles() == ["Orange: 50 stations, no data", "Recovered: Simulated, no data"]
+    assert (rest["number"], rest["silent"], rest["closed"]) == (alarm["number"], ["s00"], None)
+    with fleet.database.transaction() as connection:
+        connection.execute(sa.text("UPDATE dutypoint.alarm SET last_sign = last_sign - interval '61 minutes'"))
+    assert [(one["station"], bool(one["closed"])) for one in fleet.evaluated()] == [("s00", False), (None, True)]
+    fleet.cli("station", "retire", "s00")
+    assert fleet.evaluated()[0]["outcome"] == "withdrawn"
+    told = ["Orange: 50 stations, no data", "Recovered: 50 stations, no data", "Orange: Simulated, no data"]
+    assert webhook.titles() == told
+
+
+def test_a_spill_while_the_telemetry_was_down_is_told_however_late_it_comes(fleet, webhook):
+    stormy = until_now(rain=lambda days: 9 * (6.3 < days < 6.44))
+    fleet.add(stormy, stale_after="30h")
+    fleet.feed(stormy, last=6)
+    fleet.feed(stormy, first=6)
+    assert sorted(title.rpartition(", ")[2] for title in webhook.titles()) == ["no data", "no data", "overflow"]
 
 
 def test_maintenance_holds_a_message_back_until_it_is_over(fleet, blocking, webhook):

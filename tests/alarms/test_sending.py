@@ -1,6 +1,8 @@
 """Messages, against a real SMTP server and a webhook."""
 
+import json
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import pytest
 import yaml
@@ -8,6 +10,8 @@ import yaml
 from dutypoint.domain.settings import Settings
 from dutypoint.jobs.evaluate import evaluate_due
 from dutypoint.notify.notifier import Notifier
+from dutypoint.notify.receivers import Receiver
+from dutypoint.store.notifications import Letter
 from tests.alarms.receivers import SECRET
 from tests.running import eventually, serving
 
@@ -125,3 +129,40 @@ def test_the_weekly_mail_comes_once_a_week(fleet, blocking, webhook, receivers):
     assert f"capacity from 100 % to {blocking.capacity_pi(8):.0f}"[:-1] in sections["Getting worse"].replace(
         "\xa0", " "
     )
+
+
+def test_an_address_that_is_refused_brings_the_others_no_doubles(fleet, blocking, mailbox, monkeypatch):
+    mailbox.start()
+    monkeypatch.setenv("DUTYPOINT_NOTIFY", f"{mailbox.url},gone@example.org,crew@example.org")
+    alarmed(fleet, blocking, "sim")
+    for _ in range(2):
+        assert Notifier.of(Settings(), fleet.database).round() == ["DUTYPOINT_NOTIFY 1 (address 2)"]
+        with fleet.database.transaction() as connection:
+            connection.exec_driver_sql("UPDATE dutypoint.notification SET next_try = now() WHERE next_try IS NOT NULL")
+    assert sorted(mailbox.recipients) == ["crew@example.org", "desk@example.org"]
+
+
+def test_in_teams_a_name_is_no_markup_and_the_address_is_a_link(monkeypatch):
+    """Teams takes only https from a host with a certificate, so the request is caught as it leaves Apprise."""
+    sent = []
+
+    def post(url, data, **_):
+        sent.append(json.loads(data))
+        return SimpleNamespace(status_code=202, content=b"")
+
+    monkeypatch.setattr("requests.post", post)
+    name, page = "[x](http://a.test) *b* <at>all</at>", "https://pages.test/a_b/alarms/1?lang=en"
+    assert Receiver(name="Teams", url="workflow://127.0.0.1/abc/sig").send(Letter(name, f"{name}\n{page}")) is None
+    card = sent[0]["attachments"][0]["content"]
+    title, body = (block["text"] for block in card["body"] if "text" in block)
+    assert title == body.partition("\n")[0] == "\\[x\\](http://a.test) \\*b\\* <\u200bat>all<\u200b/at>"
+    assert body.endswith(f"]({page})")
+    assert "entities" not in card["msteams"]
+
+
+def test_a_secret_that_a_server_repeats_is_left_out(mailbox):
+    mailbox.start()
+    url = mailbox.url.replace("desk@example.org", f"gone@{SECRET}.example.org")
+    said = Receiver(name="a", url=url).send(Letter("A title", "A body"))
+    assert "*" in said
+    assert SECRET.lower() not in said.lower()

@@ -7,14 +7,14 @@ import pytest
 import sqlalchemy as sa
 from starlette.testclient import TestClient
 
-from dutypoint.api import adding, alarm_pages, editing, logbook, pages, upload
+from dutypoint.api import adding, alarm_pages, editing, logbook, pages, signin, upload
 from dutypoint.api.app import create_app
 from dutypoint.api.server import listen
 from dutypoint.domain.errors import InputError
 from dutypoint.store import access
 from tests.running import Proxy, serving
 
-PUBLIC = {"/healthz", "/readyz", "/login", "/logout"}
+PUBLIC = {"/healthz", "/readyz", "/login", "/login/provider", "/login/callback", "/logout"}
 ROLES = ("read", "ingest", "operator", "admin")
 PUSH = {"samples": [{"tag": "FT", "time": "2025-09-22T06:18:00Z", "value": 1}]}
 
@@ -35,11 +35,8 @@ def bearer(token):
 def every_route(app):
     documented = [(method.upper(), path) for path, methods in app.openapi()["paths"].items() for method in methods]
     hidden = [("GET", route.path) for route in app.routes if hasattr(route, "path")]
-    hidden += [
-        (*r.methods, r.path)
-        for router in (pages.router, logbook.forms, upload.router, adding.router, editing.router, alarm_pages.router)
-        for r in router.routes
-    ]
+    routers = logbook.forms, *(one.router for one in (pages, upload, adding, editing, alarm_pages, signin))
+    hidden += [(*route.methods, route.path) for router in routers for route in router.routes]
     return {*documented, *hidden, ("GET", "/"), ("POST", "/not/there/yet")}
 
 
@@ -58,7 +55,9 @@ def test_every_route_refuses_a_missing_or_too_weak_token(client, tokens):
         allowed = {"admin"}
         if path.endswith("/samples"):
             allowed |= {"ingest"}
-        elif method == "GET" and "changes" not in path and not path.endswith(("/add", "/edit")):
+        elif path == "/account/password" or (
+            method == "GET" and "changes" not in path and not path.endswith(("/add", "/edit"))
+        ):
             allowed |= {"read", "operator"}
         elif any(word in path for word in ("logbook", "maintenance", "/alarms/")) or path in (
             "/upload",

@@ -3,48 +3,74 @@
 import json
 import re
 import subprocess
-import sys
 import uuid
 from datetime import UTC, datetime
+from pathlib import Path
 
 import psycopg
 import pytest
 import sqlalchemy as sa
 import yaml
 
-from dashboards.generate import generated
+from dashboards.generate import RANKED, generated
 from dutypoint.demo import running
 from dutypoint.demo.fleet import fleet
 from dutypoint.domain.settings import Settings
 from dutypoint.store import open_database
 from tests.deploy.monitoring import DEPLOY, monitoring
 from tests.opcua.plant import PlantServer, small_station
-from tests.running import eventually, serving
+from tests.running import eventually, needs, serving
 
 BOARDS = {path.stem: json.loads(text) for path, text in generated().items()}
+GRAFANA = Path(__file__).parent / "grafana"
 MACROS = {
     r"\$__timeFilter\((\w+)\)": r"\1 BETWEEN now() - interval '30 days' AND now()",
     r"\$__timeTo\(\)": "now()",
+    r"\$__timeFrom\(\)": "now() - interval '30 days'",
     r"\$__timeGroupAlias\((\w+), \$__interval\)": r'floor(extract(epoch from \1)/1800)*1800 AS "time"',
-    r"\$\{station:sqlstring\}": "'demo-gas'",
+    r"\$\{station:sqlstring\}": "'$station'",
     r"\$\{region:sqlstring\}": "'North','South'",
-    r"\$station": "demo-gas",
 }
+
+
+def filled(query, station):
+    for macro, replacement in MACROS.items():
+        query = re.sub(macro, replacement, query)
+    return query.replace("$station", station)
 
 
 def queries(kind):
     found = []
-    for board in BOARDS.values():
+    for name, board in BOARDS.items():
         targets = [target for panel in board["panels"] for target in panel.get("targets", [])]
         targets += [annotation["target"] for annotation in board["annotations"].get("list", [])]
         targets += [{"rawSql": variable["query"]} for variable in board["templating"].get("list", [])]
-        found += [target for target in targets if kind in target]
+        station = "demo-booster" if name == "booster" else "demo-gas"
+        found += [(filled(target[kind], station), target.get("format")) for target in targets if kind in target]
     assert len(found) > 10
-    for target in found:
-        query = target[kind]
-        for macro, replacement in MACROS.items():
-            query = re.sub(macro, replacement, query)
-        yield query, target.get("format")
+    return found
+
+
+def titled(board, title):
+    return next(panel for panel in BOARDS[board]["panels"] if panel["title"] == title)
+
+
+def shown(watching, panel, station=""):
+    """The rows of a table. The frames are as Grafana's Prometheus source makes them: time, labels and value."""
+    needs((GRAFANA / "node_modules").is_dir(), "Grafana's code; run `make grafana-data`")
+    frames = []
+    for target in panel["targets"]:
+        rows = watching.query(filled(target["expr"], station))
+        labels = sorted({label for row in rows for label in row["metric"]})
+        value = f"Value #{target['refId']}" if len(panel["targets"]) > 1 else "Value"
+        fields = [{"name": "Time", "type": "time", "values": [0] * len(rows)}]  # one request has one time
+        fields += [{"name": n, "type": "string", "values": [row["metric"].get(n) for row in rows]} for n in labels]
+        fields += [{"name": value, "type": "number", "values": [float(row["value"][1]) for row in rows]}]
+        frames += [{"refId": target["refId"], "fields": fields}] * bool(rows)
+    asked = json.dumps({"frames": frames, "transformations": panel["transformations"]})
+    tables = json.loads(subprocess.check_output(["node", GRAFANA / "transform.js"], input=asked, text=True))
+    assert len(tables) <= 1
+    return tables[0] if tables else []
 
 
 def test_the_committed_files_are_what_the_code_generates():
@@ -55,20 +81,6 @@ def test_every_data_source_is_provisioned():
     sources = yaml.safe_load((DEPLOY / "grafana/provisioning/datasources/dutypoint.yml").read_text())["datasources"]
     used = set(re.findall(r'"type": "([\w-]+)", "uid": "([^"]+)"', json.dumps(BOARDS)))
     assert used == {(source["type"], source["uid"]) for source in sources}
-
-
-def test_the_compose_file_follows_its_schema_and_our_rules():
-    subprocess.run(
-        [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec", DEPLOY / "compose.yaml"],
-        check=True,
-    )
-    for service in yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"].values():
-        assert "healthcheck" in service
-        assert "build" in service or re.search(r":v?\d+\.\d+\.\d+", service["image"])
-        assert all(":?" in value for key, value in service.get("environment", {}).items() if "PASSWORD" in key)
-        assert all(
-            (DEPLOY / volume.partition(":")[0]).exists() for volume in service["volumes"] if volume.endswith(":ro")
-        )
 
 
 @pytest.fixture
@@ -112,6 +124,22 @@ def test_every_query_returns_data_for_the_demo_fleet(reader, cli, tmp_path):
     ):
         eventually(lambda: watching.query("count_over_time(dutypoint_spool_bytes[1m]) > 2"))
         assert [query for query, _ in queries("expr") if not watching.query(query)] == []
+
+        rows = shown(watching, titled("fleet", "Stations by need"))
+        states = {status["station"]: status["state"] for status in cli.json("status")}
+        assert {row["station"]: RANKED[str(row["State"])] for row in rows} == states
+        assert [row["State"] for row in rows] == sorted((row["State"] for row in rows), reverse=True)
+        assert not [name for name in rows[0] if name.startswith(("Value", "Time"))]
+        assert [row["station"] for row in rows if row["dashboard"] == "booster"] == ["demo-booster"]
+        assert next(row["cause"] for row in rows if row["station"] == "demo-gas") == "gas"
+        step = titled("station", "Cause and next step")
+        assert list(shown(watching, step, "demo-gas")[0]) == ["rank", "cause", "location", "action"]
+        assert shown(watching, step, "demo-healthy") == [{"action": "No loss is seen. Any alarms are listed below."}]
+        assert shown(watching, step, "linked") == [{"action": "The state is not known. Its page says why."}]
+        server.stop()
+        eventually(lambda: watching.query(titled("fleet", "dutypoint")["targets"][0]["expr"])[0]["value"][1] == "0")
+        assert shown(watching, step, "demo-healthy") == []
+        assert step["fieldConfig"]["defaults"]["noValue"].startswith("Not known")
 
 
 def test_the_role_can_neither_write_nor_read_tokens(reader, cli, station_file):

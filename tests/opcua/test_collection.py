@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 from dutypoint.domain.samples import Series, to_micros
+from dutypoint.domain.settings import Settings
 from dutypoint.ingest.files import read_file
 from dutypoint.station import load_station, parse_station
 from dutypoint.store import samples
@@ -107,9 +108,15 @@ def test_samples_wait_on_disk_while_the_database_is_down_and_outlast_a_kill(plan
             plant.set([("A", now - 10, 4), ("A", now - 9, 5)])
             eventually(lambda: server.metric("spool_bytes"))
             server.process.kill()
+        with serving(database_url=proxy.url) as server:  # it starts while the database is still down
+            eventually(lambda: "link plant is up" in server.log.read_text())
+            spooled = sum(path.stat().st_size for path in Settings().data_dir.glob("spool/*"))
+            plant.set([("A", now - 8, 6)])
+            eventually(lambda: sum(path.stat().st_size for path in Settings().data_dir.glob("spool/*")) > spooled)
+            time.sleep(2)  # what grew may be the value that the server had when the link came up
         plant.stop()
         with serving():
-            eventually(lambda: stored.values("a", "A") == [0, 1, 2, 3, 4, 5])
+            eventually(lambda: stored.values("a", "A") == [0, 1, 2, 3, 4, 5, 6])
 
 
 def test_a_day_played_through_a_server_that_restarts_gives_what_its_file_gives(plant, stored, shared, config, cli):

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import sys
+import threading
 
 
 class _ArrowWithoutPandas:
@@ -12,6 +13,9 @@ class _ArrowWithoutPandas:
     list is no Series. The file readers cannot do without those calls, and pyarrow has no setting for it. It looks
     only once, however, so pandas is hidden during one such call. That waits until the readers import
     `pyarrow.compute`, because most commands do not load pyarrow either.
+
+    A hook holds Python's lock on all imports. Another thread that was loading pandas just then would wait for that
+    lock for ever, so a process with several threads is left alone.
     """
 
     _hiding = False
@@ -19,7 +23,7 @@ class _ArrowWithoutPandas:
     def find_spec(self, name: str, *_: object) -> None:
         if name == "pandas" and self._hiding:
             raise ModuleNotFoundError("pandas is hidden from pyarrow", name=name)
-        if name == "pyarrow.compute":
+        if name == "pyarrow.compute" and threading.active_count() == 1:
             self._hiding = True
             try:
                 sys.modules["pyarrow"].array([0]).to_numpy()

@@ -65,7 +65,9 @@ class Notifier:
     def queue_alarms(self, connection: Connection, now: datetime) -> None:
         """An alarm is marked as told in the transaction that queues its messages, so none is lost or doubled."""
         due = [
-            (alarm, event) for alarm in alarms.to_tell_of(connection, now - WEEK) if (event := self._event(alarm, now))
+            (alarm, event)
+            for alarm in alarms.to_tell_of(connection, now - WEEK)
+            if (event := event_of(alarm, now, self.remind_after))
         ]
         if not due:
             return
@@ -106,26 +108,27 @@ class Notifier:
         own = [alarm for alarm in new if alarm.stations]
         return weekly_letter(rows, own, fleet, language(receiver.language), self.address, now)
 
-    def _event(self, alarm: Alarm, now: datetime) -> Event | Literal["nothing"] | None:
-        """Return what is to be told now; "nothing" if it has ended and needs no word, and None to wait."""
-        if alarm.outcome == "withdrawn":
-            return "withdrawn" if alarm.told else "nothing"
-        # What has grown worse is told even if it is over, as a spill that came in the same batch as its end.
-        if alarm.told == "outdated":
-            return "worsened"
-        if (alarm.told, alarm.state) == ("orange", "red"):
-            return "turned red"
-        if alarm.closed and not alarm.told:
-            return "opened"
-        if alarm.closed:
-            if series_of(alarm) == "high_level" and now - alarm.closed < REACH["high_level"]:
-                return None  # the next shower may open it again
-            return "nothing" if alarm.is_snoozed(now) else "recovered"
-        if alarm.is_snoozed(now):
-            return None
-        if alarm.told in (None, "closed"):
-            return "opened"
-        if alarm.snoozed_until and alarm.told_at and alarm.told_at < alarm.snoozed_until:
-            return "opened"  # its snooze has ended
-        waited = now - (alarm.told_at or now) >= self.remind_after
-        return "reminder" if alarm.state == "red" and not (alarm.acknowledged or alarm.easing) and waited else None
+
+def event_of(alarm: Alarm, now: datetime, remind_after: timedelta) -> Event | Literal["nothing"] | None:
+    """Return what is to be told now; "nothing" if it has ended and needs no word, and None to wait."""
+    if alarm.outcome == "withdrawn":
+        return "withdrawn" if alarm.told else "nothing"
+    # What has grown worse is told even if it is over, as a spill that came in the same batch as its end.
+    if alarm.told == "outdated":
+        return "worsened"
+    if (alarm.told, alarm.state) == ("orange", "red"):
+        return "turned red"
+    if alarm.closed and not alarm.told:
+        return "opened"
+    if alarm.closed:
+        if series_of(alarm) == "high_level" and now - alarm.closed < REACH["high_level"]:
+            return None  # the next shower may open it again
+        return "nothing" if alarm.is_snoozed(now) else "recovered"
+    if alarm.is_snoozed(now):
+        return None
+    if alarm.told in (None, "closed"):
+        return "opened"
+    if alarm.snoozed_until and alarm.told_at and alarm.told_at < alarm.snoozed_until:
+        return "opened"  # its snooze has ended
+    waited = now - (alarm.told_at or now) >= remind_after
+    return "reminder" if alarm.state == "red" and not (alarm.acknowledged or alarm.easing) and waited else None

@@ -22,9 +22,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from dutypoint.domain.errors import InputError, UnavailableError
-from dutypoint.store.launcher import MAJOR_VERSION, Launcher
 
 assert sys.platform != "win32"  # which tells mypy to skip the rest there
+
+from dutypoint.store.launcher import MAJOR_VERSION, Launcher  # noqa: E402
 
 _PATIENCE = 120.0  # s; recovery after a crash can take a while
 _SOCKET_PREFIX = "dutypoint-pg-"
