@@ -33,7 +33,6 @@ services:
     build: {context: .., dockerfile: deploy/Dockerfile}
     environment:
       DUTYPOINT_DATABASE_URL: postgresql://dutypoint:${DATABASE_PASSWORD:?run ./setup.sh first}@database/dutypoint
-      DUTYPOINT_ALLOWED_HOSTS: ${PAGES_HOST:-}
       DUTYPOINT_PUBLIC_URL: ${PAGES_URL:-}
       DUTYPOINT_WATCH_DIR: /drop
       DUTYPOINT_DATABASE_DISK: /var/lib/dutypoint  # Docker keeps all volumes on one disk

@@ -53,9 +53,9 @@ install -d -o 10001 -g "${SUDO_GID:-0}" -m 775 drop
 
 docker compose build dutypoint
 docker compose stop dutypoint # the commands below bring the database up to date, which an older release cannot follow
-if [ -n "$backup" ]; then     # this fails, and says so, if the database is in use already
+trap 'rm -f secrets/backup.zip; docker compose up --detach' EXIT # if one fails, the stations must still be watched
+if [ -n "$backup" ]; then # this fails, and says so, if the database is in use already
   install -o 10001 -m 400 "$backup" secrets/backup.zip
-  trap 'rm -f secrets/backup.zip' EXIT
   docker compose run --rm -T -v "$PWD/secrets/backup.zip:/backup.zip:ro" dutypoint restore /backup.zip
 fi
 dutypoint token revoke compose-prometheus >/dev/null 2>&1 || true
@@ -63,6 +63,8 @@ dutypoint token create compose-prometheus --role read >secrets/prometheus_token
 dutypoint reader-role
 # These read their rules and routes when they start, and `up` leaves a container alone whose files alone have changed.
 docker compose stop prometheus alertmanager grafana
+rm -f secrets/backup.zip
+trap - EXIT
 docker compose up --detach --wait
 
 echo "Grafana is at $(sed -n 's/^GRAFANA_URL=//p' .env); sign in as admin with GRAFANA_ADMIN_PASSWORD from $PWD/.env"

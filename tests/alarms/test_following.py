@@ -142,3 +142,12 @@ def test_a_red_alarm_is_not_repeated_while_the_station_is_green(desk):
     for now, state in ((6, "red"), (10, "red"), (15, "green"), (21, "green"), (23, "green")):
         desk.hours(now, state, lost=40)
     assert desk.told == ["opened", "reminder", "recovered"]
+
+
+@pytest.mark.parametrize(("until", "count"), [(3.4, 1), (12, 2)])
+def test_a_spill_that_goes_on_after_its_alarm_was_closed(desk, until, count):
+    desk.water(3, ("overflow", 2, until))
+    desk.answer(3, "confirmed")
+    for now in range(4, 15):
+        desk.water(now, ("overflow", 2, until))
+    assert desk.told.count("opened") == len(desk.alarms) == count

@@ -154,7 +154,7 @@ def test_a_dead_link_that_silences_fifty_stations_is_one_alarm(fleet, spilling, 
     assert [(one["station"], bool(one["closed"])) for one in fleet.evaluated()] == [("s00", False), (None, True)]
     fleet.cli("station", "retire", "s00")
     assert fleet.evaluated()[0]["outcome"] == "withdrawn"
-    told = ["Orange: 50 stations, no data", "Recovered: 50 stations, no data", "Orange: Simulated, no data"]
+    told = ["Orange: 50 stations, no data", "Recovered: 49 stations, no data", "Orange: Simulated, no data"]
     assert webhook.titles() == told
 
 

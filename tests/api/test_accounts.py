@@ -36,6 +36,10 @@ def test_an_account_signs_in_is_named_in_the_record_and_ends_at_once(client, ser
     assert client.post("/api/v1/stations/sim/logbook", json={"kind": "pigging"}).status_code == 403
     user("disable", "desk")
     assert (client.get("/api/v1/stations").status_code, sign_in(client)) == (401, 401)
+    assert "is disabled" in user("add", "desk", "--role", "read").err
+    assert sign_in(client) == 401
+    user("enable", "desk")
+    assert sign_in(client) == 303
     with service.database.transaction() as connection:
         assert connection.scalar(sa.text("SELECT password FROM dutypoint.account")).startswith("$argon2id$")
     assert "12 to 200" in user("add", "other", "--role", "read", password="short", code=2).err
@@ -74,6 +78,7 @@ def test_groups_add_up_role_by_role():
     ("settings", "said"),
     [
         ({"OIDC_GROUPS": "crew=operator:"}, "GROUP=ROLE"),
+        ({"OIDC_GROUPS": "it=admin, staff=read"}, "put a semicolon"),
         ({"OIDC_ISSUER": "http://login.test"}, "https address"),
         ({"OIDC_ISSUER": "https://login.test"}, "set DUTYPOINT_OIDC_CLIENT_ID too"),
         ({"PUBLIC_URL": "pumps.test/a"}, "address of the pages"),

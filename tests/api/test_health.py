@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import sqlalchemy as sa
 
 from dutypoint.domain.samples import Series, to_micros
 from tests.running import Proxy, eventually, free_port, needs, serving
@@ -50,7 +51,8 @@ def test_a_full_disk_is_named_everywhere_and_the_service_goes_on_once_there_is_r
         server.push("sim", batch(0, 10)).raise_for_status()
         assert 0 < server.metric("disk_free_bytes", disk="database") < 160 * 2**20
         eventually(lambda: "Make room soon" in server.log.read_text())
-        assert "GB free" in said(checks(cli, 0), "disk", "warning")
+        found = checks(cli, 0)
+        assert ("GB free" in said(found, "disk", "warning"), said(found, "service", "ok")) == (True, "It runs. ")
 
         with (
             (filler := small_disk / "filler").open("wb", buffering=0) as file,
@@ -62,6 +64,7 @@ def test_a_full_disk_is_named_everywhere_and_the_service_goes_on_once_there_is_r
         ready = server.http.get("/readyz")
         assert (ready.status_code, "disk is full" in ready.text) == (503, True)
         assert (server.metric("database_up"), server.metric("database_disk_full")) == (0, 1)
+        assert "The disk is full" in server.http.get("/").text
         eventually(lambda: "is full" in server.log.read_text())
         assert "is full" in said(checks(cli, 1), "database", "problem")
 
@@ -81,6 +84,17 @@ def test_the_service_starts_before_its_database_and_sets_it_up(new_database):
             eventually(lambda: server.metric("job_success", task="evaluate") == 1)
             assert server.http.get("/api/v1/stations").json() == []
             assert "Traceback" not in server.log.read_text()
+            assert "cannot use the database" in server.log.read_text()
+            assert sa.make_url(proxy.url).password not in server.log.read_text()
+
+
+def test_a_database_that_only_reads_is_not_ready(client, service):
+    with service.database.transaction() as connection:
+        name = service.database.engine.url.database
+        connection.exec_driver_sql(f"ALTER DATABASE {name} SET default_transaction_read_only = on")
+    service.database.engine.dispose()
+    answer = client.get("/readyz")
+    assert (answer.status_code, "does not let dutypoint write" in answer.text) == (503, True)
 
 
 def test_the_doctor_names_each_trouble_and_what_to_do(new_database, cli, station_file, monkeypatch, tmp_path):
@@ -90,6 +104,7 @@ def test_the_doctor_names_each_trouble_and_what_to_do(new_database, cli, station
     found = checks(cli, 0)
     assert "can be read and written" in said(found, "database", "ok")
     assert "sim" in said(found, "data", "warning")
+    assert "nothing is being watched" in said(found, "service", "warning")
     assert "user add" in said(found, "sign-in", "warning")
 
     closed = f"127.0.0.1:{free_port()}"

@@ -30,6 +30,7 @@ def client(fleet, blocking, webhook, tmp_path):  # noqa: F811
         fleet.cli("import", export)
         fleet.cli("logbook", "add", name, "note", "--note", name)
         fleet.cli("maintenance", "add", name, "--for", "1h", "--from", f"{NOW.year + 2}-01-01 00:00", "--reason", name)
+        fleet.cli("signal", "mark", name, f"{name}.FT", "--from", "2020-01-01", "--to", "2020-01-02", "--reason", name)
         fleet.evaluated()
     for name, region in ((f"{MARK}2", f"{MARK}land"), ("silent", "North")):
         fleet.add(blocking, id=name, name=name, region=region, stale_after="2h", baseline=None)
@@ -61,11 +62,12 @@ def asked(path, station, keys):
     if path == "/upload":
         return {"content": f"time,{sample['tag']}\n{sample['time']},1\n"}
     form = {"kind": "pigging", "note": "x", "found": "nothing", "until": later, "number": "1", "confirm": "1"}
-    return {"data": form | {"text": text, "id": "moved", "time": f"{NOW:%Y-%m-%dT%H:%M}"}}
+    return {"data": form | {"text": text, "new": "moved", "time": f"{NOW:%Y-%m-%dT%H:%M}"}}
 
 
 def requests(app):
     actions = ["acknowledge", "note", "snooze", "close", "preview", "save", "rename", "retire", "remove"]
+    actions += ["change", "pin", "mark", "unmark"]
     return sorted(
         {
             (method, template.format(id="{id}", number=1, table=table, name="style.css", action=action))
@@ -112,6 +114,32 @@ def test_no_route_shows_or_changes_another_region(client, fleet, blocking):  # n
             if not adds:  # where an id that is taken must be refused
                 assert answers[MARK][0] == answers["nosuchone"][0], (role, method, path)
                 assert method != "GET" or len(answers[MARK][1]) == pytest.approx(len(answers["nosuchone"][1]), abs=9)
+    assert held(fleet.database) == before
+
+
+def test_ones_own_station_is_no_way_into_another_region(client, fleet, blocking):  # noqa: F811
+    headers = token(fleet, "admin", "North")
+    inflow = {"quantity": "side_inflow", "station": "sim", "chainage_m": 100}
+    fleet.add(blocking, id=f"{MARK}3", region=f"{MARK}land", signals=[*blocking.keys["signals"], inflow])
+    before = held(fleet.database)
+    for path, form, said in (
+        ("sim/edit/unmark", {"number": "1"}, "there is no mark 1"),
+        ("sim/maintenance", {"number": "1"}, "there is no maintenance 1"),
+        ("silent/edit/rename", {"new": f"{MARK}2"}, "choose another id"),
+        ("sim/edit/rename", {"new": "moved"}, "outside your regions takes its flow"),
+        ("sim/edit/remove", {"confirm": "sim"}, "outside your regions takes its flow"),
+    ):
+        answer = client.post(f"/stations/{path}", data=form, headers=headers)
+        assert (answer.status_code, said in answer.text.lower(), f"{MARK}3" in answer.text) == (422, True, False), path
+    copied = blocking.keys | {
+        "id": "copy",
+        "region": "North",
+        "signals": [{"tag": f"{MARK}.FT", "quantity": "flow", "unit": "m3/h"}],
+    }
+    assert (
+        "is in use outside"
+        in client.put("/api/v1/stations/copy/file", content=yaml.safe_dump(copied), headers=headers).text
+    )
     assert held(fleet.database) == before
 
 

@@ -74,10 +74,9 @@ def test_bad_arguments_and_settings(cli, station_file, data, monkeypatch):
     assert "DUTYPOINT_EVALUATE_INTERVAL: 'often' is not a duration" in cli.error("status")
 
 
-@pytest.mark.parametrize("command", [["status"], ["serve", "--port", "0"]])
-def test_a_database_that_is_down_gets_one_line_without_the_password(command, monkeypatch):
+def test_a_database_that_is_down_gets_one_line_without_the_password(monkeypatch):
     monkeypatch.setenv("DUTYPOINT_DATABASE_URL", f"postgresql://u:hunter2@127.0.0.1:{free_port()}/d")
-    done = subprocess.run([*COMMAND, *command], capture_output=True, text=True, check=False)
+    done = subprocess.run([*COMMAND, "status"], capture_output=True, text=True, check=False)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert "Connection refused" in done.stderr
     assert "hunter2" not in done.stderr

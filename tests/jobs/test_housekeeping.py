@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from dutypoint.domain.samples import Series
 from dutypoint.jobs.housekeeping import housekeeping
-from dutypoint.store import samples, timescale
+from dutypoint.store import imports, samples, timescale
 from tests.jobs.test_evaluate import add, history, store_and_evaluate
 from tests.simulated import FIXED, START, TWIN, from_day, simulate
 
@@ -81,5 +81,14 @@ def test_old_samples_are_compressed_where_the_edition_can_and_stay_correctable(d
         assert samples.write(connection, "sim", doubled).corrected == sum(map(len, clogging.between(0, 9).values()))
     tidy(database)
     store_and_evaluate(database, clogging.batch)
+    tidy(database)
+    with database.transaction() as connection:
+        number = imports.begin(connection, "a test", "wrong.csv", {})
+        shifted = {tag: [Series.of(series.time + 3600_000_000, series.value)] for tag, series in clogging.batch.items()}
+        samples.write_parts(connection, "sim", shifted, number=number)
+    tidy(database)
+    with database.transaction() as connection:
+        imports.undo(connection, number, "a test")
+    store_and_evaluate(database, {})
     tidy(database)
     assert history(database) == clogging.as_stored()

@@ -30,7 +30,7 @@ def test_each_stale_day_is_computed_once_and_a_survivor_finishes(database, clogg
         serving("--role", "worker", evaluate_interval="0.2s") as one,
         serving("--role", "worker", evaluate_interval="0.2s") as other,
     ):
-        assert (api.metric("job_success"), one.http.get("/api/v1/stations").status_code) == (None, 404)
+        assert (api.metric("job_success", task="evaluate"), one.http.get("/api/v1/stations").status_code) == (None, 404)
         load(database, clogging, "abcdef")
         eventually(lambda: len(evaluated(one) + evaluated(other)) >= 6)
         assert sorted(evaluated(one) + evaluated(other)) == [(name, 4) for name in "abcdef"]

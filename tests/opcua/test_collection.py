@@ -110,10 +110,9 @@ def test_samples_wait_on_disk_while_the_database_is_down_and_outlast_a_kill(plan
             server.process.kill()
         with serving(database_url=proxy.url) as server:  # it starts while the database is still down
             eventually(lambda: "link plant is up" in server.log.read_text())
-            spooled = sum(path.stat().st_size for path in Settings().data_dir.glob("spool/*"))
             plant.set([("A", now - 8, 6)])
-            eventually(lambda: sum(path.stat().st_size for path in Settings().data_dir.glob("spool/*")) > spooled)
-            time.sleep(2)  # what grew may be the value that the server had when the link came up
+            spool = Settings().data_dir / "spool"
+            eventually(lambda: any(str((now - 8) * 10**6) in path.read_text() for path in spool.glob("*/*.jsonl")))
         plant.stop()
         with serving():
             eventually(lambda: stored.values("a", "A") == [0, 1, 2, 3, 4, 5, 6])

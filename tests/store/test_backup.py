@@ -37,7 +37,7 @@ def test_a_backup_restores_on_the_other_kind_of_server(
 ):
     before = everything(cli)
     assert stat.S_IMODE(filled.stat().st_mode) == 0o600
-    assert "has stations or tokens already" in cli.error("restore", filled)
+    assert "has stations, tokens or users already" in cli.error("restore", filled)
     monkeypatch.setenv(
         "DUTYPOINT_DATABASE_URL", new_database("timescale" if "embedded" in request.node.callspec.id else "embedded")
     )

@@ -19,6 +19,7 @@ from tests.web.test_setting_up import button, look
 
 PEOPLE = [
     {"sub": "north", "name": "Crew <b>North", "preferred_username": "north@water.test", "groups": ["crew-north"]},
+    {"sub": "both", "groups": ["crew-north", "staff"]},
     {"sub": "visitor", "groups": ["canteen"]},
 ]
 NGINX = """
@@ -100,7 +101,7 @@ def stays_within(page, public):
 
 
 def test_a_person_signs_in_at_the_provider_and_works_in_one_region(visit, behind, provider, fleet):  # noqa: F811
-    groups = "crew-north=operator:North; it=admin"
+    groups = "crew-north=operator:North; staff=read"
     public = behind("", oidc_issuer=provider, oidc_client_id="dutypoint", oidc_client_secret="s", oidc_groups=groups)
     visit.goto(f"{public}/alarms/1")
     look(visit, "sign-in")
@@ -117,6 +118,13 @@ def test_a_person_signs_in_at_the_provider_and_works_in_one_region(visit, behind
     expect(visit.locator("main")).to_contain_text("Simulated")
     expect(visit.locator("main")).not_to_contain_text("South")
     assert visit.request.get(f"{public}/login/callback?state=guess&code=guess").status == 403
+
+    button(visit, "Sign out").first.click()
+    visit.get_by_role("link", name="Sign in with your work account").click()
+    button(visit, "both").click()
+    for station, count in (("sim", 1), ("south", 0)):
+        visit.goto(f"{public}/stations/{station}")
+        expect(visit.get_by_role("link", name="Upload data")).to_have_count(count)
 
 
 def test_a_local_account_uses_every_page_under_the_sub_path(visit, behind, fleet, monkeypatch):  # noqa: F811

@@ -112,7 +112,9 @@ def _page(service: Service, visit: Visit, number: int, typed: dict[str, str], co
     station = fleet.get(alarm.station or "")
     causes = causes_at(station.kind) if station and alarm.kind != "no_data" else []
     context = {"alarm": alarm, "fleet": fleet, "station": station, "causes": causes, "now": datetime.now(UTC)}
-    return visit.page("alarm.html", 422 if complaint else 200, typed=typed, complaint=complaint, **context)
+    return visit.about(fleet.values()).page(
+        "alarm.html", 422 if complaint else 200, typed=typed, complaint=complaint, **context
+    )
 
 
 def _moment(text: str, zone: tzinfo) -> datetime:

@@ -15,7 +15,7 @@ from dutypoint.api.context import Service, ServiceDep
 from dutypoint.api.guard import Guard
 from dutypoint.api.metrics import Metrics
 from dutypoint.api.provider import Provider
-from dutypoint.api.sub_path import SubPath
+from dutypoint.api.sub_path import SubPath, require_own_path
 
 operations = APIRouter()
 
@@ -52,9 +52,9 @@ def create_app(service: Service, api: bool = True) -> FastAPI:
         app.include_router(
             router, prefix="/api/v1", dependencies=documented, responses=problems.documented(401, 403, 422, 503)
         )
-    for router in (
-        (pages.router, logbook.forms, upload.router, adding.router, editing.router, alarm_pages.router) if api else ()
-    ):
+    shown = pages.router, logbook.forms, upload.router, adding.router, editing.router, alarm_pages.router
+    require_own_path(service.settings.base_path, [*shown, operations, signin.router])
+    for router in shown if api else ():
         app.include_router(router)
     app.include_router(operations)
     app.include_router(signin.router)

@@ -72,7 +72,7 @@ class Authentication:
             caller = self._identify(request)
         except UnavailableError as error:
             if path == "/metrics" and not self.service.database.health.is_set_up:
-                return without_a_database()  # no token can be checked yet, and /readyz tells anyone as much
+                return without_a_database(error)  # no token can be checked yet, and /readyz tells anyone as much
             # Prometheus must still learn that the database is down, so whoever could scrape before still can.
             if path != "/metrics" or not (caller := self._scrapers.get(key)):
                 return unavailable(request, error)

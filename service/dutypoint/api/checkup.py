@@ -45,6 +45,11 @@ def checkup() -> Iterator[Check]:
     regions = None
     with ExitStack() as stack:
         try:
+            if not settings.database_url and not (settings.data_dir.expanduser() / "postgres").is_dir():
+                raise InputError(
+                    f"there is no database in {settings.data_dir}; "
+                    "check DUTYPOINT_DATA_DIR and DUTYPOINT_DATABASE_URL, or start `dutypoint serve` to make one"
+                )
             database = stack.enter_context(open_database(settings))
             database.try_writing()
             with database.transaction(snapshot=True) as connection:
@@ -70,6 +75,11 @@ def _in_the_database(settings: Settings, connection: Connection) -> tuple[list[C
         listed = ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
         checks.append(_warning(subject, f"{found}: {listed}.", advice) if names else _ok(subject, well))
 
+    if server_facts.is_served(connection):
+        checks.append(_ok("service", "It runs."))
+    else:
+        advice = "Start `dutypoint serve`, unless `dutypoint evaluate` is run on a schedule."
+        checks.append(_warning("service", "None is connected to this database, so nothing is being watched.", advice))
     if abs(offset) > TOLERANCE:
         found = f"The database's clock is {abs(offset):.0f} s {'ahead of' if offset > 0 else 'behind'} this machine's."
         checks.append(Check(subject="clocks", outcome="problem", found=found, advice="Have both follow a time server."))
@@ -165,7 +175,7 @@ def _receivers(settings: Settings, regions: set[str] | None) -> Iterator[Check]:
     if not receivers:
         yield _warning("messages", "There are no receivers.", "Set DUTYPOINT_NOTIFY, unless Prometheus alerts people.")
         return
-    yield _ok("messages", f"There are {len(receivers)} receivers; `dutypoint notify test` sends each a message.")
+    yield _ok("messages", f"{len(receivers)} receiver(s) are set, but were not tried; `dutypoint notify test` does.")
     yield from _unknown_regions("messages", {region for one in receivers for region in one.regions}, regions)
     if not settings.public_url:
         yield _warning("messages", "Their links work on this machine only.", "Set DUTYPOINT_PUBLIC_URL.")
@@ -177,6 +187,7 @@ def _provider(settings: Settings, regions: set[str] | None) -> Iterator[Check]:
     try:
         provider.start()
         yield _ok("sign-in", f"The identity provider answers. It must allow the redirect URI {provider.callback}")
+        yield _ok("sign-in", "; ".join(f"'{group}' is {grant}" for group, grant in settings.oidc_groups) + ".")
     except InputError as error:
         found = f"{_sentence(str(error).partition(';')[0])}."
         yield Check(subject="sign-in", outcome="problem", found=found, advice="Check DUTYPOINT_OIDC_ISSUER.")

@@ -30,7 +30,9 @@ _PUMP = {"out": {"in_service": "false"}, "back": {"in_service": "true"}, "replac
 
 @router.get("/stations/{id}/edit")
 def edit(service: ServiceDep, visit: VisitDep, id: str) -> Response:
-    return _page(service, visit, id, {}) if visit.may_configure else visit.needs_admin()
+    with service.database.transaction() as connection:
+        may = visit.may_configure and visit.about([stations.load(connection, id)]).may_configure
+    return _page(service, visit, id, {}) if may else visit.needs_admin()
 
 
 @router.post("/stations/{id}/edit/{action}")
@@ -170,7 +172,7 @@ def _remove(connection: Connection, station_id: str, typed: Form, who: str) -> s
     if typed.get("confirm", "").strip() != station_id:
         raise InputError(Message("to remove the station for good, type its id"))
     lifecycle.remove(connection, station_id, who)
-    return "/"
+    return url("/")
 
 
 # Each gives the text of the file.

@@ -70,7 +70,7 @@ FAMILIES = {
     "job_last_success_timestamp_seconds": ("When the job last succeeded.", ("task",)),
     "database_up": ("Whether the database can be used, both to read and to store.", ()),
     "database_disk_full": ("1 while it stores nothing for want of room.", ()),
-    "disk_free_bytes": ("Room on the disk of the database or the data directory, if this instance sees it.", ("disk",)),
+    "disk_free_bytes": ("Room on the disk of the database, data directory or watched folder, if seen.", ("disk",)),
     "disk_size_bytes": ("The size of that disk.", ("disk",)),
     "build_info": ("Always 1; the label has the version.", ("version",)),
 }
@@ -142,10 +142,13 @@ class Metrics(Collector):
             yield "opcua_dropped_samples_total", (name,), link.dropped_samples
 
 
-def without_a_database() -> Response:
+def without_a_database(trouble: UnavailableError) -> Response:
     """All that anyone is told, for as long as the database has never been reached."""
-    text = f"# HELP dutypoint_database_up {FAMILIES['database_up'][0]}\n# TYPE dutypoint_database_up gauge\n"
-    return Response(f"{text}dutypoint_database_up 0.0\n", media_type=CONTENT_TYPE_PLAIN_0_0_4)
+    lines = (
+        f"# HELP dutypoint_{name} {FAMILIES[name][0]}\n# TYPE dutypoint_{name} gauge\ndutypoint_{name} {value:d}\n"
+        for name, _, value in _of_database(trouble)
+    )
+    return Response("".join(lines), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 
 def _of_database(trouble: UnavailableError | None) -> Iterator[Sample]:

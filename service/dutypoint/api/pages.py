@@ -127,7 +127,7 @@ def station_page(
     dossier, (first, last) = _dossier(service, visit, station_id), visit.dates()
     period: dict[str, Any] = {"first": first, "last": last}
     start, end = dossier.extent or (None, None)
-    return visit.page(
+    return visit.about([dossier.station]).page(
         "station.html",
         422 if complaint else 200,
         **render.station_context(

@@ -12,7 +12,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel
 
-from dutypoint.api.visit import Visit
+from dutypoint.api.visit import Visit, for_visitors
 from dutypoint.domain.errors import (
     DiskFullError,
     DutypointError,
@@ -58,18 +58,13 @@ def _encodable(text: str) -> str:
 
 
 def unavailable(request: Request, error: UnavailableError) -> Response:
-    """The error's own message names the database's address, so that goes to the log."""
     _log_once(str(error), int(time.monotonic() / _LOGGED_EVERY))
-    if isinstance(error, DiskFullError):
-        detail = Message("the disk is full, so nothing can be stored; an administrator must make room")
-    else:
-        detail = Message("the database is not available; try again shortly")
-    return problem(503, detail, {"Retry-After": str(RETRY_AFTER)}, request)
+    return problem(503, for_visitors(error), {"Retry-After": str(RETRY_AFTER)}, request)
 
 
 @lru_cache(maxsize=16)
 def _log_once(reason: str, period: int) -> None:
-    log.error("Refusing requests: %s", reason)
+    log.error("A request failed: %s", reason)
 
 
 def add_handlers(app: FastAPI) -> None:

@@ -76,7 +76,8 @@ def return_from_provider(service: ServiceDep, visit: VisitDep, state: str = "", 
         ):
             raise InputError(Message("this sign-in was started too long ago, or in another browser; start again"))
         if not code:
-            reason = visit.request.query_params.get("error", "")[:80]
+            said = (visit.request.query_params.get(name, "") for name in ("error", "error_description"))
+            reason = "".join(filter(str.isprintable, ": ".join(filter(None, said))))[:300]
             raise InputError(Message("the identity provider did not sign you in ({reason})", reason=reason))
         person = provider.person(code, kept["nonce"], kept["code_verifier"])
         if not grants_of(person.groups, service.settings.oidc_groups):
@@ -170,10 +171,10 @@ def _own_page(wanted: str) -> str:
 
 
 def _form(visit: Visit, status: int, wanted: str = "", complaint: Words = "", name: str = "") -> Response:
-    has_provider = bool(visit.request.app.state.provider)
-    return visit.page(
-        "signin.html", status, next=_own_page(wanted), complaint=complaint, name=name, provider=has_provider
-    )
+    # The provider sends the browser back to the public address, so the sign-in must start under that name too.
+    provider: Provider | None = visit.request.app.state.provider
+    start = provider and f"{provider.settings.public_url}/login/provider?{urlencode({'next': _own_page(wanted)})}"
+    return visit.page("signin.html", status, next=_own_page(wanted), complaint=complaint, name=name, provider=start)
 
 
 def _signed_in(service: Service, visit: Visit, holder: Token | Account | Person, wanted: str) -> Response:

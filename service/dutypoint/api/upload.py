@@ -1,6 +1,7 @@
 """A file from a browser: first a dry run that shows how it is understood, then the import, and perhaps its undoing."""
 
 import re
+import sys
 import tempfile
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
@@ -22,6 +23,7 @@ from dutypoint.store import changes, imports, stations
 from dutypoint.web.render import url
 
 router = APIRouter(include_in_schema=False)
+_NOT_IN_A_NAME = r'[/\\\x00-\x1f:*?"<>|]' if sys.platform == "win32" else r"[/\\\x00-\x1f]"
 _LISTED = 200  # imports
 CHOICES = {
     name: get_args(get_args(ReadOptions.model_fields[name].annotation)[0])
@@ -33,9 +35,16 @@ CHOICES = {
 def form(service: ServiceDep, visit: VisitDep, station: str = "") -> Response:
     if not visit.may_write:
         return visit.page("problem.html", detail=Message("this needs the role operator or admin"))
-    with service.database.transaction() as connection:
+    with service.database.limited_to(regions := visit.caller.regions("operator")).transaction() as connection:
         named = [(key, f"{name} ({key})" if name else key) for key, name in stations.names(connection)]
-    return visit.page("upload.html", stations=named, chosen=station, choices=CHOICES, megabytes=MAX_UPLOAD // 1_000_000)
+    return visit.page(
+        "upload.html",
+        stations=named,
+        regions=regions,
+        chosen=station,
+        choices=CHOICES,
+        megabytes=MAX_UPLOAD // 1_000_000,
+    )
 
 
 @router.post(UPLOAD)
@@ -52,7 +61,9 @@ async def receive(service: ServiceDep, visit: VisitDep) -> Response:
 def listed(service: ServiceDep, visit: VisitDep, station: str = "") -> Response:
     with service.database.transaction() as connection:
         found = imports.latest(connection, station or None, _LISTED)
-    return visit.page("imports.html", imports=found, station=station, most=_LISTED)
+    with service.database.limited_to(visit.caller.regions("operator")).transaction() as connection:
+        own = {one.number for one in imports.latest(connection, station or None, _LISTED)}
+    return visit.page("imports.html", imports=found, own=own, station=station, most=_LISTED)
 
 
 @router.post("/imports/{number}/undo")
@@ -77,7 +88,7 @@ async def received(visit: Visit) -> AsyncIterator[Path]:
 def scratch_file(name: str) -> Iterator[Path]:
     """Its name counts, as a station file can save options for a pattern of names."""
     with tempfile.TemporaryDirectory(prefix="dutypoint-upload-") as folder:
-        name = re.sub(r'[/\\\x00-\x1f:*?"<>|]', "_", name).lstrip(".")
+        name = re.sub(_NOT_IN_A_NAME, "_", name).lstrip(".")
         yield Path(folder, name.encode(errors="replace")[-200:].decode(errors="ignore") or "file")
 
 

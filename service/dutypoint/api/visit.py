@@ -1,7 +1,8 @@
 """A browser's request: its language and rights, the dates that it asks for, and the answers that it gets."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Annotated, Any
 from urllib.parse import quote
@@ -9,9 +10,10 @@ from urllib.parse import quote
 from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse
 
-from dutypoint.domain.errors import InputError
+from dutypoint.domain.errors import DiskFullError, InputError, ReadOnlyError, UnavailableError
 from dutypoint.domain.messages import Message
-from dutypoint.domain.rights import Caller
+from dutypoint.domain.rights import Caller, Role
+from dutypoint.station import Station
 from dutypoint.web.language import LANGUAGES, Language, language
 from dutypoint.web.render import render, url
 
@@ -27,6 +29,11 @@ PRIVATE = {"Cache-Control": "private, no-cache", "X-Content-Type-Options": "nosn
 @dataclass(frozen=True)
 class Visit:
     request: Request
+    regions: tuple[str | None, ...] | None = None  # of the stations that the page is about, if it is about some
+
+    def about(self, stations: Iterable[Station]) -> "Visit":
+        """The same visit, with the rights that it has at any of some stations."""
+        return replace(self, regions=tuple(station.region for station in stations))
 
     @property
     def lang(self) -> Language:
@@ -50,11 +57,21 @@ class Visit:
 
     @property
     def may_write(self) -> bool:
-        return self.caller.may("operator")
+        return self._may("operator")
 
     @property
     def may_configure(self) -> bool:
-        return self.caller.may("admin")
+        return self._may("admin")
+
+    def _may(self, role: Role) -> bool:
+        own = self.caller.regions(role)
+        return self.caller.may(role) and (own is None or self.regions is None or any(r in own for r in self.regions))
+
+    @property
+    def trouble(self) -> Message | None:
+        """Why nothing new is being stored, although pages can be shown."""
+        refusal = self.request.app.state.service.database.health.refusal
+        return refusal and for_visitors(refusal)
 
     @property
     def who(self) -> str:
@@ -87,6 +104,15 @@ class Visit:
                 _LANGUAGE_COOKIE, self.lang.code, 400 * 86_400, path=cookie_path(), httponly=True, samesite="lax"
             )
         return answer
+
+
+def for_visitors(error: UnavailableError) -> Message:
+    """Its own message names the database's address, which is for the log."""
+    if isinstance(error, DiskFullError):
+        return Message("the disk is full, so nothing can be stored; an administrator must make room")
+    if isinstance(error, ReadOnlyError):
+        return Message("the database does not let dutypoint write; an administrator must check its role and server")
+    return Message("the database is not available; try again shortly")
 
 
 def cookie_path() -> str:

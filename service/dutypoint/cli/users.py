@@ -40,6 +40,8 @@ def add(
             else:
                 accounts.add(connection, name, grant, secret, o.who())
     console.say(f"{accounts.plain_name(name)}: {grant}" + "; the password stays as it was" * bool(exists))
+    if exists and exists.disabled_at:
+        console.warn("this user is disabled; `dutypoint user enable` gives the access back")
 
 
 @app.command()
@@ -57,13 +59,24 @@ def password(name: Name) -> None:
 
 @app.command()
 def disable(name: Name) -> None:
-    """End a user's access at once. `user add` gives it back."""
+    """End a user's access at once. `user enable` gives it back."""
     from dutypoint.cli import console
     from dutypoint.store import accounts
 
     with o.database() as database, database.transaction() as connection:
         accounts.disable(connection, name, o.who())
     console.say(f"{name}: disabled")
+
+
+@app.command()
+def enable(name: Name) -> None:
+    """Let a user who was disabled sign in again."""
+    from dutypoint.cli import console
+    from dutypoint.store import accounts
+
+    with o.database() as database, database.transaction() as connection:
+        accounts.enable(connection, name, o.who())
+    console.say(f"{name}: enabled")
 
 
 @app.command("list")

@@ -40,6 +40,7 @@ class Known(BaseModel):
     causes: list[Cause] = []
     locations: list[str] = []
     capacity_lost_pct: float | None = None
+    hours: float | None = None
 
 
 class Step(BaseModel):

@@ -32,3 +32,7 @@ class UnavailableError(DutypointError):
 
 class DiskFullError(UnavailableError):
     """Nothing can be stored until someone makes room."""
+
+
+class ReadOnlyError(UnavailableError):
+    """The database answers, but does not let us write."""

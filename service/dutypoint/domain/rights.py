@@ -1,5 +1,6 @@
 """Who may do what, and in which regions."""
 
+import re
 from collections.abc import Iterable
 from typing import Literal
 
@@ -19,7 +20,7 @@ class Grant(BaseModel):
         return self.role in (needed, "admin") or (self.role, needed) == ("operator", "read")
 
     def __str__(self) -> str:
-        return self.role + f" in {', '.join(self.regions)}" * bool(self.regions)
+        return f"{self.role} in {', '.join(self.regions) or 'all regions'}"
 
 
 class Caller(BaseModel):
@@ -48,6 +49,8 @@ def parse_groups(text: object) -> list[tuple[str, Grant]]:
         group, _, given = entry.rpartition("=")  # the name of a group may hold = itself, as in cn=crew
         role, limited, regions = (part.strip() for part in given.partition(":"))
         names = tuple(filter(None, map(str.strip, regions.split(","))))
+        if re.search(rf"=\s*({'|'.join(PEOPLES_ROLES)})\s*(:.*)?[, ]", group):
+            raise ValueError(f"'{entry.strip()}' has several groups; put a semicolon between them")
         if not group.strip() or role not in PEOPLES_ROLES or (limited and not names):
             raise ValueError(
                 f"'{entry.strip()}' must be GROUP=ROLE or GROUP=ROLE:REGION,REGION, with read, operator or admin"

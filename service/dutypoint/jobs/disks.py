@@ -19,7 +19,7 @@ _LOW = 0.5e9  # bytes; the spool, or the log of one large import, can take as mu
 
 @dataclass(frozen=True)
 class Disk:
-    name: str  # `database` or `data_dir`
+    name: str  # `database`, `data_dir` or `watch_dir`
     path: Path
     free: int
     size: int
@@ -35,7 +35,7 @@ class Disk:
 def disks(settings: Settings, database_disk: Path | None) -> list[Disk]:
     """Those that this machine can see. PostgreSQL itself does not tell how much room it has."""
     found = []
-    for name, path in (("database", database_disk), ("data_dir", settings.data_dir)):
+    for name, path in (("database", database_disk), ("data_dir", settings.data_dir), ("watch_dir", settings.watch_dir)):
         with suppress(OSError):
             if path:
                 usage = shutil.disk_usage(path)

@@ -49,6 +49,8 @@ def _without_those_of_a_neighbour(
     def covers(alarm: Alarm, sign: Sign) -> bool:
         if alarm.answered and sign.part and (alarm.state, sign.part.state) == ("orange", "red"):
             return False
+        if alarm.station != station.id and alarm.closed and not alarm.answered and sign.end > alarm.closed:
+            return False
         return alarm.opened - _AT_ONE_TIME <= sign.end and sign.start <= alarm.last_sign + _AT_ONE_TIME
 
     if not any(map(is_in_main, signs)):

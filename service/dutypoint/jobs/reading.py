@@ -43,7 +43,8 @@ class Reader:
     def _with_neighbours(self, start: int, end: int) -> Batch:
         batch = samples.read(self.connection, self.station, start, end)
         for signal in self.station.side_inflows:
-            if signal.station and (other := stations.find(self.connection, signal.station)) and other.flow_meters:
+            other = stations.find(self.connection, signal.station, anywhere=True) if signal.station else None
+            if other and other.flow_meters:
                 window = Window(start / MICROSECONDS, end / MICROSECONDS)
                 theirs = samples.read(self.connection, other, *stamps_needed(other, window))
                 theirs = Reader(self.connection, other)._with_marks(theirs)

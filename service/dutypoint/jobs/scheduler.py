@@ -57,6 +57,8 @@ class Scheduler:
         try:
             job()
             succeeded, health.last_success = True, time.time()
+            if health.succeeded is False:
+                log.info("Job %s works again", name, extra={"job": name})
         except DutypointError as error:
             if health.succeeded is not False:  # once per outage
                 log.error("Job %s failed: %s", name, error, extra={"job": name})

@@ -59,7 +59,10 @@ def _drop_those_that_send(alarm: Alarm, fleet: Fleet, now: datetime) -> Alarm | 
             alarm.outcome, alarm.told = "withdrawn", "closed"
     elif 2 * len(silent) <= len(alarm.stations) and now - alarm.last_sign >= _TOGETHER and not alarm.is_snoozed(now):
         alarm.closed, alarm.silent = alarm.last_sign, []
-        return _opened(silent, alarm.opened, now, alarm.live)
+        alarm.stations = [name for name in alarm.stations if name not in silent]
+        rest = _opened(silent, alarm.opened, now, alarm.live)
+        rest.acknowledged = alarm.acknowledged
+        return rest
     return None
 
 

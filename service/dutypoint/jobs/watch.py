@@ -58,7 +58,10 @@ class Watcher:
                 except OSError as error:
                     stuck.append(f"{path} ({error.strerror})")
         if stuck:
-            raise InputError(f"cannot move {', '.join(stuck[:3])} aside; let the service's account write in its folder")
+            raise InputError(
+                f"cannot move {', '.join(stuck[:3])} aside, or write its note; "
+                "make room, or let the service's account write there"
+            )
 
     def _take(self, path: Path, fingerprint: Fingerprint) -> None:
         # This transaction only holds the claim on the file, until it has been moved.

@@ -47,16 +47,21 @@ class Notifier:
         return failed + self._send([one for one in self.receivers if one.weekly and one.name not in failed], stopping)
 
     def _send(self, receivers: list[Receiver], stopping: Callable[[], bool]) -> list[str]:
-        working, failed = {receiver.key: receiver for receiver in receivers}, []
+        working, failed = {receiver.key: receiver for receiver in receivers}, list[str]()
+        reached: set[str] = set()
         while working and not stopping():
             # The claim lasts while the message is sent. If this process dies, it falls away and another sends it.
             with self.database.transaction() as connection:
                 if not (queued := notifications.claim(connection, list(working))):
                     break
                 error = working[queued.receiver].send(Letter(queued.title, queued.body, queued.tone))
-                notifications.settle(connection, queued, error)
-            if error:
-                failed.append(working.pop(queued.receiver).name)
+                notifications.settle(connection, queued, error, revives=queued.receiver not in reached)
+            if not error:
+                reached.add(queued.receiver)
+            else:
+                failed += [queued.name] * (queued.name not in failed)
+                if queued.receiver not in reached:  # else it is only this message that it refuses
+                    del working[queued.receiver]
                 log.log(
                     logging.DEBUG if queued.tries else logging.WARNING, "Could not reach %s: %s", queued.name, error
                 )

@@ -23,6 +23,7 @@ _FLICKER = timedelta(days=1)  # within this, even a sign at another place is of 
 _TO_TAKE_EFFECT = timedelta(hours=6)  # a verdict looks back on the hours before the work
 _URGENT = ("leak", "no_flow")  # causes that cannot wait for the visit that was planned for another
 _MUCH_WORSE = 20  # points of capacity; more than a loss scatters from one day to the next
+_MORE_SPILL = 0.5  # h beyond what was known at the closing; a well takes a while to fall once its pumps run
 _ADVICE = {
     "overflow": Message("Check that all pumps run, look at the overflow, and report the spill as your permit asks."),
     "high_level": Message("Check that all pumps run."),
@@ -181,7 +182,9 @@ def _was_answered_for(alarm: Alarm, sign: Sign, answered: datetime, reach: timed
     is_worse = sign.part is not None and (alarm.state, sign.part.state) == ("orange", "red")
     since_last = sign.start - alarm.last_sign
     if sign.series == "high_level":
-        return not is_worse and since_last <= _RECOVERY["high_level"]
+        spilt = sum(one.hours or 0 for one in (*alarm.parts.values(), sign.part) if one and one.state == "red")
+        spills_on = sign.end - answered > _RECOVERY["high_level"] and spilt > (alarm.known.hours or 0) + _MORE_SPILL
+        return not (is_worse or spills_on) and since_last <= _RECOVERY["high_level"]
     if alarm.outcome == "nothing_found":  # it stays quiet until it grows worse, or has been away for a while
         return not is_worse and since_last <= reach
     return sign.start < answered + (timedelta() if is_worse else _TO_TAKE_EFFECT) and since_last <= reach
@@ -264,6 +267,7 @@ def _note_what_is_worse(alarm: Alarm, before: Alarm | None, news_since: datetime
         causes=sorted({*known.causes, *([alarm.cause] if alarm.cause else [])}),
         locations=sorted({*known.locations, *([alarm.location] if alarm.location else [])}),
         capacity_lost_pct=lost if is_worse or known.capacity_lost_pct is None else known.capacity_lost_pct,
+        hours=alarm.hours,
     )
 
 

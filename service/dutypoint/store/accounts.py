@@ -69,9 +69,9 @@ def add(connection: Connection, name: str, grant: Grant, password: str, who: str
 
 
 def set_rights(connection: Connection, name: str, grant: Grant, who: str) -> None:
-    """They count at once. A user who was disabled can sign in again."""
+    """They count at once. A user who is disabled stays so."""
     stations.require_regions(connection, grant.regions)
-    found = _change(connection, name, role=grant.role, regions=list(grant.regions), disabled_at=None)
+    found = _change(connection, name, role=grant.role, regions=list(grant.regions))
     changes.record(connection, who, None, f"Made the user {found.name} {grant}")
 
 
@@ -87,6 +87,11 @@ def disable(connection: Connection, name: str, who: str) -> None:
     found = _change(connection, name, disabled_at=sa.func.now())
     connection.execute(session.delete().where(session.c.account_id == found.id))
     changes.record(connection, who, None, f"Disabled the user {found.name}")
+
+
+def enable(connection: Connection, name: str, who: str) -> None:
+    found = _change(connection, name, disabled_at=None)
+    changes.record(connection, who, None, f"Enabled the user {found.name} again")
 
 
 def hash_of(connection: Connection, name: str) -> str | None:

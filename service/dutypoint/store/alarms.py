@@ -123,7 +123,7 @@ def fell_silent(connection: Connection, station_id: str, since: datetime) -> dat
 
 def to_tell_of(connection: Connection, since: datetime) -> list[Alarm]:
     """Those that may need a message and are not in use. They are locked, and the oldest is first."""
-    untold = table.c.told.is_(None) & (table.c.raised >= since)
+    untold = table.c.told.is_(None) & ((table.c.raised >= since) | _UNSEEN_SPILL)
     query = _query(table.c.live, _IN_USE, _OPEN | untold | (table.c.told != "closed"))
     rows = connection.execute(query.with_for_update(of=table, skip_locked=True)).mappings().all()
     return [_alarm(row) for row in reversed(rows)]

@@ -10,7 +10,7 @@ from dutypoint.domain.errors import InputError
 from dutypoint.domain.messages import Message
 from dutypoint.domain.samples import to_micros
 from dutypoint.station import name_key
-from dutypoint.store import changes, samples, stations
+from dutypoint.store import changes, samples, scope, stations
 from dutypoint.store.database import Connection
 from dutypoint.store.tables import bad_stretch, signal
 
@@ -48,7 +48,8 @@ def mark(
 
 
 def unmark(connection: Connection, number: int, who: str) -> BadStretch:
-    if not 0 < number < 2**31 or not (found := _select(connection, bad_stretch.c.id == number)):
+    which = (bad_stretch.c.id == number) & scope.has(connection, signal.c.station_id)
+    if not 0 < number < 2**31 or not (found := _select(connection, which)):
         raise InputError(Message("there is no mark {number:d}; see `dutypoint signal marks`", number=number))
     connection.execute(bad_stretch.delete().where(bad_stretch.c.id == number))
     _note(connection, found[0], "No longer marks", who)

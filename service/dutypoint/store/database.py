@@ -1,5 +1,6 @@
 """The connection to PostgreSQL, and its failures as messages."""
 
+import logging
 import shutil
 import sys
 from collections.abc import Iterator
@@ -15,11 +16,13 @@ import sqlalchemy as sa
 from pydantic_core import to_json
 from sqlalchemy import Connection as Connection
 
-from dutypoint.domain.errors import DiskFullError, InputError, UnavailableError
+from dutypoint.domain.errors import DiskFullError, InputError, ReadOnlyError, UnavailableError
 from dutypoint.domain.messages import FOR_STORAGE
 from dutypoint.domain.settings import Settings
 from dutypoint.store.migrate import migrate
 
+logging.getLogger("psycopg").setLevel(logging.ERROR)  # it warns of the cleanup after each failure that we explain
+SERVICE = "dutypoint serve"  # the name by which the database knows a running service
 _CONNECT = {
     "connect_timeout": 5,
     "application_name": "dutypoint",
@@ -61,7 +64,10 @@ class Database:
     @contextmanager
     def transaction(self, snapshot: bool = False, commit: bool = True) -> Iterator[Connection]:
         """Commits when the block ends, or stores nothing. A `snapshot` sees the database as it was at its start."""
-        self.set_up()
+        try:
+            self.set_up()
+        except InputError as error:  # it was down at the start, and turns out to be of a newer release
+            raise UnavailableError(error.message) from None
         with self.explained(), self.engine.connect() as connection:
             connection.execution_options(regions=self.regions)
             if snapshot:
@@ -88,8 +94,9 @@ class Database:
         """Raise why it cannot be used. Writing is tried only if there is a reason for doubt."""
         if self.health.refusal or self._has_no_room():
             return self.try_writing()
-        with self.transaction():  # the pool tries a connection before it hands it out
-            return None
+        with self.transaction() as connection:
+            is_read_only = connection.exec_driver_sql("SHOW transaction_read_only").scalar() == "on"
+        return self.try_writing() if is_read_only else None
 
     def _has_no_room(self) -> bool:
         with suppress(OSError):
@@ -109,7 +116,7 @@ class Database:
             cause = getattr(error, "orig", error)
             reason = " ".join(str(cause).split("\n")[0].split())
             if isinstance(cause, psycopg.errors.InsufficientPrivilege | psycopg.errors.ReadOnlySqlTransaction):
-                self.health.refusal = UnavailableError(
+                self.health.refusal = ReadOnlyError(
                     f"{self.name} refuses: {reason}; connect to the primary as the database's owner"
                 )
                 raise self.health.refusal from None
@@ -132,20 +139,22 @@ class Database:
 def open_database(settings: Settings, patient: bool = False) -> Iterator[Database]:
     """A migrated database: the one that the settings name, else the embedded server, started if need be.
 
-    If `patient`, one that is down is no error yet. It is migrated when it can first be reached.
+    If `patient`, as the service is, one that is down is no error yet. It is migrated when it can first be reached.
     """
     with ExitStack() as stack:
         if settings.database_url:
             url = _parse(settings.database_url.get_secret_value())
             database = Database(
-                _engine(url),
+                _engine(url, patient),
                 f"the database at {url.host or 'localhost'}:{url.port or 5432}/{url.database or ''}",
                 settings.database_disk,
             )
         else:
             server = stack.enter_context(_embedded(settings))
             database = Database(
-                _engine(sa.make_url("postgresql+psycopg://")), f"the embedded database in {server.home}", server.root
+                _engine(sa.make_url("postgresql+psycopg://"), patient),
+                f"the embedded database in {server.home}",
+                server.root,
             )
 
             @sa.event.listens_for(database.engine, "do_connect")
@@ -183,8 +192,9 @@ def _parse(text: str) -> sa.URL:
     return url.set(drivername="postgresql+psycopg")
 
 
-def _engine(url: sa.URL) -> sa.Engine:
-    connect = {key: value for key, value in _CONNECT.items() if key not in url.query}
+def _engine(url: sa.URL, is_service: bool) -> sa.Engine:
+    usual = _CONNECT | {"application_name": SERVICE} if is_service else _CONNECT
+    connect = {key: value for key, value in usual.items() if key not in url.query}
     engine = sa.create_engine(
         url,
         connect_args=connect,

@@ -18,7 +18,7 @@ def rename(connection: Connection, old: str, new: str, who: str) -> None:
     """All that is the station's goes with it, and the files of its neighbours name it anew."""
     text = with_key(_held(connection, old), "id", new)
     parse_stored(text, f"station {old} under its new id")
-    if new != new.strip() or new in stations.ids(connection):
+    if new != new.strip() or stations.find(connection, new, anywhere=True):
         raise InputError(Message("there is a station {name} already; choose another id", name=repr(new.strip())))
     row = connection.execute(station.select().where(station.c.id == old)).mappings().one()
     connection.execute(station.insert().values({**row, "id": new, "source": text}))
@@ -67,13 +67,15 @@ def remove(connection: Connection, station_id: str, who: str) -> int:
     timescale.allow_rewrites(connection)
     count = connection.execute(tables.sample.delete().where(tables.sample.c.signal_id.in_(ids))).rowcount
     connection.execute(station.delete().where(station.c.id == station_id))
-    changes.record(connection, who, station_id, f"Removed the station, with {count} samples", text)
+    changes.record(connection, who, station_id, f"{changes.REMOVED}, with {count} samples", text)
     return count
 
 
 def _held(connection: Connection, station_id: str) -> str:
     """Return a station's file, once nobody else is evaluating it or writing to it."""
     stations.source_of(connection, station_id)  # for its error
+    if not all(stations.find(connection, other) for other in stations.joined_by(connection, station_id)):
+        raise InputError(Message("a station outside your regions takes its flow; ask someone whose rights cover all"))
     locks.take(connection, locks.Lock.EVALUATION, station_id)
     return stations.source_of(connection, station_id, lock=True)
 

@@ -79,8 +79,8 @@ def claim(connection: Connection, receivers: Collection[str]) -> Queued | None:
     return Queued(*row) if row else None
 
 
-def settle(connection: Connection, queued: Queued, error: str | None) -> None:
-    """After a failure, the wait until the next try doubles. After a success, what else waits for it is due at once."""
+def settle(connection: Connection, queued: Queued, error: str | None, revives: bool) -> None:
+    """After a failure, the wait doubles. A success that `revives` its receiver makes all else for it due at once."""
     wait = min(_FIRST_WAIT * 2 ** min(queued.tries, 20), _LONGEST_WAIT)
     values = {
         "tries": queued.tries + 1,
@@ -88,7 +88,7 @@ def settle(connection: Connection, queued: Queued, error: str | None) -> None:
         "next_try": sa.func.clock_timestamp() + wait if error else None,
     }
     connection.execute(table.update().where(table.c.id == queued.id).values(values))
-    if not error:
+    if revives and not error:
         put_off = sa.select(table.c.id).where(table.c.receiver == queued.receiver, table.c.next_try > sa.func.now())
         free = table.c.id.in_(put_off.with_for_update(skip_locked=True))
         connection.execute(table.update().where(free).values(next_try=sa.func.now()))
@@ -103,11 +103,11 @@ def counts(connection: Connection) -> tuple[int, int]:
 
 
 def latest(connection: Connection, limit: int) -> list[Queued]:
-    """Those that wait first, and then the newest."""
+    """Those that have failed first, then those that wait, and then the newest."""
     query = (
         sa.select(*_COLUMNS)
         .where(table.c.title != "", _seen(connection))
-        .order_by(table.c.next_try.is_(None), table.c.id.desc())
+        .order_by(table.c.error.is_(None), table.c.next_try.is_(None), table.c.id.desc())
     )
     return [Queued(*row) for row in connection.execute(query.limit(limit))]
 

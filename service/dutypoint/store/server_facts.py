@@ -4,7 +4,7 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from dutypoint.store.database import Connection
+from dutypoint.store.database import SERVICE, Connection
 
 
 def clock(connection: Connection) -> datetime:
@@ -17,3 +17,9 @@ def versions(connection: Connection) -> str:
     server = str(connection.scalar(sa.text("SHOW server_version"))).split()[0]
     extension = connection.scalar(sa.text("SELECT extversion FROM pg_extension WHERE extname = 'timescaledb'"))
     return f"PostgreSQL {server}" + f" with TimescaleDB {extension}" * bool(extension)
+
+
+def is_served(connection: Connection) -> bool:
+    """Whether a running service is connected to this database."""
+    query = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND application_name = :name"
+    return bool(connection.scalar(sa.text(query), {"name": SERVICE}))

@@ -72,6 +72,17 @@ def _require_within_scope(connection: Connection, station: Station) -> None:
     others = sa.select(table.c.id).where(table.c.id.in_(named), ~scope.has(connection, table.c.id))
     if taken := connection.scalar(others.limit(1)):
         raise InputError(Message("the id {name} is in use outside your regions", name=repr(taken)))
+    # Samples that come by tag are refused for the whole fleet once two stations have that tag.
+    signal, new = tables.signal, station.by_name.keys() - (stored.by_name.keys() if stored else set())
+    in_use = sa.select(signal.c.name_key).where(signal.c.name_key.in_(new), signal.c.tag.is_not(None))
+    elsewhere = sa.func.bool_and(~scope.has(connection, signal.c.station_id))
+    if tag := connection.scalar(in_use.group_by(signal.c.name_key).having(sa.func.count() == 1, elsewhere).limit(1)):
+        raise InputError(
+            Message(
+                "the tag {name} is in use outside your regions; choose another, or ask someone whose rights cover all",
+                name=repr(station.by_name[tag].tag),
+            )
+        )
 
 
 def require_regions(connection: Connection, regions: Iterable[str]) -> None:
@@ -102,7 +113,7 @@ def remarks(connection: Connection, station: Station) -> list[Message]:
             )
         )
     for other in station.neighbours:
-        if not (neighbour := find(connection, other)):
+        if not (neighbour := find(connection, other, anywhere=True)):
             said.append(Message("its side inflow is unknown until there is a station {name}", name=repr(other)))
         elif not neighbour.flow_meters:
             said.append(Message("its side inflow is unknown, as station {name} has no flow meter", name=repr(other)))
@@ -172,8 +183,10 @@ def some(connection: Connection, station_ids: Iterable[str]) -> dict[str, Statio
     return {key: parsed(text, key) for key, text in sources(connection, list(set(station_ids))).items()}
 
 
-def find(connection: Connection, station_id: str) -> Station | None:
-    source = connection.scalar(_select(connection, tables.station.c.source).where(tables.station.c.id == station_id))
+def find(connection: Connection, station_id: str, anywhere: bool = False) -> Station | None:
+    """`anywhere` also looks outside the connection's regions, as for a neighbour whose flow a station takes."""
+    query = sa.select(tables.station.c.source) if anywhere else _select(connection, tables.station.c.source)
+    source = connection.scalar(query.where(tables.station.c.id == station_id))
     return parsed(source, station_id) if source else None
 
 
