@@ -25,7 +25,8 @@ from tests.opcua.plant import PlantServer
 from tests.running import ROOT, needs, serving
 
 FIRST = [ROOT / "README.md", ROOT / "docs/getting-started.md"]
-PAGES = [*FIRST, *sorted(set((ROOT / "docs").glob("*.md")) - set(FIRST))]
+LAST = ROOT / "docs/access.md"  # from its first user on, everyone must sign in
+PAGES = [*FIRST, *sorted(set((ROOT / "docs").glob("*.md")) - {*FIRST, LAST}), LAST]
 CONTRIBUTING = ROOT / "docs/contributing.md"
 TAGS = {"LT": "LT01", "FT": "FT01", "PT": "PT01"}
 
