@@ -148,6 +148,15 @@ def test_a_level_at_the_end_of_its_range_is_no_frozen_logger():
     assert (day.state, day.high_level_hours) == ("red", 24)
 
 
+def test_a_meter_that_stands_still_beside_a_high_level_is_not_green_and_the_level_is_kept():
+    tampered = {
+        "LT": lambda days, level: np.where(days > 7, TWIN.overflow - 0.1, level),
+        "FT": lambda days, flow: np.where(days > 7, np.quantile(flow, 0.95), flow),
+    }
+    day = simulate(TWIN, days=9, quantities=("level", "flow"), tampered=tampered).analyze().days[8]
+    assert (day.state, day.high_level_hours) == ("unknown", 24)
+
+
 def test_a_burst_in_a_main_that_had_lost_some_capacity_is_no_cleaning():
     def faults(day):
         return Faults(obstruction=0.3 * ramp(day, 6, 2), leak=0.6 * (day > 9.4))

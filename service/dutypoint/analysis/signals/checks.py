@@ -144,8 +144,10 @@ class DataChecks:
 
     def reject_frozen_logger(self) -> None:
         """Leave out all signals for as long as every one of them repeats its value."""
-        for start, end in frozen_logger(self.grid):
+        for start, end, keeps_level in frozen_logger(self.grid):
             for steps in list(self.grid.steps.values()):
+                if keeps_level and steps.signal.quantity == "level":
+                    continue
                 # A status on change has no sample in the stretch, and holds its value through it.
                 repeats = (steps.end > start) & (steps.start < end)
                 self.grid.put(steps.without(repeats))

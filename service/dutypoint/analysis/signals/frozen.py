@@ -53,12 +53,14 @@ def frozen_samples(grid: SignalGrid, steps: StepSignal, pumping: Floats, settlin
     return frozen
 
 
-def frozen_logger(grid: SignalGrid) -> list[tuple[float, float]]:
+def frozen_logger(grid: SignalGrid) -> list[tuple[float, float, bool]]:
     """Return the start and end of each stretch in which no signal at all changed, though one should have.
 
     A historian that has lost its link often repeats the last values. A live well fills or falls, and no two readings
     of a running pump stay the same to the last digit. Run statuses alone may rest for any time, so they prove nothing.
-    Nor does a high level, which may be at the weir or at the end of the sensor's range.
+    Nor does a high level, which may be at the weir or at the end of the sensor's range. If only one meter stands
+    still beside such a level, that may be at the end of its range too. The third item then says to keep the level, as
+    a spill must not be lost.
     """
     signals = [steps for steps in grid.steps.values() if len(steps.start) and not steps.signal.station]
     if len(signals) < 2 or not (measured := [s for s in signals if s.signal.quantity in _NEVER_AT_REST]):
@@ -81,7 +83,9 @@ def frozen_logger(grid: SignalGrid) -> list[tuple[float, float]]:
         has_head = any(steps.signal.quantity == "discharge_pressure" for steps in repeated)
         runs = bool(working) or any(s.signal.quantity == "running" and s.at(middle)[0] > 0 for s in signals)
         if (runs and (has_level or len(working) + has_head > 1)) or (has_level and end - start >= p.FROZEN_WHILE_IDLE):
-            found.append((start, np.inf if end == last else end))
+            found.append((start, np.inf if end == last else end, False))
+        elif working and end - start >= p.FROZEN_WHILE_IDLE:
+            found.append((start, np.inf if end == last else end, True))
     return found
 
 
