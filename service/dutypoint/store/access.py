@@ -19,6 +19,8 @@ from dutypoint.store.tables import account, token
 
 _SHOWN = token.c["id", "name", "role", "stations", "created_at", "revoked_at", "regions"]
 
+_IS_GUARDED = sa.select(sa.select(token.c.id).exists() | sa.select(account.c.id).exists())
+
 
 class Token(BaseModel):
     id: int
@@ -77,7 +79,7 @@ def tokens(connection: Connection) -> list[Token]:
 
 def is_guarded(connection: Connection) -> bool:
     """From the first token or user on, for good: revoking the last one must not open the doors."""
-    return bool(connection.scalar(sa.select(sa.select(token.c.id).exists() | sa.select(account.c.id).exists())))
+    return bool(connection.scalar(_IS_GUARDED))
 
 
 def by_secret(connection: Connection, secret: str) -> Token | None:

@@ -24,6 +24,7 @@ _COPY = np.dtype(
 )
 AT_ONCE = 250_000  # samples that are written at a time
 _SLICE = 30 * 86_400_000_000  # µs that are compared at a time: what is stored may be far denser than what is given
+_SIGNALS = tables.signal.select().where(tables.signal.c.station_id == sa.bindparam("id"))
 
 
 @dataclass
@@ -206,8 +207,7 @@ def _cursor(connection: Connection) -> Any:
 
 def _signals(connection: Connection, station: Station) -> dict[str, list[sa.Row[Any]]]:
     """By tag, the rows of its aliases and last its own, which wins where they have samples at the same time."""
-    query = tables.signal.select().where(tables.signal.c.station_id == station.id)
-    rows = {row.name_key: row for row in connection.execute(query)}
+    rows = {row.name_key: row for row in connection.execute(_SIGNALS, {"id": station.id})}
     names = {signal.tag: dict.fromkeys(map(name_key, (signal.tag, *signal.aliases))) for signal in station.signals}
     found = {tag: [rows[key] for key in reversed(keys) if key in rows] for tag, keys in names.items()}
     return {tag: own for tag, own in found.items() if own}

@@ -208,12 +208,8 @@ def load(connection: Connection, station_id: str, lock: bool = False) -> Station
 
 
 def source_of(connection: Connection, station_id: str, lock: bool = False) -> str:
-    query = _select(connection, tables.station.c.source).where(tables.station.c.id == station_id)
-    source = (
-        connection.scalar(query.with_for_update(key_share=True) if lock else query)
-        if station_id.isprintable()
-        else None
-    )
+    query = _source_query(scope.regions(connection), lock)
+    source = connection.scalar(query, {"id": station_id}) if station_id.isprintable() else None
     if source is None:
         problem = Message("there is no station {name}", name=repr(station_id))
         if alike := get_close_matches(station_id, ids(connection), 1):
@@ -222,6 +218,13 @@ def source_of(connection: Connection, station_id: str, lock: bool = False) -> st
             Message("{problem}; add it with `dutypoint station add STATION.yaml`", problem=problem)
         )
     return str(source)
+
+
+@lru_cache(maxsize=256)
+def _source_query(regions: tuple[str, ...] | None, lock: bool) -> sa.Select[Any]:
+    """It takes longer to build than to run, and every push runs it three times."""
+    query = sa.select(tables.station.c.source).where(tables.station.c.id == sa.bindparam("id"), _within(regions))
+    return query.with_for_update(key_share=True) if lock else query
 
 
 def collected(connection: Connection, known: str | None = None) -> tuple[str, list[Station] | None]:
@@ -246,8 +249,11 @@ def parsed(source: str, station_id: str) -> Station:
 
 def _select(connection: Connection, *columns: Any) -> sa.Select[Any]:
     """Of the stations that the connection may see."""
-    regions = scope.regions(connection)
-    return sa.select(*columns).where(sa.true() if regions is None else tables.station.c.region.in_(regions))
+    return sa.select(*columns).where(_within(scope.regions(connection)))
+
+
+def _within(regions: tuple[str, ...] | None) -> sa.ColumnElement[bool]:
+    return sa.true() if regions is None else tables.station.c.region.in_(regions)
 
 
 def _link_signals(connection: Connection, station: Station) -> None:
