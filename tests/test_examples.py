@@ -96,7 +96,12 @@ def test_the_commands_run(north, plant, cli, new_database, monkeypatch, tmp_path
                 with serving("--role", "api") as server:
                     address = [word.replace("http://127.0.0.1:8000", str(server.http.base_url)) for word in words]
                     assert '"stored":1' in subprocess.check_output([*address, "--silent"], text=True)
-            elif words[1] != "serve":  # which the line above runs
+            elif words[1] == "doctor":  # no service is running, so nothing collects from the manual's OPC UA server
+                found = [
+                    line.split()[1] for line in cli("doctor", code=1).out.splitlines() if line.startswith("problem")
+                ]
+                assert found == ["links"]
+            elif words[1] != "serve":  # which the case of curl runs
                 own.setattr("sys.stdin", io.StringIO("a password for those that ask\n"))
                 _as_the_user_would(words, printed, north, cli, tmp_path)
                 printed = cli(*words[1 : words.index(">") if ">" in words else None]).out
