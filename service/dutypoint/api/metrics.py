@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from fastapi import Response
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
@@ -84,16 +85,7 @@ class Metrics(Collector):
         self.service = service
 
     def collect(self) -> Iterator[Metric]:
-        families = {
-            name: (CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily)(
-                f"dutypoint_{name}", text, labels=labels
-            )
-            for name, (text, labels) in FAMILIES.items()
-        }
-        for name, labels, value in (*self._of_process(), *self._of_fleet()):
-            if value is not None:
-                families[name].add_metric(labels, value)
-        return (family for family in families.values() if family.samples)
+        return _families([*self._of_process(), *self._of_fleet()])
 
     def _of_process(self) -> Iterator[Sample]:
         service = self.service
@@ -142,13 +134,30 @@ class Metrics(Collector):
             yield "opcua_dropped_samples_total", (name,), link.dropped_samples
 
 
+def _families(samples: list[Sample]) -> Iterator[Metric]:
+    families = {
+        name: (CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily)(
+            f"dutypoint_{name}", text, labels=labels
+        )
+        for name, (text, labels) in FAMILIES.items()
+    }
+    for name, labels, value in samples:
+        if value is not None:
+            families[name].add_metric(labels, value)
+    return (family for family in families.values() if family.samples)
+
+
+@dataclass
+class _DatabaseAlone(Collector):
+    trouble: UnavailableError
+
+    def collect(self) -> Iterator[Metric]:
+        return _families(list(_of_database(self.trouble)))
+
+
 def without_a_database(trouble: UnavailableError) -> Response:
     """All that anyone is told, for as long as the database has never been reached."""
-    lines = (
-        f"# HELP dutypoint_{name} {FAMILIES[name][0]}\n# TYPE dutypoint_{name} gauge\ndutypoint_{name} {value:d}\n"
-        for name, _, value in _of_database(trouble)
-    )
-    return Response("".join(lines), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+    return Response(generate_latest(_DatabaseAlone(trouble)), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 
 def _of_database(trouble: UnavailableError | None) -> Iterator[Sample]:

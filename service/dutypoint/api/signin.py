@@ -126,7 +126,8 @@ def change_password(service: ServiceDep, visit: VisitDep, typed: FormDep) -> Res
 def _by_password(service: Service, visit: Visit, name: str, password: str) -> Account:
     number = _note_try(service, visit, name)
     with service.database.transaction() as connection:
-        hashed, found = accounts.hash_of(connection, name), accounts.find(connection, name)
+        found = accounts.find(connection, name)
+        hashed = accounts.hash_of(connection, found)
     if not accounts.matches(hashed, password) or not found:
         log.warning("A sign-in from %s failed for %s", _address(visit), found.name if found else "an unknown name")
         raise InputError(_WRONG)

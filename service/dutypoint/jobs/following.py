@@ -47,7 +47,7 @@ def _without_those_of_a_neighbour(
         return bool(sign.part and sign.fault and sign.fault.location == "main" and sign.fault.cause != "leak")
 
     def covers(alarm: Alarm, sign: Sign) -> bool:
-        if alarm.answered and sign.part and (alarm.state, sign.part.state) == ("orange", "red"):
+        if alarm.answered and sign.turns_red(alarm):
             return False
         if alarm.station != station.id and alarm.closed and not alarm.answered and sign.end > alarm.closed:
             return False
@@ -60,10 +60,10 @@ def _without_those_of_a_neighbour(
     kept, joined = [], dict[int, bool]()
     for sign in signs:
         same = next((alarm for alarm in theirs if covers(alarm, sign)), None) if is_in_main(sign) else None
-        if not (same and sign.part) or any(alarm.kind == "condition" and covers(alarm, sign) for alarm in own):
+        if not same or any(alarm.kind == "condition" and covers(alarm, sign) for alarm in own):
             kept.append(sign)
-        elif (turns_red := (same.state, sign.part.state) == ("orange", "red")) or station.id not in same.stations:
-            joined[same.number] = turns_red or joined.get(same.number, False)
+        elif sign.turns_red(same) or station.id not in same.stations:
+            joined[same.number] = sign.turns_red(same) or joined.get(same.number, False)
     for number, turns_red in joined.items():
         alarms.add_station(connection, number, station.id, turns_red)
     return kept

@@ -42,6 +42,9 @@ class Sign:
     fault: Fault | None = None
     evidence: Words = ""
 
+    def turns_red(self, alarm: Alarm) -> bool:
+        return self.part is not None and (alarm.state, self.part.state) == ("orange", "red")
+
 
 def series_of(alarm: Alarm) -> str:
     return "high_level" if alarm.kind == "overflow" else alarm.kind
@@ -179,7 +182,7 @@ def _takes(alarm: Alarm, sign: Sign, reach: timedelta) -> bool:
 
 def _was_answered_for(alarm: Alarm, sign: Sign, answered: datetime, reach: timedelta) -> bool:
     """Return whether the one who closed an alarm has also dealt with this sign. Else it needs a new alarm."""
-    is_worse = sign.part is not None and (alarm.state, sign.part.state) == ("orange", "red")
+    is_worse = sign.turns_red(alarm)
     since_last = sign.start - alarm.last_sign
     if sign.series == "high_level":
         spilt = sum(one.hours or 0 for one in (*alarm.parts.values(), sign.part) if one and one.state == "red")

@@ -94,9 +94,9 @@ def enable(connection: Connection, name: str, who: str) -> None:
     changes.record(connection, who, None, f"Enabled the user {found.name} again")
 
 
-def hash_of(connection: Connection, name: str) -> str | None:
+def hash_of(connection: Connection, found: Account | None) -> str | None:
     """None for a user who cannot sign in."""
-    if not (found := find(connection, name)) or found.disabled_at:
+    if not found or found.disabled_at:
         return None
     return str(connection.scalar(sa.select(account.c.password).where(account.c.id == found.id)))
 

@@ -158,7 +158,7 @@ def overviews(connection: Connection, station_id: str | None = None, and_its_mai
     )
     until = sa.select(sa.func.max(maintenance.c.ends_at)).where(*under_way).scalar_subquery()
     query = sa.select(*columns, pending.label("pending_since"), until.label("maintenance_until"))
-    query = query.select_from(station.outerjoin(evaluation)).where(scope.has(connection, station.c.id))
+    query = query.select_from(station.outerjoin(evaluation)).where(scope.within(scope.regions(connection)))
     if station_id is not None:
         stations.source_of(connection, station_id)  # for its error
         other = station.alias()
@@ -175,7 +175,7 @@ def overviews(connection: Connection, station_id: str | None = None, and_its_mai
 def fleet_days(connection: Connection, first: date, last: date) -> Iterator[tuple[str, str | None, Verdict]]:
     """Every station's days in a period, with its id and region."""
     query = sa.select(station.c.id, station.c.region, day.c.result).join_from(day, station).where(_between(first, last))
-    query = query.where(scope.has(connection, station.c.id))
+    query = query.where(scope.within(scope.regions(connection)))
     rows: Iterable[Any] = connection.execute(query.execution_options(yield_per=200))
     return ((row.id, row.region, Verdict.model_validate(row.result)) for row in rows)
 

@@ -18,6 +18,11 @@ def regions(connection: Connection) -> tuple[str, ...] | None:
     return found
 
 
+def within(own: tuple[str, ...] | None) -> sa.ColumnElement[bool]:
+    """The condition on the table of stations itself, for what `regions` gives."""
+    return sa.true() if own is None else station.c.region.in_(own)
+
+
 def has(connection: Connection, station_id: Any) -> sa.ColumnElement[bool]:
     """The condition that a column with a station's id is within the limit."""
     own = ids(connection)
@@ -28,4 +33,4 @@ def ids(connection: Connection) -> list[str] | None:
     """Those of the stations within the limit; None if there is none."""
     if (own := regions(connection)) is None:
         return None
-    return list(connection.scalars(sa.select(station.c.id).where(station.c.region.in_(own))))
+    return list(connection.scalars(sa.select(station.c.id).where(within(own))))

@@ -223,7 +223,7 @@ def source_of(connection: Connection, station_id: str, lock: bool = False) -> st
 @lru_cache(maxsize=256)
 def _source_query(regions: tuple[str, ...] | None, lock: bool) -> sa.Select[Any]:
     """It takes longer to build than to run, and every push runs it three times."""
-    query = sa.select(tables.station.c.source).where(tables.station.c.id == sa.bindparam("id"), _within(regions))
+    query = sa.select(tables.station.c.source).where(tables.station.c.id == sa.bindparam("id"), scope.within(regions))
     return query.with_for_update(key_share=True) if lock else query
 
 
@@ -249,11 +249,7 @@ def parsed(source: str, station_id: str) -> Station:
 
 def _select(connection: Connection, *columns: Any) -> sa.Select[Any]:
     """Of the stations that the connection may see."""
-    return sa.select(*columns).where(_within(scope.regions(connection)))
-
-
-def _within(regions: tuple[str, ...] | None) -> sa.ColumnElement[bool]:
-    return sa.true() if regions is None else tables.station.c.region.in_(regions)
+    return sa.select(*columns).where(scope.within(scope.regions(connection)))
 
 
 def _link_signals(connection: Connection, station: Station) -> None:
