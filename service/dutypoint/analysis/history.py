@@ -4,10 +4,11 @@ All that a day takes from earlier days is in its `Memory`. The result is therefo
 through a whole file or picks up at one day.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from itertools import islice
+from itertools import groupby, islice
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.commissioning import commissioning_baseline
@@ -25,7 +26,7 @@ from dutypoint.analysis.search import follow_search
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.restating import restated
 from dutypoint.analysis.signals.stretch import Fetch, Stretches
-from dutypoint.analysis.signals.window import Extent, Window, local, midnight, stamps_needed
+from dutypoint.analysis.signals.window import Extent, Window, local, midnight, stamps_needed, windows_at_once
 from dutypoint.domain.results import NO_DATA, History, Indicator, Verdict
 from dutypoint.domain.samples import Batch
 from dutypoint.domain.units import HOUR
@@ -87,7 +88,7 @@ class Analysis:
             baseline = commissioning_baseline(station.version(number), period, period.test)
             assign(baseline, station, number)
             return Reference(station.version(number), baseline)
-        days = [self.observe(window) for _, window in self.extent.days(station, period.start, period.end)]
+        days = self.observe_all([window for _, window in self.extent.days(station, period.start, period.end)])
         self._observed.update((day.window, day) for day in days)
         return self._of_the_first_version(period, days)
 
@@ -97,13 +98,40 @@ class Analysis:
         With `baseline: auto`, the one reference in `references` is replaced whenever the search has found other days.
         If the reference in force had to be carried over a change, that one is left in `carried`.
         """
-        for day, window in self.extent.days(self.station, first, self.extent.last_day):
-            reference, memory = self.begin_day(references, day, window, memory)
-            verdict, condition = self.kind.judge(reference, self.observe(window), memory)
-            verdict.date, memory = day, condition.memory
-            if self.station.auto_baseline and window.end == midnight(self.station, day + timedelta(days=1)):
-                memory.search = follow_search(memory.search, day, verdict, condition)
-            yield verdict, condition
+        waiting, at_once = deque(self.extent.days(self.station, first, self.extent.last_day)), p.FEWEST_DAYS_AT_ONCE
+        while waiting:
+            reference, memory = self.begin_day(references, *waiting[0], memory)
+            observations = self.observe_all(self._alike(list(islice(waiting, at_once)), references[memory.baseline]))
+            at_once = min(2 * at_once, windows_at_once(len(observations[0].seconds)))
+            for place, (verdict, condition) in enumerate(self.kind.judge_days(reference, observations, memory)):
+                day, window = waiting.popleft()
+                verdict.date, memory = day, condition.memory
+                if self.station.auto_baseline and window.end == midnight(self.station, day + timedelta(days=1)):
+                    memory.search = follow_search(memory.search, day, verdict, condition)
+                yield verdict, condition
+                if self.station.auto_baseline and memory.search.days != memory.searched:
+                    # The days after it need the new reference, and one find is often followed by another.
+                    self._observed.update((later.window, later) for later in observations[place + 1 :])
+                    at_once = p.FEWEST_DAYS_AT_ONCE
+                    break
+
+    def _alike(self, days: Sequence[tuple[date, Window]], base: Reference) -> list[Window]:
+        """Return the windows of the first day, and of those after it on which `begin_day` would change nothing."""
+        station, (first_day, first) = self.station, days[0]
+        number, windows = station.version_before(first.end), [first]
+        for day, window in days[1:]:
+            if (
+                station.baseline_on(day) != station.baseline_on(first_day)
+                or station.version_before(window.end) != number
+                or self._is_near_a_cleaning(window) != self._is_near_a_cleaning(first)
+                or (self.carried and not still_holds(self.carried[0], base, number, window))
+            ):
+                break
+            windows.append(window)
+        return windows
+
+    def _is_near_a_cleaning(self, window: Window) -> bool:
+        return any(window.start - p.LOGBOOK_SLACK <= time <= window.end + p.LOGBOOK_SLACK for time in self.cleanings)
 
     def begin_day(
         self, references: list[Reference], day: date, window: Window, memory: Memory
@@ -116,8 +144,7 @@ class Analysis:
             memory = memory_after(self.station, memory, number)
         if self.station.auto_baseline:
             memory = self._follow_search(references, memory)
-        near = p.LOGBOOK_SLACK
-        cleaned = any(window.start - near <= time <= window.end + near for time in self.cleanings)
+        cleaned = self._is_near_a_cleaning(window)
         memory = memory if cleaned == memory.cleaned else memory.model_copy(update={"cleaned": cleaned})
         return self._in_force(references[in_force], window), memory
 
@@ -178,7 +205,7 @@ class Analysis:
         """Return the reference that some days of the search give. Until they give one, the design stands in."""
         station, first = self.station, self.station.version(0)
         if dates not in self.found:
-            days = [self.observe(window) for day in dates for _, window in self.extent.days(station, day, day)]
+            days = self.observe_all([window for day in dates for _, window in self.extent.days(station, day, day)])
             reference = self._of_the_first_version(Period(start=dates[0], end=dates[-1]), days) if dates else None
             if not reference or reference.baseline.empty:
                 reference = Reference(first, self.kind.design_baseline(first))
@@ -222,16 +249,21 @@ class Analysis:
 
     def observe(self, window: Window) -> Observation:
         """Return what the samples show in a window."""
-        if observation := self._observed.pop(window, None):
-            return observation
-        return observation_of(self.station, self.fetch, window)
+        return self.observe_all([window])[0]
+
+    def observe_all(self, windows: Sequence[Window]) -> list[Observation]:
+        """Return what the samples show in each of some windows, in time order."""
+        new = observations_of(self.station, [(self.fetch, own) for own in windows if own not in self._observed])
+        return [self._observed.pop(window) if window in self._observed else next(new) for window in windows]
 
 
-def observation_of(station: Station, fetch: Fetch, window: Window) -> Observation:
-    """Return what the samples show in a window, of the station as it was at the end of that."""
-    version = station.version(number := station.version_before(window.end))
-    span = stamps_needed(version, window)
-    return kind_named(station.kind).observe(version, restated(station, number, fetch(*span), span), window)
+def observations_of(station: Station, windows: Iterable[tuple[Fetch, Window]]) -> Iterator[Observation]:
+    """Yield what the samples show in each window, of the station as it was at the end of that."""
+    for number, own in groupby(windows, lambda pair: station.version_before(pair[1].end)):
+        version = station.version(number)
+        spans = ((fetch, stamps_needed(version, window), window) for fetch, window in own)
+        batches = ((restated(station, number, fetch(*span), span), window) for fetch, span, window in spans)
+        yield from kind_named(station.kind).observe(version, batches)
 
 
 def says_enough(reference: Reference, observation: Observation, memory: Memory) -> bool:

@@ -1,16 +1,18 @@
 """What a kind of station has to supply to be analysed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
 from dutypoint.analysis.baseline.reference import Baseline, Reference
 from dutypoint.analysis.condition.assessment import Condition, assess
-from dutypoint.analysis.condition.totals import Totals, totals_of
+from dutypoint.analysis.condition.examination import Examination
+from dutypoint.analysis.condition.pool import Pool
+from dutypoint.analysis.condition.totals import totals_of
 from dutypoint.analysis.diagnosis.symptoms import Explain
-from dutypoint.analysis.indicators.rule import IndicatorRule
+from dutypoint.analysis.indicators.rule import IndicatorRule, Inputs
 from dutypoint.analysis.lookup import module_for
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.signals.instruments import Instruments, Need
@@ -55,8 +57,8 @@ class Kind(ABC):
         """Return a station's instruments, all of them working."""
 
     @abstractmethod
-    def observe(self, station: Station, batch: Batch, window: Window) -> Observation:
-        """Return what the samples show in one window."""
+    def observe(self, station: Station, windows: Iterable[tuple[Batch, Window]]) -> Iterator[Observation]:
+        """Yield what the samples show in each window. Its batch must hold those that `stamps_needed` names."""
 
     @abstractmethod
     def design_baseline(self, station: Station) -> Baseline:
@@ -67,7 +69,7 @@ class Kind(ABC):
         """Return the baseline that the days of a healthy period give."""
 
     @abstractmethod
-    def verdict(self, condition: Condition, totals: Totals, is_current: bool) -> Verdict:
+    def verdict(self, inputs: Inputs, is_current: bool) -> Verdict:
         """Return the indicators, state, diagnosis and findings of a window. It may add to the condition's memory."""
 
     @abstractmethod
@@ -93,13 +95,42 @@ class Kind(ABC):
 
         `before` is the memory of the day before. The window of `current` lies within days that are in it already.
         """
-        condition = assess(reference, observation, before, is_current)
-        totals = totals_of(condition)
-        verdict = self.verdict(condition, totals, is_current)
-        add_totals(verdict, condition, totals)
-        add_forecast(verdict, reference.station, before if is_current else condition.memory)
+        return next(self.judge_each(reference, [observation], [before], is_current))
+
+    def judge_each(
+        self, reference: Reference, observations: Sequence[Observation], befores: Sequence[Memory], is_current: bool
+    ) -> Iterator[tuple[Verdict, Condition]]:
+        """Yield what `judge` gives for windows that have no bearing on each other. Each has its memory in `befores`."""
+        examination = Examination(reference, observations)
+        pool = Pool([assess(examination, place, before, is_current) for place, before in enumerate(befores)])
+        for place, (before, condition) in enumerate(zip(befores, pool.conditions, strict=True)):
+            yield self._verdict_on(pool, place, before if is_current else condition.memory, is_current), condition
+
+    def judge_days(
+        self, reference: Reference, days: Sequence[Observation], memory: Memory
+    ) -> Iterator[tuple[Verdict, Condition]]:
+        """Yield what `judge` gives for days in a row, each with the memory that the day before it left.
+
+        A condition takes nothing from earlier verdicts. So all conditions are found first, which lets the indicators
+        be worked out for all days at once.
+        """
+        examination, conditions = Examination(reference, days), list[Condition]()
+        for place in range(len(days)):
+            conditions.append(assess(examination, place, conditions[-1].memory if conditions else memory))
+        pool = Pool(conditions)
+        for place, condition in enumerate(conditions):
+            condition.memory.take_over_verdicts(memory)
+            memory = condition.memory
+            yield self._verdict_on(pool, place, memory, is_current=False), condition
+
+    def _verdict_on(self, pool: Pool, place: int, with_trend: Memory, is_current: bool) -> Verdict:
+        condition = pool.conditions[place]
+        inputs = Inputs(pool, place, totals_of(condition))
+        verdict = self.verdict(inputs, is_current)
+        add_totals(verdict, condition, inputs.totals)
+        add_forecast(verdict, condition.station, with_trend)
         verdict.reasons = Verdict.in_field_order(verdict.reasons)
-        return verdict, condition
+        return verdict
 
     def indicators(self, station: Station) -> dict[str, IndicatorRule]:
         """Return by name the rules of a station's indicators, in the order of the catalogue."""

@@ -121,6 +121,10 @@ class Search(BaseModel, frozen=True):
     cleaned: bool = False  # the logbook has a cleaning of the main just before those days
 
 
+_OF_VERDICTS = ("leaking", "runs", "flat_out", "story", "story_loss", "search")
+"""The fields of a `Memory` that a verdict writes, beside `states` and `of_kind`. `assess` must not read any of them."""
+
+
 class Memory(BaseModel, extra="allow"):
     """The aliases are the names under which version 2 of the results stored these fields."""
 
@@ -165,6 +169,11 @@ class Memory(BaseModel, extra="allow"):
                 "drifting": dict(self.drifting),
             }
         )
+
+    def take_over_verdicts(self, before: "Memory") -> None:
+        """Take from the memory of the day before all that its verdict wrote, since that came after this was copied."""
+        vars(self).update({name: getattr(before, name) for name in _OF_VERDICTS}, states=dict(before.states))
+        self.of_kind.update(before.of_kind)
 
     def pump(self, pump: str) -> PumpMemory:
         """Return what is remembered of a pump. One that has not been seen yet is as in the reference."""

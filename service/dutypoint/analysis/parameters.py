@@ -240,6 +240,17 @@ hourly log."""
 READ_AHEAD = 7 * DAY
 """[s] Judgement: samples are taken in stretches this long. Longer ones take more memory, and hardly less time."""
 
+CELLS_AT_ONCE = 50_000
+"""[cells] Judgement: windows are worked on together up to this many, which is a month of a log by the minute. More take
+more memory, and hardly less time. No result depends on it."""
+
+MOST_WINDOWS_AT_ONCE = 64
+"""[windows] Judgement: the same limit for a slow log, whose few cells may stand for many more samples."""
+
+FEWEST_DAYS_AT_ONCE = 3
+"""[days] Judgement: so many are taken together at first, and twice as many each next time. With `baseline: auto`, a new
+reference comes about this often at first, and the work on the days after it is lost."""
+
 FINEST_STEP = 30.0
 """[s] Judgement: the shortest cell. A main takes a minute or more to settle, so finer cells would only cost time."""
 

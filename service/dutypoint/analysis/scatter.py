@@ -31,10 +31,9 @@ def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation])
     by_figure: dict[str, list[float]] = defaultdict(list)
     capacities, swings, lapses = [], [], list[float]()
     losses: dict[str | None, list[tuple[Observation, float]]] = defaultdict(list)  # by pump, or None for the main
-    for day in days:
-        if day.covered_seconds < p.LEAST_COVERAGE * DAY:
-            continue
-        verdict, condition = kind.judge(reference, day, Memory())
+    whole = [day for day in days if day.covered_seconds >= p.LEAST_COVERAGE * DAY]
+    for verdict, condition in kind.judge_each(reference, whole, [Memory()] * len(whole), is_current=False):
+        day = condition.observation
         for figure, value in _daily_figures(verdict, condition):
             by_figure[figure].append(value)
         if main := condition.main:

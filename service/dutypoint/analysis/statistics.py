@@ -1,13 +1,13 @@
 """Means and medians that come with their uncertainty."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from math import hypot, nan, sqrt
 
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import Index, Mask, differences, group_starts
+from dutypoint.analysis.arrays import Mask, differences, group_starts
+from dutypoint.analysis.groups import Groups
 from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics import Floats
 
@@ -90,26 +90,48 @@ def hourly(values: Floats, weights: Floats, time: Floats) -> tuple[Floats, Float
 
 
 def mean_estimate(values: Floats, weights: Floats, time: Floats) -> Estimate:
-    """Return the weighted mean of two or more values in time order, with its uncertainty.
+    """Return what `mean_estimates` does, for one group of two or more values."""
+    (estimate,) = mean_estimates(values, weights, time, Groups.of_parts([values]))
+    assert estimate
+    return estimate
+
+
+def mean_estimates(values: Floats, weights: Floats, time: Floats, groups: Groups) -> list[Estimate | None]:
+    """Return the weighted mean of each group's values in time order, with its uncertainty; None for under two values.
 
     Neighbouring points share their errors, so hourly means count as the independent values where there are enough.
     Their noise is taken from successive differences, s² = Σ (x[i+1] − x[i])² / 2(n − 1), so that a real change within
     the window does not pass for noise.
     """
-    if len(first := group_starts(np.floor(time / HOUR))) >= p.LEAST_INDEPENDENT_HOURS:
-        sums, weights = np.add.reduceat(values * weights, first), np.add.reduceat(weights, first)
-        values = sums / weights
-    steps, total = differences(values), float(np.add.reduce(weights))
-    error = sqrt(steps.dot(steps) / len(steps) / 2 * weights.dot(weights)) / total
-    return Estimate(float(values.dot(weights)) / total, student(len(steps)) * error)
+    if not len(values):
+        return [None] * groups.count
+    hours, opens_an_hour = np.floor(time / HOUR), np.ones(len(values), bool)
+    opens_an_hour[1:] = (hours[1:] != hours[:-1]) | ~groups.follows()
+    has_few_hours = groups.sums(opens_an_hour) < p.LEAST_INDEPENDENT_HOURS
+    first = (opens_an_hour | groups.each(has_few_hours)).nonzero()[0]
+    sums, weights, groups = np.add.reduceat(values * weights, first), np.add.reduceat(weights, first), groups[first]
+    steps = np.zeros(len(first))
+    steps[1:] = np.where(groups.follows(), differences(sums / weights), 0)
+    totals = (groups.sums(terms).tolist() for terms in (sums, weights, weights * weights, steps * steps))
+    return [
+        Estimate(total / weight, student(count - 1) * sqrt(squares / (count - 1) / 2 * squared_weights) / weight)
+        if count > 1
+        else None
+        for count, total, weight, squared_weights, squares in zip(groups.sizes.tolist(), *totals, strict=True)
+    ]
 
 
-def ratio_estimate(top: Floats, bottom: Floats, weights: Floats, time: Floats) -> Estimate | None:
-    """Return Σ top / Σ bottom, both weighted. It is None for under two values, or if the bottom is not above zero."""
-    if len(top) < 2 or (scale := average(bottom, weights)) <= 0:
-        return None
-    value = average(top, weights) / scale
-    return Estimate(value, mean_estimate(top - value * bottom, weights, time).uncertainty / scale)
+def ratio_estimates(
+    top: Floats, bottom: Floats, weights: Floats, time: Floats, groups: Groups
+) -> list[Estimate | None]:
+    """Return Σ top / Σ bottom of each group, both weighted; None for under two values, or a bottom not above zero."""
+    scales = groups.averages(bottom, weights)
+    ratios = groups.averages(top, weights) / np.where(scales > 0, scales, np.nan)
+    residuals = mean_estimates(top - groups.each(ratios) * bottom, weights, time, groups)
+    return [
+        None if not residual or scale <= 0 else Estimate(ratio, residual.uncertainty / scale)
+        for ratio, scale, residual in zip(ratios.tolist(), scales.tolist(), residuals, strict=True)
+    ]
 
 
 def median_estimate(values: Floats) -> Estimate | None:
@@ -121,16 +143,29 @@ def median_estimate(values: Floats) -> Estimate | None:
     return Estimate(median(values), student(len(values) - 1) * error)
 
 
-def inliers(values: Floats, floor: float) -> Mask:
-    """Return which of some values in time order are no lone outliers. NaN is never one of them.
+def inliers(values: Floats, floor: float, groups: Groups | None = None) -> Mask:
+    """Return which of some values in time order are no lone outliers within their group. NaN is never one of them.
 
     Each value is held against the median of its neighbours in time, so that a lasting step stays. Whatever is within
     `floor` of that median, in the unit of the values, is kept however small the noise is.
     """
-    if (known := np.isfinite(values)).all():
-        return _inliers(values, floor)
-    known[known] = _inliers(values[known], floor)
-    return known
+    groups = groups or Groups.of_parts([values])
+    if not (known := np.isfinite(values)).all():
+        known[known] = inliers(values[known], floor, groups[known])
+        return known
+    if not len(values) or values.max() - values.min() <= floor:
+        return known
+    off = np.abs(values - _median_of_neighbours(values, groups))
+    if (kept := off <= floor).all():  # the usual case, which needs no estimate of the noise
+        return kept
+    scatter, steps = _spreads(values, groups), groups.follows().nonzero()[0]
+    noise = np.minimum(_spreads(differences(values)[steps], groups[steps]) / sqrt(2), p.OUTLIER_NOISE_CAP * scatter)
+    kept = off <= groups.each(np.maximum(p.OUTLIER_SIGMAS * noise, floor))
+    # A saw tooth has steady steps, and so seems all outliers. It is held against its median, as a short group is.
+    if (by_median := groups.each(2 * groups.sums(kept) <= groups.sizes)).any():
+        limits = np.where(groups.sizes < p.LEAST_FOR_A_MEDIAN, np.inf, p.OUTLIER_SIGMAS * np.maximum(scatter, floor))
+        kept = np.where(by_median, np.abs(values - groups.each(groups.medians(values))) <= groups.each(limits), kept)
+    return kept
 
 
 def trend(x: Floats, y: Floats) -> tuple[Estimate, float]:
@@ -141,24 +176,20 @@ def trend(x: Floats, y: Floats) -> tuple[Estimate, float]:
     return Estimate(float(line[0]), student(freedom) * scatter * sqrt(covariance[0, 0])), scatter
 
 
-def _inliers(values: Floats, floor: float) -> Mask:
-    if len(values) < p.LEAST_FOR_A_MEDIAN:
-        return np.ones(len(values), bool)
-    if len(values) >= p.OUTLIER_NEIGHBOURS:
-        around = values.take(_neighbours(len(values)))
-        around.sort()
-        off = np.abs(values - around[:, p.OUTLIER_NEIGHBOURS // 2])
-        if off.max() <= floor:  # the usual case, which needs no estimate of the noise
-            return off <= floor
-        noise = min(spread(differences(values)) / sqrt(2), p.OUTLIER_NOISE_CAP * spread(values))
-        kept = off <= max(p.OUTLIER_SIGMAS * noise, floor)
-        if 2 * np.count_nonzero(kept) > len(values):  # a saw tooth has steady steps, and so seems all outliers
-            return kept
-    return np.asarray(np.abs(values - median(values)) <= p.OUTLIER_SIGMAS * max(spread(values), floor))
+def _spreads(values: Floats, groups: Groups) -> Floats:
+    """Return the `spread` of each group."""
+    return p.MAD_TO_SIGMA * groups.medians(np.abs(values - groups.each(groups.medians(values))))
 
 
-@lru_cache(maxsize=16)
-def _neighbours(count: int) -> Index:
-    """Return the places around each of `count` values. Near an edge they are shifted inwards."""
+def _median_of_neighbours(values: Floats, groups: Groups) -> Floats:
+    """Return the median around each value, shifted inwards near the ends of its group; NaN if that is too short."""
     size = p.OUTLIER_NEIGHBOURS
-    return np.minimum(np.maximum(np.arange(count) - size // 2, 0), count - size)[:, None] + np.arange(size)
+    if (count := len(values) - size + 1) < 1:
+        return values * np.nan
+    rows = np.empty((count, size))
+    for shift in range(size):
+        rows[:, shift] = values[shift : shift + count]
+    rows.sort()
+    first = np.maximum(np.arange(len(values)) - size // 2, groups.each(groups.bounds[:-1]))
+    medians = rows[:, size // 2].take(np.minimum(first, groups.each(groups.bounds[1:] - size)), mode="clip")
+    return np.where(groups.each(groups.sizes < size), np.nan, medians)

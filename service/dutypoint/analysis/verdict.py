@@ -20,16 +20,16 @@ from dutypoint.domain.units import KWH
 from dutypoint.station import Station
 
 
-def open_verdict(condition: Condition, totals: Totals, rules: Mapping[str, IndicatorRule], is_current: bool) -> Verdict:
+def open_verdict(inputs: Inputs, rules: Mapping[str, IndicatorRule], is_current: bool) -> Verdict:
     """Return a verdict that has its indicators and the findings of the data checks, but no state yet."""
-    station, observation, window = condition.station, condition.observation, condition.observation.window
+    station, observation, window = inputs.station, inputs.condition.observation, inputs.condition.observation.window
     caution = 1.0 if is_current else _caution_of_a_day(station, window)
     return Verdict(
         date=local(station, window.end - 1).date(),
         start=local(station, window.start),
         end=local(station, window.end),
         coverage=round(observation.coverage, 3),
-        indicators=rate_all(Inputs(condition, totals), rules, caution),
+        indicators=rate_all(inputs, rules, caution),
         findings=list(observation.findings),
     )
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial, reduce
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dutypoint.hydraulics import Floats, Values
 from dutypoint.hydraulics.lone_pumps import LonePumps
@@ -93,17 +94,26 @@ class StationCurves:
         return np.array(self._flows(lift, self._acting(speed)))
 
     def flows(self, speed: Floats, level: Values, side: Floats | None = None, outlet: Floats | None = None) -> Floats:
-        """Return the flow by pump and state where the curves cross. `speed` is by pump and state, and 0 if stopped."""
-        passes, on = 2, speed > 0
-        if (side is None or not side.any()) and (on.sum(axis=0) <= 1).all():
-            lift, acting_speed = self._static(outlet) - level, (speed * self.strength).sum(axis=0)
-            alone = self._lone_pumps.flows(on.argmax(axis=0), acting_speed, lift, 1 + self.extra_friction)
-            if alone is not None:
-                return np.asarray(on * alone)
-            passes = 3  # such friction may leave a pump on the flat of its curve, where the lift must be exact
-        acting = self._acting(speed)
-        lift = self._solve(speed, level, lambda lift: reduce(np.add, self._flows(lift, acting)), side, outlet, passes)
-        return np.array(self._flows(lift, acting))
+        """Return the flow by pump and state where the curves cross. `speed` is by pump and state, and 0 if stopped.
+
+        How a state is solved depends on that state alone, so it gets the same flow among any others.
+        """
+        on = speed > 0
+        alone = on.sum(axis=0) <= 1 if side is None else (on.sum(axis=0) <= 1) & ~side.any(axis=0)
+        if not alone.any():
+            return self._crossing(speed, level, side, outlet, passes=2)
+        lift, acting_speed = self._static(outlet) - level, (speed * self.strength).sum(axis=0)
+        flow = self._lone_pumps.flows(on.argmax(axis=0), acting_speed, lift, 1 + self.extra_friction)
+        flows, missed = on * flow, alone & np.isnan(flow)
+        # Friction that the tables miss may leave a pump on the flat of its curve, where the lift must be exact.
+        for states, passes in ((~alone, 2), (missed, 3)):
+            if states.any():
+                chosen = np.broadcast_to(states, flow.shape)
+                own = partial(_of_states, chosen)
+                harmed = self.changed(own(self.strength), own(self.extra_head), own(self.extra_friction))
+                conditions = (None if values is None else own(values) for values in (side, outlet))
+                flows[:, chosen] = harmed._crossing(own(speed), own(level), *conditions, passes=passes)
+        return np.asarray(flows)
 
     def lift_for(self, flow: Floats, speed: Floats) -> Floats:
         """Return by state the lift against which the pumps together give a flow. `speed` is by pump and state."""
@@ -124,15 +134,17 @@ class StationCurves:
 
     def capacity(self, including: int | None = None) -> Floats:
         """Return by variant what `weakest` gives through the main, at full speed and start level."""
+        by_tables: Values = np.nan
         if self.duty_pumps == 1:
             pumps = np.array([i for i, curve in enumerate(self.pumps) if curve and including in (None, i)], int)
             lift = self._static(None) - self.start_level
             alone = self._lone_pumps.flows(pumps[:, None], self.strength[pumps], lift, 1 + self.extra_friction)
-            if alone is not None and len(pumps):
-                return np.asarray(alone.min(axis=0))
+            by_tables = alone.min(axis=0) if len(pumps) else np.nan
+            if not np.isnan(by_tables).any():
+                return np.asarray(by_tables)
         full_speed = np.ones((len(self.pumps), 1))
         lift = self._solve(full_speed, self.start_level, lambda lift: self.weakest(lift, including=including))
-        return self.weakest(lift, including=including)
+        return np.where(np.isnan(by_tables), self.weakest(lift, including=including), by_tables)
 
     def speed_for(self, flow: float) -> Floats:
         """Return by variant the speed at which the weakest set gives a flow, from 5 % to 300 % of rated speed."""
@@ -159,6 +171,14 @@ class StationCurves:
     def _flows(self, lift: Floats, acting: list[Floats]) -> list[Floats]:
         return [c.flow(lift, n) if c else lift * n * 0 for c, n in zip(self.pumps, acting, strict=True)]
 
+    def _crossing(
+        self, speed: Floats, level: Values, side: Floats | None = None, outlet: Floats | None = None, *, passes: int
+    ) -> Floats:
+        """Return what `flows` does, for any number of running pumps and any side inflow."""
+        acting = self._acting(speed)
+        lift = self._solve(speed, level, lambda lift: reduce(np.add, self._flows(lift, acting)), side, outlet, passes)
+        return np.array(self._flows(lift, acting))
+
     def _solve(
         self,
         speed: Floats,
@@ -177,3 +197,8 @@ class StationCurves:
             return static + factor * self.friction(total(lift), side) - level - lift
 
         return falling_root(surplus, lowest, highest, passes)
+
+
+def _of_states(chosen: NDArray[np.bool_], values: Values) -> Floats:
+    """Return the chosen states of what is either by state along its last axis, or the same for all."""
+    return np.broadcast_to(values, (*np.shape(values)[:-1], len(chosen)))[..., chosen]

@@ -39,8 +39,8 @@ class LonePumps:
                 flows[i], lifts[i] = curve.flows[places], curve.lifts[places]
         return cls(flows, lifts, friction(flows), friction)
 
-    def flows(self, pump: NDArray[np.integer[Any]], speed: Floats, lift: Values, factor: Values) -> Floats | None:
-        """Return the flow in m3/s by state; None if the friction is too far from a square to find the step by.
+    def flows(self, pump: NDArray[np.integer[Any]], speed: Floats, lift: Values, factor: Values) -> Floats:
+        """Return the flow in m3/s by state; NaN where the friction is too far from a square to find the step by.
 
         `pump` is the row of the one that runs, `lift` the static lift in m, and `factor` multiplies the friction.
         """
@@ -52,12 +52,11 @@ class LonePumps:
         loss = factor * self.friction(flow)
         surplus = squared * self.lifts.take(places) - loss - lift
         lifts = surplus > 0
-        if ((~lifts[0] & (first > 0)) | (lifts[-1] & (first < size - len(_AROUND)))).any():
-            return None
+        missed = (~lifts[0] & (first > 0)) | (lifts[-1] & (first < size - len(_AROUND)))
         before = (lifts[1] * 1 + lifts[2]) * first.size + np.arange(first.size).reshape(first.shape)  # flattened
         above, low = np.maximum(surplus.take(before), 0), flow.take(before)
         # Within the step the pump's lift is a straight line, and the friction a parabola.
         bend = np.maximum(loss[0] - loss[1] - loss[2] + loss[3], 0) / 4
         fall = above - surplus.take(before + first.size) - bend
         share = 2 * above / np.maximum(fall + np.sqrt(fall * fall + 4 * bend * above), _STANDING**2)
-        return np.asarray(low + np.minimum(share, 1) * (flow.take(before + first.size) - low))
+        return np.where(missed, np.nan, low + np.minimum(share, 1) * (flow.take(before + first.size) - low))

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from dutypoint.analysis.arrays import Index, Mask, group_starts
-from dutypoint.analysis.history import observation_of
+from dutypoint.analysis.history import observations_of
 from dutypoint.analysis.signals.stretch import Fetch
 from dutypoint.analysis.signals.window import Extent, Window, midnight, stamps_needed
 from dutypoint.analysis.statistics import median
@@ -51,7 +51,7 @@ def thinned_signals(station: Station, extent: Extent, fetch: Fetch, first: date,
     heard_until = dict.fromkeys((signal.tag for signal in station.signals), whole.start)
     for _, window in extent.days(station, first, last):
         batch = fetch(*stamps_needed(station, window))
-        left_out = observation_of(station, fetch, window).rejected
+        left_out = next(observations_of(station, [(fetch, window)])).rejected
         for thinned in series:
             log, tag = station.logging_of(thinned.signal), thinned.signal.tag
             part = batch.get(tag, NO_SAMPLES).between(

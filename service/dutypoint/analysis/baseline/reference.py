@@ -3,12 +3,14 @@
 import datetime as dt
 from collections.abc import Callable
 from functools import cached_property
+from math import pi, sin
 from typing import Annotated, Any, TypeVar, cast
 
 import numpy as np
 from pydantic import AliasChoices, BaseModel, Field
 
 from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import TINY
 from dutypoint.analysis.baseline.limits import CapacityLimits, capacity_limits
 from dutypoint.analysis.baseline.neighbour import Neighbour
 from dutypoint.analysis.signals.observation import Observation
@@ -199,7 +201,8 @@ class Reference:
 
     def swing(self, seconds: float) -> float:
         """Return the standard deviation in m that a tide, or the like, leaves in a mean head over so short a time."""
-        return self.scatter("main_hours") * float(np.sinc(min(seconds / p.SWINGS_CANCEL_IN, 1)))  # the mean of a sine
+        angle = max(pi * min(seconds / p.SWINGS_CANCEL_IN, 1), TINY)
+        return self.scatter("main_hours") * sin(angle) / angle  # the mean of a sine
 
     def recovers_to_design(self, gain: float) -> bool:
         """Return whether this share more capacity only takes a found reference that was far under its design back."""

@@ -1,14 +1,13 @@
 """Puts together the steps by which a booster is analysed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.reference import Baseline
 from dutypoint.analysis.booster import baseline, needs
 from dutypoint.analysis.booster.observation import observe_booster
 from dutypoint.analysis.booster.verdict import booster_verdict
-from dutypoint.analysis.condition.assessment import Condition
-from dutypoint.analysis.condition.totals import Totals
+from dutypoint.analysis.indicators.rule import Inputs
 from dutypoint.analysis.kind import POWER_SIGNALS, RUN_SIGNALS, Kind, Sensor
 from dutypoint.analysis.signals.instruments import Instruments
 from dutypoint.analysis.signals.needs import POWER, PRESSURE, RUN_STATUS
@@ -47,8 +46,8 @@ class Booster(Kind):
     def instruments(self, station: Station) -> Instruments:
         return needs.booster_instruments(station)
 
-    def observe(self, station: Station, batch: Batch, window: Window) -> Observation:
-        return observe_booster(station, batch, window)
+    def observe(self, station: Station, windows: Iterable[tuple[Batch, Window]]) -> Iterator[Observation]:
+        return (observe_booster(station, batch, window) for batch, window in windows)
 
     def design_baseline(self, station: Station) -> Baseline:
         return baseline.design_baseline(station)
@@ -56,8 +55,8 @@ class Booster(Kind):
     def period_baseline(self, station: Station, period: Period, days: Sequence[Observation]) -> Baseline:
         return baseline.period_baseline(station, period, days)
 
-    def verdict(self, condition: Condition, totals: Totals, is_current: bool) -> Verdict:
-        return booster_verdict(condition, totals, self.indicators(condition.station), self.causes, is_current)
+    def verdict(self, inputs: Inputs, is_current: bool) -> Verdict:
+        return booster_verdict(inputs, self.indicators(inputs.station), self.causes, is_current)
 
     def settling_time(self, station: Station) -> float:
         return p.BOOSTER_SETTLING

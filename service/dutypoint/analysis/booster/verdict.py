@@ -3,18 +3,15 @@
 from collections.abc import Mapping, Sequence
 
 from dutypoint.analysis.booster.diagnosis import diagnose_booster
-from dutypoint.analysis.condition.assessment import Condition
-from dutypoint.analysis.condition.totals import Totals
 from dutypoint.analysis.diagnosis.symptoms import Explain
-from dutypoint.analysis.indicators.rule import IndicatorRule
+from dutypoint.analysis.indicators.rule import IndicatorRule, Inputs
 from dutypoint.analysis.verdict import open_verdict, set_state
 from dutypoint.domain.messages import Message, sentences
 from dutypoint.domain.results import Verdict
 
 
 def booster_verdict(
-    condition: Condition,
-    totals: Totals,
+    inputs: Inputs,
     rules: Mapping[str, IndicatorRule],
     causes: Sequence[Explain],
     is_current: bool,
@@ -23,7 +20,7 @@ def booster_verdict(
 
     A booster is green only if it is seen to keep up the pressure, which is what it is for.
     """
-    verdict = open_verdict(condition, totals, rules, is_current)
+    condition, verdict = inputs.condition, open_verdict(inputs, rules, is_current)
     pressure = verdict.indicator("time_under_pressure")
     assert pressure  # every booster has it
     unseen = sentences([Message("The pressure cannot be judged."), pressure.reason])

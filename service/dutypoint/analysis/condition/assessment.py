@@ -12,11 +12,19 @@ from dutypoint.analysis.condition.drift import Witnesses, follow_drift
 from dutypoint.analysis.condition.dry_pumps import follow_dry_pumps
 from dutypoint.analysis.condition.earlier_runs import follow_earlier_runs
 from dutypoint.analysis.condition.episode import follow_episode, share_at_standstill
-from dutypoint.analysis.condition.main import MainCondition, main_condition
-from dutypoint.analysis.condition.pumps import PumpCondition, apportion, last_strengths, pump_conditions
+from dutypoint.analysis.condition.examination import Examination
+from dutypoint.analysis.condition.main import MainCondition, capacity_lost, main_by_pumps
+from dutypoint.analysis.condition.pumps import (
+    PumpCondition,
+    apportion,
+    last_strengths,
+    losses_at,
+    pumps_by_own_flow,
+    with_shared_flows,
+)
 from dutypoint.analysis.condition.signs import Weighing, weigh_signs
 from dutypoint.analysis.condition.switch_volume import follow_switch_volume
-from dutypoint.analysis.condition.trusted import TrustedPoints, lifts_of, trusted_points
+from dutypoint.analysis.condition.trusted import TrustedPoints, lifts_of
 from dutypoint.analysis.condition.turns import follow_turns
 from dutypoint.analysis.memory import Memory, TrendDay
 from dutypoint.analysis.signals.checks import DRIFTED
@@ -74,11 +82,14 @@ class Condition:
     @cached_property
     def pump_losses(self) -> dict[str, float]:
         """By pump that ran, the share of its flow that it has lost: alone, at full speed, against the healthy main."""
-        if not self.curves or not self.pumps:
-            return {}
-        now, usual = self.curves.changed(extra_head=0.0, extra_friction=0.0).solo_flows(), self.reference.solo_flows
-        judged = {name: pump.index for name, pump in self.pumps.items() if pump.strength and usual[pump.index] > 0}
-        return {name: float(1 - now[index] / usual[index]) for name, index in judged.items()}
+        losses = {
+            name: losses_at(self.reference, pump.index, np.array([p.LEAST_STRENGTH]))[0]
+            if name in self.dry
+            else pump.loss
+            for name, pump in self.pumps.items()
+            if pump.strength
+        }
+        return {name: loss for name, loss in losses.items() if loss is not None}
 
     @cached_property
     def available_capacity(self) -> float:
@@ -128,21 +139,24 @@ class Condition:
         return Estimate(float(value), float(min(uncertainty, p.MOST_CAPACITY_UNCERTAINTY)))
 
 
-def assess(reference: Reference, observation: Observation, before: Memory, is_current: bool = False) -> Condition:
-    """Return the condition in a window. `before` is the memory of the day before it, and is left as it is."""
+def assess(examination: Examination, place: int, before: Memory, is_current: bool = False) -> Condition:
+    """Return the condition in the window at a place. `before` is the memory of the day before, and stays as it is."""
+    reference, observation = examination.reference, examination.observations[place]
     memory, ailing = before.carried_on(), observation.instruments.ailments
     follow_switch_volume(reference, observation, memory, is_current)
     dry = follow_dry_pumps(reference, observation, memory, is_current)
     roughly_judged = follow_earlier_runs(reference, observation, memory, is_current)
-    witnesses = _witnesses(reference, observation, memory, ailing, dry)
+    witnesses = _witnesses(examination, place, dry, (), memory)
     follow_drift(witnesses, memory)
     if memory.drifting:
-        witnesses = _witnesses(reference, observation, memory, {*ailing, *memory.drifting}, dry)
+        witnesses = _witnesses(examination, place, dry, memory.drifting, memory)
     main_loss, weighing, constant_share = _follow_main(witnesses, memory)
     trusted, pumps = witnesses.trusted, witnesses.pumps
     curves = reference.curves and reference.curves.changed(None, memory.extra_head, memory.extra_friction)
     if not trusted.has_head:  # what the main does not account for is each pump's own
-        pumps = pump_conditions(reference, trusted.points, lifts_of(reference, trusted, curves), memory)
+        lifted = lifts_of(reference, trusted, curves)
+        (pumps,) = pumps_by_own_flow(reference, [trusted.points], [lifted])
+        pumps = with_shared_flows(reference, pumps, trusted.points, lifted, memory)
     if reference.station.anonymous_pumps and len(pumps) == 1:  # their turns are all alike again
         memory.pumps = {name: known for name, known in memory.pumps.items() if name in pumps or name in dry}
     for name, pump in pumps.items():
@@ -176,42 +190,28 @@ def assess(reference: Reference, observation: Observation, before: Memory, is_cu
 
 
 def _witnesses(
-    reference: Reference, observation: Observation, memory: Memory, distrusted: Collection[str], dry: Collection[str]
+    examination: Examination, place: int, dry: Collection[str], drifting: Collection[str], memory: Memory
 ) -> Witnesses:
-    """Return the main and the pumps as all signals show them but those with a `distrusted` tag."""
-    trusted, usual = (
-        trusted_points(reference, observation, distrusted, dry, memory),
-        reference.baseline.standstill,
-    )
-    gauge, standstill = reference.station.head_signal, None
-    if (
-        gauge
-        and gauge.tag not in distrusted
-        and observation.standstill
-        and usual is not None
-        and not reference.baseline.neighbour
-    ):
+    """Return the main and the pumps as all signals show them but those that ail or are `drifting`."""
+    reference, observation = examination.reference, examination.observations[place]
+    examined, usual = examination.of(place, dry, drifting, memory), reference.baseline.standstill
+    trusted, gauge, standstill = examined.trusted, reference.station.head_signal, None
+    has_gauge = gauge and observation.instruments.works(gauge) and gauge.tag not in drifting
+    if has_gauge and observation.standstill and usual is not None and not reference.baseline.neighbour:
         standstill = observation.standstill.scaled(1, -usual).widened(reference.scatter("standstill"))
         standstill = standstill.widened(reference.swing(observation.window.length))
-    pumps = pump_conditions(reference, trusted.points, lifts_of(reference, trusted, reference.curves), memory)
-    main = main_condition(reference, trusted, memory) if reference.station.traits.has_main else None
+    pumps = with_shared_flows(reference, examined.pumps, trusted.points, examined.lifts, memory)
+    by_pumps = reference.station.traits.has_main and not trusted.has_head
+    main = main_by_pumps(reference, trusted.points, memory) if by_pumps else examined.main
     return Witnesses(reference, observation, trusted, main, pumps, standstill)
 
 
 def _follow_main(witnesses: Witnesses, memory: Memory) -> tuple[float, Weighing | None, float]:
     """Put the main into the memory. Return the `main_loss`, `weighing` and `constant_share` of the condition."""
     reference, observation, main = witnesses.reference, witnesses.observation, witnesses.main
-    curves, limits = reference.curves, reference.baseline.limits
-    if not curves or not main:
+    if not main:
         return 0.0, None, 0.0
-
-    def loss_with(constant: float) -> float:
-        memory.extra_head = constant * main.change.value
-        memory.extra_friction = max((1 - constant) * main.share, p.LEAST_EXTRA_FRICTION)
-        harmed = curves.changed(None, memory.extra_head, memory.extra_friction)
-        return 1 - float(harmed.capacity()[0]) / limits.capacity if limits else 0.0
-
-    loss = loss_with(0.0)  # an episode is followed as if all were friction, so that its size does not hang on its cause
+    loss = main.loss_as_friction  # an episode is followed so, that its size does not hang on its cause
     follow_episode(reference, observation, main, loss, witnesses.standstill, memory)
     weighing = weigh_signs(reference, observation, main, memory.episode) if memory.episode else None
     if weighing and memory.episode and loss >= 1 - p.CAPACITY_LEFT[0]:  # from here on the cause is told to people
@@ -219,7 +219,11 @@ def _follow_main(witnesses: Witnesses, memory: Memory) -> tuple[float, Weighing 
     constant = weighing.constant_share if weighing else float(_static_head_moved(witnesses, main))
     if weighing and reference.baseline.by_speed:  # means cannot show how the extra head grows with the flow
         constant = min(constant, 1 / 2)
-    return loss_with(constant) if constant else loss, weighing, constant
+    memory.extra_head = constant * main.change.value
+    memory.extra_friction = max((1 - constant) * main.share, p.LEAST_EXTRA_FRICTION)
+    if constant:
+        (loss,) = capacity_lost(reference, memory.extra_head, np.array([memory.extra_friction]))
+    return loss, weighing, constant
 
 
 def _static_head_moved(witnesses: Witnesses, main: MainCondition) -> bool:

@@ -6,11 +6,15 @@ speed, and is only as good as the curves. A loss counts as far as both show it. 
 same flow, understates a loss but moves only if the pump itself changes, so it has to bear the loss out.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import TINY, group_sizes, group_starts, previous
+from dutypoint.analysis.arrays import TINY, differences, group_sizes
 from dutypoint.analysis.condition.assessment import Condition
+from dutypoint.analysis.condition.pool import Pool
+from dutypoint.analysis.groups import Groups
 from dutypoint.analysis.memory import Run
 from dutypoint.analysis.signals.window import local
 from dutypoint.domain.messages import Message
@@ -21,36 +25,34 @@ from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
 _TIME, _SECONDS, _POWER, _EFFICIENCIES = 0, 1, 2, slice(3, 6)  # the columns of a row
 
 
-def follow_runs(condition: Condition) -> list[Finding]:
-    """Return a finding for each decayed run that ended in the window. Those that go on are put in the memory."""
+class _Stretch(NamedTuple):
+    """A run or a stop of one pump, as far as it lies in one window. Times are in seconds since 1970."""
+
+    start: float
+    end: float
+    first_cell: float  # when that began, which may be before the window
+    on: bool
+    is_last: bool  # in its window
+
+
+def follow_runs(pool: Pool, place: int) -> list[Finding]:
+    """Return a finding for each decayed run that ended in the window at a place. Those that go on are remembered."""
+    condition = pool.conditions[place]
     if condition.reference.baseline.uses_means:  # those show no runs
         return []
-    quantities, window = condition.observation.quantities, condition.observation.window
-    edges, inside = quantities.edges, np.flatnonzero(condition.observation.seconds > 0)
-    longest_gap, ended, going = max(p.GAP_THAT_ENDS_A_RUN, quantities.step), [], {}
+    step, window = condition.observation.quantities.step, condition.observation.window
+    longest_gap, ended, going = max(p.GAP_THAT_ENDS_A_RUN, step), [], {}
     for i, pump in enumerate(condition.station.pumps):
         run = condition.memory.runs.get(pump.id)
         run = run and run.model_copy(update={"first_hour": list(run.first_hour)})
-        known = inside[np.isfinite(quantities.run_share[i, inside])]
-        on = quantities.run_share[i, known] > 0
-        times = edges[known]
-        broken = times - previous(times) > longest_gap
-        broken[:1] = not run or times[:1] - (run.end - quantities.step) > longest_gap
-        first = group_starts((broken | (on != previous(on))).cumsum())  # of each run, and of each stop
-        stops = first + group_sizes(first, len(known))
-        opens = np.maximum(edges[known[first]], window.start)
-        closes = np.minimum(edges[known[stops - 1] + 1], window.end)
-        matters = closes - opens >= p.SHORTEST_DECAY_RUN
-        matters[:2] = matters[-1:] = True  # these go on from yesterday, end that, or go on tomorrow
-        for begin, stop, start, end in zip(
-            *(own[matters].tolist() for own in (first, stops, opens, closes)), strict=True
-        ):
-            if run and (begin or broken[0] or not on[0]):  # only the first stretch can continue yesterday's run
+        for number, stretch in enumerate(pool.once(_stretches, i)[place]):
+            # Only the first stretch can continue yesterday's run.
+            if run and (number or not stretch.on or stretch.first_cell - (run.end - step) > longest_gap):
                 ended.append((pump.id, run))
                 run = None
-            if on[begin] and (run or stop == len(known) or end - start >= p.SHORTEST_DECAY_RUN):
-                run = run or Run(start=float(start), end=float(end))
-                _extend(run, float(end), _rows(condition, i, start, end))
+            if stretch.on and (run or stretch.is_last or stretch.end - stretch.start >= p.SHORTEST_DECAY_RUN):
+                run, rows = run or Run(start=stretch.start, end=stretch.end), pool.once(_rows, i)[place]
+                _extend(run, stretch.end, rows[slice(*rows[:, _TIME].searchsorted([stretch.start, stretch.end]))])
         if run and window.end - run.end > longest_gap:
             ended.append((pump.id, run))
         elif run:
@@ -114,16 +116,39 @@ def _extend(run: Run, end: float, rows: Floats) -> None:
         run.last_hour = [row for row in recent if row[_TIME] > recent[-1][_TIME] - HOUR]
 
 
-def _rows(condition: Condition, pump: int, start: float, end: float) -> Floats:
-    """Return the rows of a pump's working points between two times."""
-    reference, points = condition.reference, condition.points
-    chosen = points.on[pump] & (points.time >= start) & (points.time < end) & (points.pump_power[pump] > 0)
+def _stretches(pool: Pool, pump: int) -> list[list[_Stretch]]:
+    """Return by window those runs and stops of a pump that are long, or that may reach over its start or its end."""
+    seen = [condition.observation for condition in pool.conditions]
+    share = np.concatenate([own.quantities.run_share[pump] for own in seen])
+    known = (np.isfinite(share) & (np.concatenate([own.seconds for own in seen]) > 0)).nonzero()[0]
+    windows, on = Groups.of_parts(own.seconds for own in seen)[known], share[known] > 0
+    times = np.concatenate([own.quantities.edges[:-1] for own in seen])[known]
+    step, start, end = np.array([(own.quantities.step, own.window.start, own.window.end) for own in seen]).T
+    goes_on = np.zeros(len(known), bool)
+    goes_on[1:] = windows.follows() & (on[1:] == on[:-1])
+    goes_on[1:] &= differences(times) <= windows.each(np.maximum(p.GAP_THAT_ENDS_A_RUN, step))[1:]
+    first = (~goes_on).nonzero()[0]
+    windows, last = windows[first], first + group_sizes(first, len(known)) - 1
+    opens = np.maximum(times[first], windows.each(start))
+    closes = np.minimum(times[last] + windows.each(step), windows.each(end))
+    is_last = windows.places() == windows.each(windows.sizes - 1)
+    # The first two go on from yesterday or end that, and the last goes on tomorrow.
+    matters = (closes - opens >= p.SHORTEST_DECAY_RUN) | (windows.places() < 2) | is_last
+    found = list(map(_Stretch, *(own[matters].tolist() for own in (opens, closes, times[first], on[first], is_last))))
+    return [found[own] for own in windows[matters].slices()]
+
+
+def _rows(pool: Pool, pump: int) -> list[Floats]:
+    """Return by window the rows of a pump's working points."""
+    reference, points = pool.reference, pool.points
+    chosen = points.on[pump] & (points.pump_power[pump] > 0)
     if not (curve := reference.pump_curves[pump]) or not chosen.any():
-        return np.zeros((0, _EFFICIENCIES.stop))
-    speed, power, flow, lift = points.speed[pump], points.pump_power[pump], condition.pump_flows[pump], condition.lifts
-    if not condition.trusted.has_head and reference.curves:
+        return [np.zeros((0, _EFFICIENCIES.stop))] * pool.windows.count
+    speed, power, flow, lift = points.speed[pump], points.pump_power[pump], pool.pump_flows[pump], pool.lifts
+    if not pool.has_head.all() and reference.curves:
         # Today's main may have been read off this very pump, and differs from one day to the next.
-        lift = reference.curves.head(points.flow, points.side, points.outlet) - points.level
+        healthy = reference.curves.head(points.flow, points.side, points.outlet) - points.level
+        lift = np.where(pool.windows.each(pool.has_head), lift, healthy)
     sound = curve.flow(lift, speed)
     chosen &= sound > p.NEAR_SHUT_OFF * curve.flows[-1] * speed
     speed, power, flow, lift, sound = (values[chosen] for values in (speed, power, flow, lift, sound))
@@ -131,4 +156,5 @@ def _rows(condition: Condition, pump: int, start: float, end: float) -> Floats:
     at_same_head = flow / power * reference.power(pump, sound, speed) / sound
     at_same_flow = plain * reference.power(pump, flow, speed) / np.maximum(flow * curve.head(flow, speed), TINY)
     rows = np.stack([points.time[chosen], points.seconds[chosen], power, plain, at_same_head, at_same_flow], axis=1)
-    return np.asarray(rows[np.isfinite(rows).all(axis=1)])
+    rows = rows[known := np.isfinite(rows).all(axis=1)]
+    return [rows[own] for own in pool.windows[chosen][known].slices()]

@@ -1,5 +1,6 @@
 """How much more head the main needs than the reference (6.8)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,13 +9,14 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import TINY, group_sizes, group_starts
 from dutypoint.analysis.baseline.reference import Reference
-from dutypoint.analysis.condition.pumps import last_strengths, power_share
+from dutypoint.analysis.condition.pumps import last_strengths, power_shares
 from dutypoint.analysis.condition.trusted import TrustedPoints
+from dutypoint.analysis.groups import Groups
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.signals.points import Points
-from dutypoint.analysis.statistics import Estimate, average, inliers, mean_estimate, student
+from dutypoint.analysis.statistics import Estimate, average, inliers, mean_estimate, mean_estimates, student
 from dutypoint.domain.units import HOUR
-from dutypoint.hydraulics import Floats
+from dutypoint.hydraulics import Floats, Values
 from dutypoint.hydraulics.curves import StationCurves
 
 
@@ -28,11 +30,9 @@ class MainCondition:
     change: Estimate  # m; the mean of `extra`
     measured: bool  # else the head was read off the pump curves
     located: bool  # whether the pumps are cleared of this change
-
-    @cached_property
-    def mean_friction(self) -> float:
-        """The reference's friction in m at the window's flows."""
-        return max(average(self.friction, self.points.seconds), p.LEAST_FRICTION)
+    mean_friction: float  # m, of the reference at the window's flows
+    share: float  # the extra head as a share of that
+    loss_as_friction: float  # the share of capacity that it costs, if all of it is friction
 
     @cached_property
     def mean_flow(self) -> float:
@@ -48,11 +48,6 @@ class MainCondition:
     def low_friction(self) -> float:
         """The reference's friction in m that goes with `low_flow`."""
         return float(np.quantile(self.friction, p.LOW_FLOW_QUANTILE))
-
-    @cached_property
-    def share(self) -> float:
-        """The extra head as a share of the reference's friction."""
-        return self.change.value / self.mean_friction
 
     def shape(self) -> Estimate | None:
         """Return the slope of extra head against friction: 0 for gas, and `share` for fouling or an obstruction.
@@ -76,32 +71,68 @@ class MainCondition:
         return Estimate(slope, student(len(points) - 2) * float(np.std(extra - slope * friction) / np.sqrt(squares)))
 
 
-def main_condition(reference: Reference, trusted: TrustedPoints, memory: Memory) -> MainCondition | None:
-    """Return the main's extra head: head at the tap − inertia − outlet level − the reference's friction.
+def mains_by_gauge(reference: Reference, windows: Sequence[TrustedPoints]) -> list[MainCondition | None]:
+    """Return the condition of the main in each window by its measured head; None for one that has no such head."""
+    points = [window.points for window in windows]
+    return _mains(reference, points, [own.head for own in points], measured=True, located=True)
+
+
+def main_by_pumps(reference: Reference, points: Points, memory: Memory) -> MainCondition | None:
+    """Return the condition of the main in a window without a measured head, which is then read off the pump curves."""
+    if not reference.curves or len(points) < p.LEAST_POINTS:
+        return None
+    head, located = _head_from_pumps(reference, reference.curves, points, memory)
+    return _mains(reference, [points], [head], measured=False, located=located)[0]
+
+
+def capacity_lost(reference: Reference, extra_head: Values, extra_friction: Floats) -> list[float]:
+    """Return the share of capacity that each of some harms to the main costs; 0 if the station has no capacity."""
+    if not reference.curves or not (limits := reference.baseline.limits):
+        return [0.0] * len(extra_friction)
+    harmed = reference.curves.changed(None, extra_head, np.maximum(extra_friction, p.LEAST_EXTRA_FRICTION))
+    losses: list[float] = (1 - harmed.capacity() / limits.capacity).tolist()
+    return losses
+
+
+def _mains(
+    reference: Reference, by_window: Sequence[Points], heads: Sequence[Floats], measured: bool, located: bool
+) -> list[MainCondition | None]:
+    """Return by window the main's extra head: head at the tap − inertia − outlet level − the reference's friction.
 
     Its uncertainty covers the scatter within the window, that between the baseline's days, and flows that the baseline
-    does not cover. The result is None without a system curve, or if too little flowed to learn anything of the main.
+    does not cover. It is None without a system curve, or if too little flowed to learn anything of the main.
     """
-    curves, points, limits = reference.curves, trusted.points, reference.baseline.limits
-    if not curves or len(points) < p.LEAST_POINTS:
-        return None
-    head, located = (points.head, True) if trusted.has_head else _head_from_pumps(reference, curves, points, memory)
-    points, head = points[np.isfinite(head)], head[np.isfinite(head)]
+    curves, limits, head = reference.curves, reference.baseline.limits, np.concatenate(heads)
+    found: list[MainCondition | None] = [None] * len(heads)
+    if not curves or not reference.station.traits.has_main or np.isnan(head).all():
+        return found
+    points, windows = Points.end_to_end(by_window), Groups.of_parts(by_window)
     friction = curves.friction(points.flow, points.side)
     extra = head - points.inertia - curves.outlet(points.outlet) - curves.system.offset - friction
-    if (kept := inliers(extra, p.HEAD_OUTLIER)).sum() < p.LEAST_POINTS:
-        return None
-    points, friction, extra = points[kept], friction[kept], extra[kept]
-    change = mean_estimate(extra, points.seconds, points.time).widened(reference.scatter("main"))
-    change = change.widened(reference.swing(float(points.time[-1] - points.time[0])))
+    kept = inliers(extra, p.HEAD_OUTLIER, windows)
+    points, friction, extra, windows = points[kept], friction[kept], extra[kept], windows[kept]
+    changes, frictions = (
+        mean_estimates(extra, points.seconds, points.time, windows),
+        windows.averages(friction, points.seconds),
+    )
+    beyond = np.zeros(windows.count)  # m; the error of a friction at flows that the baseline does not cover
     if covered := reference.baseline.report.flow_range_m3h:
         within = curves.friction(points.flow.clip(covered[0] / HOUR, covered[1] / HOUR), points.side)
-        error = p.EXTRAPOLATION_ERROR if curves.pipeline and trusted.has_head else p.BLIND_EXTRAPOLATION_ERROR
-        change = change.widened(error * abs(average(friction - within, points.seconds)))
-    trickles = limits and average(friction, points.seconds) < p.LEAST_FRICTION_SHARE * limits.friction
-    if limits and trickles and not change.exceeds(limits.head[0]):
-        return None
-    return MainCondition(points, friction, extra, change, trusted.has_head, located)
+        error = p.EXTRAPOLATION_ERROR if curves.pipeline and measured else p.BLIND_EXTRAPOLATION_ERROR
+        beyond = error * np.abs(windows.averages(friction - within, points.seconds))
+    usual = np.fmax(frictions, p.LEAST_FRICTION)
+    shares = np.array([change.value if change else 0.0 for change in changes]) / usual
+    losses = capacity_lost(reference, 0.0, shares)
+    for i, (own, change) in enumerate(zip(windows.slices(), changes, strict=True)):
+        if not change:
+            continue
+        swing = reference.swing(float(points.time[own.stop - 1] - points.time[own.start]))
+        change = change.widened(reference.scatter("main")).widened(swing).widened(float(beyond[i]))
+        if limits and frictions[i] < p.LEAST_FRICTION_SHARE * limits.friction and not change.exceeds(limits.head[0]):
+            continue
+        figures = float(usual[i]), float(shares[i]), losses[i]
+        found[i] = MainCondition(points[own], friction[own], extra[own], change, measured, located, *figures)
+    return found
 
 
 def _head_from_pumps(
@@ -116,7 +147,10 @@ def _head_from_pumps(
     heads, extras, by_power = {}, {}, False
     alone = points.on & np.isfinite(points.pump_flow)
     ran = {i: curve for i, curve in enumerate(reference.pump_curves) if curve and alone[i].sum() >= p.LEAST_POINTS}
-    powers = {i: power_share(reference, i, points[alone[i]], points.pump_flow[i, alone[i]]) for i in ran}
+    runs = {i: points[alone[i]] for i in ran}
+    powers = {
+        i: power_shares(reference, i, own, own.pump_flow[i], Groups.of_parts([own]))[0] for i, own in runs.items()
+    }
     usual_power = _power_of_a_sound_pump(reference, powers)
     for i, curve in ran.items():
         own, power = alone[i], powers[i]

@@ -1,5 +1,6 @@
 """How each pump differs from its reference (6.10)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,15 +8,21 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import TINY, Mask
 from dutypoint.analysis.baseline.reference import Reference
+from dutypoint.analysis.groups import Groups
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.signals.points import Points
-from dutypoint.analysis.statistics import Estimate, inliers, mean_estimate, ratio_estimate
+from dutypoint.analysis.statistics import (
+    Estimate,
+    inliers,
+    mean_estimates,
+    ratio_estimates,
+)
 from dutypoint.hydraulics import Floats
 
 
 @dataclass(frozen=True)
 class PumpCondition:
-    """One pump in one window. The three estimates are None if it has no curve, and `power` also if that is unknown."""
+    """One pump in one window. The estimates are None if it has no curve, and `power` also if that is unknown."""
 
     index: int  # among the station's pumps
     points: Points  # at which it ran
@@ -25,6 +32,7 @@ class PumpCondition:
     strength: Estimate | None  # the share of its speed at which a sound pump would give the same flow and lift
     head_change: Estimate | None  # m, against the reference at the same flow and speed
     power: Estimate | None  # as a share of the reference at the same flow and speed
+    loss: float | None = None  # at that strength; see `losses_at`
 
     @property
     def speed(self) -> Floats:
@@ -41,26 +49,53 @@ class PumpCondition:
         return self.power is not None and self.power.scaled(1, -1).exceeds(share)
 
 
-def pump_conditions(reference: Reference, points: Points, lifts: Floats, memory: Memory) -> dict[str, PumpCondition]:
-    """Return by id the condition of each pump that ran steadily. `lifts` are in m, by point.
+def pumps_by_own_flow(
+    reference: Reference, points: Sequence[Points], lifts: Sequence[Floats]
+) -> list[dict[str, PumpCondition]]:
+    """Return for each window, by id, the condition of the pumps that ran steadily while their own flow was known.
 
-    A pump is judged where its own flow is known. One that never ran alone gets what the others leave of the total.
+    `points` and `lifts` are by window, and the lifts in m.
     """
-    points, lifts = points[np.isfinite(lifts)], lifts[np.isfinite(lifts)]
-    pumps, strength, found = reference.station.pumps, last_strengths(reference, memory), {}
-    for i, pump in enumerate(pumps):
-        own = points.on[i] & np.isfinite(points.pump_flow[i])
-        if condition := _pump(reference, i, points[own], points.pump_flow[i, own], lifts[own], shared=False):
-            found[pump.id] = condition
-            strength[i] = condition.strength.value if condition.strength else strength[i]
+    windows, pooled, lift = Groups.of_parts(points), Points.end_to_end(points), np.concatenate(lifts)
+    found: list[dict[str, PumpCondition]] = [{} for _ in points]
+    for i, pump in enumerate(reference.station.pumps):
+        own = (pooled.on[i] & np.isfinite(pooled.pump_flow[i]) & np.isfinite(lift)).nonzero()[0]
+        conditions = _pump(reference, i, pooled[own], pooled.pump_flow[i, own], lift[own], windows[own], shared=False)
+        for window, condition in conditions.items():
+            found[window][pump.id] = condition
+    return found
+
+
+def with_shared_flows(
+    reference: Reference, by_own_flow: dict[str, PumpCondition], points: Points, lifts: Floats, memory: Memory
+) -> dict[str, PumpCondition]:
+    """Return the pumps of one window, with those that never ran alone. Such get what the others leave of the total."""
+    pumps, strength, found = reference.station.pumps, last_strengths(reference, memory), dict(by_own_flow)
     unseen = np.array([pump.id not in found for pump in pumps], bool)
-    if (points.on & unseen[:, None]).any():
-        flows = apportion(reference, points, lifts, strength, unseen)
-        for i in np.flatnonzero(unseen).tolist():
-            own = points.on[i]
-            if condition := _pump(reference, i, points[own], flows[i, own], lifts[own], shared=True):
-                found[pumps[i].id] = condition
+    if not unseen.any() or not (points.on[unseen] & np.isfinite(lifts)).any():
+        return found
+    for condition in found.values():
+        strength[condition.index] = condition.strength.value if condition.strength else strength[condition.index]
+    points, lifts = points[np.isfinite(lifts)], lifts[np.isfinite(lifts)]
+    flows = apportion(reference, points, lifts, strength, unseen)
+    for i in np.flatnonzero(unseen).tolist():
+        own = points.on[i]
+        window = Groups.of_parts([lifts[own]])
+        if conditions := _pump(reference, i, points[own], flows[i, own], lifts[own], window, shared=True):
+            found[pumps[i].id] = conditions[0]
     return {pump.id: found[pump.id] for pump in pumps if pump.id in found}
+
+
+def losses_at(reference: Reference, index: int, strengths: Floats) -> list[float | None]:
+    """Return the share of its flow that a pump has lost at each strength: alone, at full speed, in the healthy main."""
+    if not reference.curves or not (usual := reference.solo_flows[index]) > 0:
+        return [None] * len(strengths)
+    alone = np.zeros((len(reference.pump_curves), len(strengths)))
+    alone[index] = strengths
+    losses: list[float | None] = (
+        1 - reference.curves.flows(alone, reference.curves.start_level)[index] / usual
+    ).tolist()
+    return losses
 
 
 def last_strengths(reference: Reference, memory: Memory) -> Floats:
@@ -74,49 +109,70 @@ def apportion(reference: Reference, points: Points, lifts: Floats, strength: Flo
     Where one meter serves several pumps, each gets what its curve gives at its `strength`. The `flexible` ones are then
     scaled together, so that the sum is the metered flow.
     """
+    if not (unknown := np.isnan(points.pump_flow)).any():
+        return points.pump_flow
     by_curve = np.array(
         [
             np.maximum(curve.flow(lifts, speed * factor) if curve else 0, p.TOKEN_FLOW * speed)
             for curve, speed, factor in zip(reference.pump_curves, points.speed, strength, strict=True)
         ]
     )
-    unknown = np.isnan(points.pump_flow)
     flows, free = np.where(unknown, by_curve, points.pump_flow), unknown & flexible[:, None]
     rest = np.maximum(points.flow - np.where(free, 0, flows).sum(axis=0), 0)
     return np.where(free, flows * rest / np.maximum(np.where(free, flows, 0).sum(axis=0), TINY), flows)
 
 
-def power_share(reference: Reference, index: int, points: Points, flow: Floats) -> Estimate | None:
-    """Return a pump's power over the reference's at the same flow in m3/s and speed; None if either is unknown."""
-    if reference.baseline.running:  # the flow was itself worked out from the power
-        return None
-    drawn, expected = points.pump_power[index], reference.power(index, flow, points.speed[index])
-    known = np.isfinite(drawn * expected)
-    known[known] = inliers(drawn[known] / expected[known], p.RATIO_OUTLIER)
-    share = ratio_estimate(drawn[known], expected[known], points.seconds[known], points.time[known])
-    scatter = reference.scatter("power", reference.station.pumps[index].id)
-    return share and share.widened(scatter).widened(reference.tolerance(index))
+def power_shares(
+    reference: Reference, index: int, points: Points, flow: Floats, windows: Groups
+) -> list[Estimate | None]:
+    """Return by window a pump's power over the reference's at the same flow in m3/s and speed; None if not known."""
+    drawn = points.pump_power[index]
+    if reference.baseline.running or np.isnan(drawn).all():  # the first has worked its flow out from the power
+        return [None] * windows.count
+    expected = reference.power(index, flow, points.speed[index])
+    known = inliers(drawn / expected, p.RATIO_OUTLIER, windows)
+    shares = ratio_estimates(drawn[known], expected[known], points.seconds[known], points.time[known], windows[known])
+    scatter, tolerance = reference.scatter("power", reference.station.pumps[index].id), reference.tolerance(index)
+    return [share and share.widened(scatter).widened(tolerance) for share in shares]
 
 
 def _pump(
-    reference: Reference, index: int, points: Points, flow: Floats, lift: Floats, shared: bool
-) -> PumpCondition | None:
+    reference: Reference, index: int, points: Points, flow: Floats, lift: Floats, windows: Groups, shared: bool
+) -> dict[int, PumpCondition]:
+    """Return the condition of one pump by the number of each window that shows it."""
     if len(points) < p.LEAST_POINTS:
-        return None
+        return {}
     if not (curve := reference.pump_curves[index]):
-        return PumpCondition(index, points, flow, lift, shared, None, None, None)
-    strengths = curve.speed(flow, lift) / points.speed[index]
-    if (kept := inliers(strengths, p.STRENGTH_OUTLIER)).sum() < p.LEAST_POINTS:
+        return {
+            window: PumpCondition(index, points[own], flow[own], lift[own], shared, None, None, None)
+            for window, own in enumerate(windows.slices())
+            if windows.sizes[window] >= p.LEAST_POINTS
+        }
+    by_point = curve.speed(flow, lift) / points.speed[index]
+    kept = inliers(by_point, p.STRENGTH_OUTLIER, windows)
+    points, flow, lift, windows = points[kept], flow[kept], lift[kept], windows[kept]
+    strengths = mean_estimates(by_point[kept], points.seconds, points.time, windows)
+    head_changes = mean_estimates(lift - curve.lift(flow, points.speed[index]), points.seconds, points.time, windows)
+    powers = power_shares(reference, index, points, flow, windows)
+    losses = losses_at(reference, index, np.array([strength.value if strength else 1.0 for strength in strengths]))
+    return {
+        window: PumpCondition(
+            index, points[own], flow[own], lift[own], shared, sure, head_changes[window], powers[window], losses[window]
+        )
+        for window, own in enumerate(windows.slices())
+        if (sure := _if_sure(reference, index, strengths[window], own.stop - own.start))
+    }
+
+
+def _if_sure(reference: Reference, index: int, strength: Estimate | None, count: int) -> Estimate | None:
+    """Return a strength from `count` points with all its uncertainty; None if the last known is a better guess."""
+    if not strength:
         return None
-    points, flow, lift, strengths = points[kept], flow[kept], lift[kept], strengths[kept]
     scatter = reference.scatter("strength", reference.station.pumps[index].id)
-    strength = mean_estimate(strengths, points.seconds, points.time).widened(scatter)
+    strength = strength.widened(scatter)
     vague = strength.uncertainty > max(p.VAGUE_STRENGTH, p.VAGUE_SCATTERS * scatter)
-    if reference.baseline.uses_means and len(points) >= p.LEAST_POINTS_FOR_A_CURVE and scatter:
+    if reference.baseline.uses_means and count >= p.LEAST_POINTS_FOR_A_CURVE and scatter:
         vague = False  # two means that share a run err in opposite ways, so many are surer than they seem
     if vague and strength.value + strength.uncertainty > p.SOUND_STRENGTH:
-        return None  # its last known strength is a better guess
-    strength = strength.widened(reference.tolerance(index) / 2)  # head goes with the square of the strength
-    head_change = mean_estimate(lift - curve.lift(flow, points.speed[index]), points.seconds, points.time)
-    power = power_share(reference, index, points, flow)
-    return PumpCondition(index, points, flow, lift, shared, strength, head_change, power)
+        return None
+    return strength.widened(reference.tolerance(index) / 2)  # head goes with the square of the strength

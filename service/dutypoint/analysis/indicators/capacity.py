@@ -34,7 +34,7 @@ def compare(inputs: Inputs, _: str | None) -> Comparison:
         pi=share,
         thresholds=limits.left,
         basis=inputs.basis(),
-        points=condition.points,
+        seconds=condition.points.seconds,
         derived=assumed_curves(condition),
         required=required and required / usual,
         required_note=Message("The station must give {flow:g} m3/h.", flow=required) if required else None,

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from math import sqrt
 
+import numpy as np
+
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.indicators.rule import Comparison, IndicatorRule, Inputs, Thresholds
 from dutypoint.analysis.signals.needs import FLOW, FROM_WELL, PUMPING, RUN_STATUS
@@ -92,7 +94,7 @@ def _withhold_the_untrue(inputs: Inputs, rule: IndicatorRule, comparison: Compar
 
 def _published(inputs: Inputs, name: str, pump: str | None, rule: IndicatorRule, comparison: Comparison) -> Indicator:
     """Return the indicator with its value and reference, but without a PI or a state."""
-    derived, points = [], comparison.points
+    derived, seconds = [], comparison.seconds
     if comparison.value is not None or comparison.pi:
         derived = inputs.condition.instruments.derivations(rule.needs, pump)
         if (
@@ -109,8 +111,8 @@ def _published(inputs: Inputs, name: str, pump: str | None, rule: IndicatorRule,
         unit=INDICATORS[name].unit,
         value=significant(comparison.value),
         reference=significant(comparison.reference),
-        points=0 if points is None else len(points),
-        hours=0 if points is None else round(float(points.seconds.sum()) / HOUR, 2),
+        points=0 if seconds is None else len(seconds),
+        hours=0 if seconds is None else round(float(np.add.reduce(seconds)) / HOUR, 2),
         derived=derived,
         note=comparison.note,
         reason=comparison.reason,

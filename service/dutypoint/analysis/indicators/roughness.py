@@ -41,7 +41,7 @@ def compare(inputs: Inputs, _: str | None) -> Comparison:
         pi=Estimate(usual / actual, usual / actual * min(actual / smoother - 1, p.MOST_ROUGHNESS_UNCERTAINTY)),
         thresholds=(usual / orange, usual / red),
         basis=inputs.basis(),
-        points=points,
+        seconds=points.seconds,
         follows="system_curve",
     )
 

@@ -1,19 +1,18 @@
 """What an indicator is given, and what it gives back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import TINY
 from dutypoint.analysis.condition.assessment import Condition
+from dutypoint.analysis.condition.pool import Pool
 from dutypoint.analysis.condition.totals import Sums, Totals
 from dutypoint.analysis.signals.instruments import Need, needed
 from dutypoint.analysis.signals.needs import LEVEL, RUN_STATUS
-from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.statistics import Estimate
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Basis
@@ -35,7 +34,7 @@ class Comparison:
     pi: Estimate | None = None  # a ratio, turned so that worse is under 1
     thresholds: Thresholds = (None, None)  # the defaults, which the station file may override
     basis: Basis | None = None  # where the reference comes from
-    points: Points | None = None  # behind the PI
+    seconds: Floats | None = None  # of pumping, for each working point behind the PI
     derived: list[Message] = field(default_factory=list)  # inputs that were worked out, besides those of its needs
     note: Message | None = None
     reason: Message | None = None
@@ -49,20 +48,21 @@ class Comparison:
 class Inputs:
     """All that the indicators of one window are worked out from. A `pump` is an id, or None for the station."""
 
-    condition: Condition
+    pool: Pool  # the windows that are rated together
+    place: int  # of this one among them
     totals: Totals
-    _done: dict[Callable[..., Any], Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.condition: Condition = self.pool.conditions[self.place]
 
     @property
     def station(self) -> Station:
         """The station file."""
         return self.condition.station
 
-    def once(self, work: Callable[["Inputs"], T]) -> T:
-        """Return `work(self)`, which is worked out only once for the station and all its pumps."""
-        if work not in self._done:
-            self._done[work] = work(self)
-        return cast(T, self._done[work])
+    def in_bulk(self, work: Callable[..., Sequence[T]], *arguments: Any) -> T:
+        """Return this window's item of `work(pool, *arguments)`, which has one for each window and is called once."""
+        return self.pool.once(work, *arguments)[self.place]
 
     def sums(self, pump: str | None) -> Sums:
         """Return the volume, energy and running time of a pump or of the station."""
@@ -123,16 +123,6 @@ class Inputs:
         return Message(
             "There is no reference: name a baseline period, or give pump curves and the main's design values."
         )
-
-    @cached_property
-    def healthy_flows(self) -> Floats | None:
-        """By pump and point, the flow in m3/s of the reference at the same speeds, levels and side inflow."""
-        curves, points = self.condition.reference.curves, self.condition.points
-        if not curves or not len(points) or not any(curves.pumps):
-            return None
-        flows = curves.flows(points.speed, points.level, points.side, points.outlet)
-        without_curve = points.on[[curve is None for curve in curves.pumps]].any(axis=0)
-        return np.where(without_curve, np.nan, flows)
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from dutypoint.analysis import parameters as p
+from dutypoint.analysis.condition.pool import Pool
 from dutypoint.analysis.condition.trusted import needed_lift
+from dutypoint.analysis.indicators.ratios import Ratios
 from dutypoint.analysis.indicators.rule import Comparison, IndicatorRule, Inputs
 from dutypoint.analysis.signals import needs
-from dutypoint.analysis.statistics import ratio_estimate
 from dutypoint.domain.messages import Message
 from dutypoint.domain.units import KWH
 from dutypoint.hydraulics import Floats
@@ -18,20 +19,13 @@ def compare(inputs: Inputs, pump: str | None) -> Comparison:
     The PI is Σ reference power / Σ actual power over the working points, so that starts and stops count in the value
     but not in the PI. It never turns red, as a bill makes no overflow.
     """
-    per_volume, points = inputs.sums(pump).specific_energy, inputs.condition.points
-    value, needed = per_volume and per_volume / KWH, inputs.once(_power_needed)
-    if needed is None or not (value or inputs.condition.reference.baseline.relative):
+    per_volume, ratios = inputs.sums(pump).specific_energy, inputs.pool.once(_ratios)
+    value, has_points = per_volume and per_volume / KWH, len(inputs.condition.points) > 0
+    if not ratios or not has_points or not (value or inputs.condition.reference.baseline.relative):
         return Comparison(value=value, reason=inputs.why_not(pump))
     if inputs.condition.dry and (not pump or pump in inputs.condition.dry):
         return Comparison(value=value, reason=Message("A pump that lifts nothing wastes all the energy that it takes."))
-    if pump:
-        i = inputs.index(pump)
-        needed, drawn, running = needed[i], points.pump_power[i], points.on[i]
-    else:
-        needed, drawn, running = needed.sum(axis=0), points.power, np.True_
-    known = np.isfinite(needed) & (drawn > 0) & running
-    known = points.inliers(needed / np.where(known, drawn, 1), known, p.RATIO_OUTLIER)
-    if not (pi := ratio_estimate(needed[known], drawn[known], points.seconds[known], points.time[known])):
+    if not (pi := ratios.pis[own := ratios.number(inputs.place, inputs.index(pump) if pump else None)]):
         return Comparison(value=value, reason=inputs.why_not(pump))
     return Comparison(
         value=value,
@@ -39,20 +33,29 @@ def compare(inputs: Inputs, pump: str | None) -> Comparison:
         pi=pi.widened(inputs.tolerance(pump)),
         thresholds=(1 / (1 + p.EXTRA_ENERGY_AT_ORANGE), None),
         basis=inputs.basis(pump),
-        points=points[known],
+        seconds=ratios.seconds(own),
     )
 
 
-def _power_needed(inputs: Inputs) -> Floats | None:
+def _ratios(pool: Pool) -> Ratios | None:
+    if (needed := _power_needed(pool)) is None:
+        return None
+    needed, drawn = np.vstack([needed.sum(axis=0), needed]), np.vstack([pool.points.power, pool.points.pump_power])
+    known = np.isfinite(needed) & (drawn > 0)
+    known[1:] &= pool.points.on
+    return Ratios.of(pool, needed, drawn, known)
+
+
+def _power_needed(pool: Pool) -> Floats | None:
     """Return by pump and point the power in W that the healthy station would take for the measured flow.
 
     With a drive, it would have turned slower for that flow. At a fixed speed it could not have: it would have pumped
     faster and stopped sooner.
     """
-    reference, points, healthy = inputs.condition.reference, inputs.condition.points, inputs.healthy_flows
+    reference, points, healthy = pool.reference, pool.points, pool.healthy_flows
     if not reference.curves or healthy is None:
         return None
-    flows, needed = inputs.condition.pump_flows, np.zeros(points.speed.shape)
+    flows, needed = pool.pump_flows, np.zeros(points.speed.shape)
     lift = needed_lift(reference.curves, points)
     for i, curve in enumerate(reference.pump_curves):
         if not curve:

@@ -35,7 +35,7 @@ def compare(inputs: Inputs, _: str | None) -> Comparison:
         pi=Estimate(usual / needed, capacity.uncertainty * (1 - orange) / (1 - p.CAPACITY_LEFT[0])),
         thresholds=(orange, red),
         basis=inputs.basis(),
-        points=condition.points,
+        seconds=condition.points.seconds,
         derived=assumed_curves(condition),
         note=_TOO_FAST if needed > 1 else None,
     )

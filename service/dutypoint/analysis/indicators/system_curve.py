@@ -22,7 +22,7 @@ def compare(inputs: Inputs, _: str | None) -> Comparison:
     loss = usual + main.change.value
     if min(usual, loss) <= 0:
         reason = Message("The loss is not above zero, so it has no ratio.")
-        return Comparison(value=loss, reference=usual, points=main.points, reason=reason)
+        return Comparison(value=loss, reference=usual, seconds=main.points.seconds, reason=reason)
     orange, red = usual / (usual + extra_head_at_limits(inputs.condition, main))
     return Comparison(
         value=loss,
@@ -30,7 +30,7 @@ def compare(inputs: Inputs, _: str | None) -> Comparison:
         pi=Estimate(usual / loss, usual / loss * main.change.uncertainty / loss),
         thresholds=(orange, red),
         basis=inputs.basis(),
-        points=main.points,
+        seconds=main.points.seconds,
     )
 
 

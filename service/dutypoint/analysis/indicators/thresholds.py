@@ -6,11 +6,9 @@ from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.condition.main import MainCondition
-from dutypoint.analysis.condition.pumps import PumpCondition
-from dutypoint.analysis.statistics import average
+from dutypoint.analysis.condition.pool import Pool
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.curves import StationCurves
-from dutypoint.hydraulics.pump import PumpCurve
 
 
 def curves_at_limits(reference: Reference, constant_share: float) -> StationCurves | None:
@@ -41,10 +39,13 @@ def extra_head_at_limits(condition: Condition, main: MainCondition) -> Floats:
     return np.asarray(constant * np.array(limits.head) + (1 - constant) * by_friction)
 
 
-def pump_head_thresholds(condition: Condition, pump: PumpCondition, curve: PumpCurve) -> tuple[float, float]:
-    """Return the shares of its head that a pump would give today if it alone took capacity to orange, and to red."""
-    limits, seconds = condition.reference.baseline.limits, pump.points.seconds
-    usual = max(average(curve.head(pump.flow, pump.speed), seconds), p.LEAST_PUMP_HEAD)
-    strengths = limits.pumps[pump.index] if limits else p.CAPACITY_LEFT
-    orange, red = (average(curve.head(pump.flow, pump.speed * strength), seconds) / usual for strength in strengths)
-    return orange, red
+def pump_head_thresholds(pool: Pool, index: int) -> list[tuple[float, float]]:
+    """Return by window the shares of its head that a pump would give if it alone took capacity to orange and to red."""
+    limits, curve, pump = pool.reference.baseline.limits, pool.reference.pump_curves[index], pool.pump(index)
+    assert curve  # it has a PI
+    usual, orange, red = (
+        pump.windows.averages(curve.head(pump.flow, pump.points.speed[index] * strength), pump.points.seconds)
+        for strength in (1.0, *(limits.pumps[index] if limits else p.CAPACITY_LEFT))
+    )
+    usual = np.maximum(usual, p.LEAST_PUMP_HEAD)
+    return list(zip((orange / usual).tolist(), (red / usual).tolist(), strict=True))

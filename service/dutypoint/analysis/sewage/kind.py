@@ -1,18 +1,18 @@
 """Puts together the steps by which a sewage station is analysed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.baseline.design import design_baseline
 from dutypoint.analysis.baseline.period import period_baseline
 from dutypoint.analysis.baseline.reference import Baseline
-from dutypoint.analysis.condition.assessment import Condition
-from dutypoint.analysis.condition.totals import Totals
+from dutypoint.analysis.indicators.rule import Inputs
 from dutypoint.analysis.kind import Kind
 from dutypoint.analysis.sewage import capabilities
 from dutypoint.analysis.sewage.verdict import sewage_verdict
 from dutypoint.analysis.signals.instruments import Instruments
-from dutypoint.analysis.signals.observation import Observation, observe
+from dutypoint.analysis.signals.observation import Observation
+from dutypoint.analysis.signals.observing import observe
 from dutypoint.analysis.signals.steady import settling_time
 from dutypoint.analysis.signals.window import Window
 from dutypoint.domain.capabilities import Capability, SmallestLoss
@@ -34,8 +34,8 @@ class Sewage(Kind):
     def instruments(self, station: Station) -> Instruments:
         return Instruments(station)
 
-    def observe(self, station: Station, batch: Batch, window: Window) -> Observation:
-        return observe(station, batch, window)
+    def observe(self, station: Station, windows: Iterable[tuple[Batch, Window]]) -> Iterator[Observation]:
+        return observe(station, windows)
 
     def design_baseline(self, station: Station) -> Baseline:
         baseline = design_baseline(station)
@@ -48,8 +48,8 @@ class Sewage(Kind):
     def period_baseline(self, station: Station, period: Period, days: Sequence[Observation]) -> Baseline:
         return period_baseline(station, period, days)
 
-    def verdict(self, condition: Condition, totals: Totals, is_current: bool) -> Verdict:
-        return sewage_verdict(condition, totals, self.indicators(condition.station), self.causes, is_current)
+    def verdict(self, inputs: Inputs, is_current: bool) -> Verdict:
+        return sewage_verdict(inputs, self.indicators(inputs.station), self.causes, is_current)
 
     def settling_time(self, station: Station) -> float:
         return settling_time(station)

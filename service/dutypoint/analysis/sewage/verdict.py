@@ -13,7 +13,7 @@ from dutypoint.analysis.condition.totals import Totals
 from dutypoint.analysis.diagnosis.sewage import diagnose, escaping_water
 from dutypoint.analysis.diagnosis.symptoms import Explain
 from dutypoint.analysis.indicators.rating import IMPOSSIBLE
-from dutypoint.analysis.indicators.rule import OUTSIDE, IndicatorRule
+from dutypoint.analysis.indicators.rule import OUTSIDE, IndicatorRule, Inputs
 from dutypoint.analysis.signals.anonymous import stored_volume, switch_levels
 from dutypoint.analysis.signals.window import local
 from dutypoint.analysis.statistics import median
@@ -26,16 +26,15 @@ _GROSS = ("no_flow", "clog")  # as an `Escape`, these need no baseline
 
 
 def sewage_verdict(
-    condition: Condition,
-    totals: Totals,
+    inputs: Inputs,
     rules: Mapping[str, IndicatorRule],
     causes: Sequence[Explain],
     is_current: bool,
 ) -> Verdict:
     """Return the indicators, state, diagnosis and findings of a window."""
-    verdict = open_verdict(condition, totals, rules, is_current)
+    condition, verdict = inputs.condition, open_verdict(inputs, rules, is_current)
     _doubt_idle_pumps(verdict, condition)
-    ended = [] if is_current else decay.follow_runs(condition)
+    ended = [] if is_current else decay.follow_runs(inputs.pool, inputs.place)
     ongoing = decay.ongoing_runs(condition)
     verdict.findings += ongoing if is_current else ended  # a day lists a run once, when it has ended
 
@@ -52,7 +51,7 @@ def sewage_verdict(
     alarms, decaying = alarms_of(verdict), {finding.pump for finding in (*ended, *ongoing) if finding.pump}
     verdict.diagnosis = diagnose(condition, causes, alarms, escape, decaying)
 
-    _add_high_water(verdict, condition, totals)
+    _add_high_water(verdict, condition, inputs.totals)
     if not escape:  # which would explain both
         verdict.findings += filter(None, (remarks.less_resistance(condition), remarks.well_out_of_balance(condition)))
     verdict.findings += [*filter(None, [moved_switch_levels(condition.memory)]), *remarks.weak_idle_pumps(condition)]

@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import Mask
+from dutypoint.analysis.arrays import Index, Mask
 from dutypoint.analysis.signals.codes import Codes, codes_of
 from dutypoint.analysis.signals.counters import Counter
 from dutypoint.analysis.signals.direction import is_reversed
-from dutypoint.analysis.signals.frozen import frozen_logger, frozen_samples
+from dutypoint.analysis.signals.frozen import Witness, frozen_logger, frozen_samples
 from dutypoint.analysis.signals.grid import SignalGrid
-from dutypoint.analysis.signals.spikes import spiked_cells, wild_samples
-from dutypoint.analysis.signals.steady import Steady
+from dutypoint.analysis.signals.spikes import wild_samples
 from dutypoint.analysis.signals.step_signal import StepSignal
 from dutypoint.analysis.signals.stretch import steps_in
 from dutypoint.analysis.signals.window import Window, local
@@ -160,11 +159,11 @@ class DataChecks:
 
     def reject_frozen(self, settling_time: float, spared: tuple[str, ...] = ()) -> None:
         """Leave out signals for as long as they hold one value while pumps switch, but not the `spared` quantities."""
-        pumping = np.max(self.grid.run_shares(), axis=0, initial=0)
+        pumping = Witness.of(self.grid, self.grid.run_shares().max(axis=0, initial=0))
         for steps in list(self.grid.steps.values()):
             if steps.signal.quantity in spared:
                 continue
-            if not (frozen := frozen_samples(self.grid, steps, pumping, settling_time)).any():
+            if (frozen := frozen_samples(self.grid, steps, pumping, settling_time)) is None:
                 continue
             self.grid.put(steps.without(frozen))
             if seconds := self._lose(steps, frozen, FROZEN):
@@ -175,23 +174,19 @@ class DataChecks:
                 )
                 self._report("frozen", steps.signal, message, (steps.start[frozen][0], steps.end[frozen][-1]), seconds)
 
-    def mend_spikes(self, steady: Steady, run_share: Floats) -> bool:
-        """Put the mean of its neighbours in the place of each spike. Return whether there were any."""
-        found, edges = False, self.grid.edges
-        for tag, values in self.grid.values.items():
-            signal = self.grid.steps[tag].signal
-            if not len(spiked := spiked_cells(signal, values, steady, run_share)):
-                continue
-            values[spiked] = (values[spiked - 1] + values[spiked + 1]) / 2
-            found = True
-            self.rejected.append(Rejected(tag, edges[spiked], edges[spiked + 1]))
-            if count := int((edges[spiked] >= self.window.start).sum()):
-                message = Message("{tag} has {count} spike(s); they were left out.", tag=tag, count=count)
-                self._report("spike", signal, message)
-        return found
+    def mend_spikes(self, signal: Signal, values: Floats, spiked: Index) -> None:
+        """Put the mean of its neighbours in the place of each of the `spiked` cells of a signal's values."""
+        edges = self.grid.edges
+        values[spiked] = (values[spiked - 1] + values[spiked + 1]) / 2
+        self.rejected.append(Rejected(signal.tag, edges[spiked], edges[spiked + 1]))
+        if count := int((edges[spiked] >= self.window.start).sum()):
+            message = Message("{tag} has {count} spike(s); they were left out.", tag=signal.tag, count=count)
+            self._report("spike", signal, message)
 
     def report_gaps(self) -> dict[str, Message]:
         """Report the gaps. Return by tag what ails each signal that was of no use for most of the window."""
+        if not any(np.isnan(values).any() for values in self.grid.values.values()):
+            return {}
         seconds, live = self.grid.seconds_in(self.window), self.grid.live()
         self._gap(None, ~live, seconds)
         unusable, out = {}, [pump.id for pump in self.grid.station.pumps if not pump.in_service]

@@ -1,9 +1,11 @@
 """Signals that hold one value while the pumps start and stop, and loggers that repeat all their values."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import Index, Mask, differences, group_sizes
+from dutypoint.analysis.arrays import Index, Mask, differences
 from dutypoint.analysis.signals.grid import SLOW_QUANTITIES, SignalGrid
 from dutypoint.analysis.signals.running import highest, run_signals
 from dutypoint.analysis.signals.step_signal import StepSignal
@@ -15,43 +17,57 @@ _FOLLOW_THE_PUMPS = ("flow", "discharge_pressure", "level", "power")  # of the s
 _NEVER_AT_REST = (*_FOLLOW_THE_PUMPS, "current")  # while a pump runs; a speed may well be held
 
 
-def frozen_samples(grid: SignalGrid, steps: StepSignal, pumping: Floats, settling_time: float) -> Mask:
-    """Return the samples that repeat one value through switches that should have moved it.
+class Witness(NamedTuple):
+    """What tells when a signal should have moved."""
 
-    `pumping` is by cell the share of time in which any pump ran. A signal that nothing else bears witness to is never
-    found frozen. For signals that all freeze together, see `frozen_logger`.
+    run_share: Floats  # by cell
+    switches: Floats  # the times of its starts and stops
+
+    @classmethod
+    def of(cls, grid: SignalGrid, run_share: Floats) -> "Witness":
+        """Return the witness that has this share of running in each cell."""
+        on, edges = run_share > 0, grid.edges[:-1]
+        if (unknown := np.isnan(run_share)).any():
+            on, edges = on[~unknown], edges[~unknown]
+        return cls(run_share, edges[1:][on[1:] != on[:-1]])
+
+
+def frozen_samples(grid: SignalGrid, steps: StepSignal, pumping: Witness, settling_time: float) -> Mask | None:
+    """Return the samples that repeat one value through switches that should have moved it; None if there are none.
+
+    `pumping` is of all pumps together. A signal that nothing else bears witness to is never found frozen. For signals
+    that all freeze together, see `frozen_logger`.
     """
-    frozen = np.zeros(len(steps.value), bool)
     value, start, end, good = steps.value, steps.start, steps.end, np.isfinite(steps.value)
-    if not good.all():
+    if not (is_whole := good.all()):
         value, start, end = value[good], start[good], end[good]
-    if len(value) < 2 or (witness := _witness(grid, steps.signal, pumping)) is None:
-        return frozen
-    repeats = (value[1:] == value[:-1]) & (start[1:] - end[:-1] <= p.SHORT_GAP)
-    first = np.concatenate(((True,), ~repeats)).nonzero()[0]
-    count = group_sizes(first, len(value))
+    repeats = np.zeros(len(value) + 1, bool)
+    repeats[1:-1] = value[1:] == value[:-1]
+    if not (is_whole and steps.is_regular):
+        repeats[1:-1] &= start[1:] - end[:-1] <= p.SHORT_GAP
+    ends = (repeats[1:] != repeats[:-1]).nonzero()[0]  # the first and the last sample of each flat stretch, in turn
     # A switch near either end of a flat stretch proves nothing. Nor does the time for which its last sample is held,
     # as the link may have gone down.
     slack = settling_time + grid.step
-    opens, closes = start[first] + slack, start[first + count - 1] - slack
-    if not (lasting := closes > opens).any():
-        return frozen
-    first, opens, closes = first[lasting], opens[lasting], closes[lasting]
-    known = np.isfinite(witness).nonzero()[0]
-    on = witness[known] > 0
-    switches = grid.edges[known[1:][on[1:] != on[:-1]]]
-    crossed = switches.searchsorted(closes) - switches.searchsorted(opens)
+    opens, closes = start[ends[::2]] + slack, start[ends[1::2]] - slack
+    if not len(lasting := (closes > opens).nonzero()[0]) or not (witness := _witness(grid, steps.signal, pumping)):
+        return None
+    opens, closes = opens[lasting], closes[lasting]
+    crossed = witness.switches.searchsorted(closes) - witness.switches.searchsorted(opens)
     if steps.signal.quantity == "flow":
-        no_flow = np.abs(value[first]) <= p.NO_FLOW_SHARE * max(highest(np.abs(value)), p.SMALL_FLOW)
-        stuck = crossed > 0
-        if (no_flow & (stuck | (np.interp(opens, grid.edges[:-1], witness) != 0))).any():  # else the pumps stood
-            stuck = np.where(no_flow, _misses_flow(grid, steps.signal, witness, opens, closes, crossed), stuck)
+        stuck, running = crossed > 0, witness.run_share
+        if (ran := stuck | (np.interp(opens, grid.edges[:-1], running) != 0)).any():  # else the pumps stood
+            no_flow = np.abs(value[ends[2 * lasting]]) <= p.NO_FLOW_SHARE * max(highest(np.abs(value)), p.SMALL_FLOW)
+            if (no_flow & ran).any():
+                stuck = np.where(no_flow, _misses_flow(grid, steps.signal, running, opens, closes, crossed), stuck)
     else:
         coarse = steps.signal.quantity in ("level", "running")
         stuck = crossed >= (p.FROZEN_SWITCHES_COARSE if coarse else p.FROZEN_SWITCHES)
-    if stuck.any():
-        lasting[lasting] = stuck
-        frozen[good] = lasting.repeat(count)
+    if not stuck.any():
+        return None
+    frozen, places = np.zeros(len(good), bool), good.nonzero()[0]
+    for first, last in ends.reshape(-1, 2)[lasting[stuck]]:
+        frozen[places[first : last + 1]] = True
     return frozen
 
 
@@ -97,14 +113,14 @@ def _samples_between(steps: StepSignal, start: float, end: float) -> int:
     return int(steps.start.searchsorted(end, side="right") - steps.start.searchsorted(start, side="right"))
 
 
-def _witness(grid: SignalGrid, signal: Signal, pumping: Floats) -> Floats | None:
-    """Return by cell the run share that tells, apart from this signal, when it should have moved."""
+def _witness(grid: SignalGrid, signal: Signal, pumping: Witness) -> Witness | None:
+    """Return what tells, apart from this signal, when it should have moved."""
     station = grid.station
     if signal.pump is None:
         return pumping if signal.quantity in _FOLLOW_THE_PUMPS and station.pumps else None
     pump = next(pump for pump in station.pumps if pump.id == signal.pump)
     others = [other for other in run_signals(station, pump) if other is not signal]
-    return grid.run_share(others[0]) if others and signal.quantity not in SLOW_QUANTITIES else None
+    return Witness.of(grid, grid.run_share(others[0])) if others and signal.quantity not in SLOW_QUANTITIES else None
 
 
 def _misses_flow(

@@ -1,6 +1,6 @@
 """All signals of a station on one clock. One step of that clock is a cell."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask, differences
 from dutypoint.analysis.signals.running import (
+    is_usual,
     run_signals,
     running_value,
     share_over_threshold,
@@ -24,7 +25,10 @@ SLOW_QUANTITIES = ("level", "outlet_level", "temperature", "energy", "pump_press
 
 @dataclass
 class SignalGrid:
-    """Each signal by its tag: as it was logged in `steps`, and as a mean for each cell in `values`."""
+    """Each signal by its tag: as it was logged in `steps`, and as a mean for each cell in `values`.
+
+    It is of one window, unless it is `stacked`.
+    """
 
     station: Station
     edges: Floats  # of the cells, in seconds since 1970
@@ -57,13 +61,29 @@ class SignalGrid:
             grid.put(steps)
         return grid
 
+    @classmethod
+    def stacked(cls, grids: Sequence["SignalGrid"]) -> "SignalGrid":
+        """Return grids with the same `layout` as one, whose edges and values have a row for each. It has no `steps`."""
+        first, values = grids[0], {tag: np.array([grid.values[tag] for grid in grids]) for tag in grids[0].values}
+        return cls(first.station, np.array([grid.edges for grid in grids]), first.snapshot, values=values)
+
     def __len__(self) -> int:
-        return len(self.edges) - 1
+        return int(self.edges.shape[-1]) - 1
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of a signal's values."""
+        return (*self.edges.shape[:-1], len(self))
+
+    @property
+    def layout(self) -> tuple[int, float, bool]:
+        """What grids must have in common to be `stacked`."""
+        return len(self), self.step, self.snapshot
 
     @property
     def step(self) -> float:
         """The length of a cell in s."""
-        return float(self.edges[1] - self.edges[0])
+        return self.edges.item(1) - self.edges.item(0)
 
     @property
     def is_polled(self) -> bool:
@@ -88,7 +108,7 @@ class SignalGrid:
     def get(self, quantity: str, pump: str | None = None) -> Floats:
         """Return a quantity of a pump or of the station by cell. It is all NaN if there is no such signal."""
         signal = self.station.signal(quantity, pump)
-        return self.values[signal.tag] if signal else np.full(len(self), np.nan)
+        return self.values[signal.tag] if signal else np.full(self.shape, np.nan)
 
     def seconds_in(self, window: Window) -> Floats:
         """Return for each cell how many of its seconds lie within a window."""
@@ -128,7 +148,9 @@ class SignalGrid:
         if signal.quantity == "speed":  # a stopped drive reports zero, and a running one may turn slowly
             return floor
         top = float(np.fmax.reduce(values, initial=0))
-        if self.steps[signal.tag].mode != "average" and (usual := self.running_value(signal)):
+        steps = self.steps[signal.tag]
+        may_spike = steps.mode != "average" and not is_usual(steps.value, top / p.MOST_OVER_USUAL)
+        if may_spike and (usual := self.running_value(signal)):
             top = min(top, p.MOST_OVER_USUAL * usual)
         if signal.quantity == "flow" and self.station.anonymous_pumps and self.steps[signal.tag].mode == "on_change":
             floor = max(floor, p.HELD_AFTER_A_STOP * top)

@@ -1,14 +1,14 @@
 """Working points: means over a few minutes of steady pumping."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import Index, Mask, group_sizes, group_starts, previous, pump_sets
+from dutypoint.analysis.arrays import Index, Mask, group_sizes, group_starts, previous
+from dutypoint.analysis.groups import Groups
 from dutypoint.analysis.signals.quantities import Quantities
-from dutypoint.analysis.statistics import inliers
 from dutypoint.hydraulics import Floats
 
 _MEASURED = ("speed", "pump_flow", "pump_power", "flow", "power", "head", "level", "outlet", "side")
@@ -45,20 +45,31 @@ class Points:
     @classmethod
     def joined(cls, parts: Sequence["Points"]) -> "Points":
         """Return the points of one or more parts together, in time order."""
-        whole = cls(*(np.concatenate([getattr(part, field.name) for part in parts], axis=-1) for field in fields(cls)))
+        whole = cls.end_to_end(parts)
         return whole[np.argsort(whole.time, kind="stable")]
 
     @classmethod
+    def end_to_end(cls, parts: Sequence["Points"]) -> "Points":
+        """Return the points of one or more windows, each after the other. `Groups.of_parts` tells them apart."""
+        if len(parts) == 1:
+            return parts[0]
+        by_field = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*(np.concatenate(arrays, axis=-1) for arrays in by_field))
+
+    @classmethod
     def of_cells(cls, quantities: Quantities, cells: Index, first: Index) -> "Points":
-        """Return the mean of each group of `cells` as a point. `first` says where in `cells` each group begins."""
-        count, step = group_sizes(first, len(cells)), quantities.step
+        """Return the mean of each group of `cells` as a point. `first` says where in `cells` each group begins.
+
+        The cells of a stacked grid are numbered through all its windows.
+        """
+        count, step, size = group_sizes(first, len(cells)), quantities.step, quantities.flow.size
 
         def mean(values: Floats) -> Floats:
-            taken = values.take(cells, -1)
+            taken = values.reshape(*values.shape[: -quantities.flow.ndim], size).take(cells, -1)
             return np.add.reduceat(taken, first, axis=-1) / count if taken.size else taken[..., first]
 
         measured = {name: mean(getattr(quantities, name)) for name in _MEASURED}
-        return cls(mean(quantities.edges[:-1]) + step / 2, count * step, np.zeros(len(first)), **measured)
+        return cls(mean(quantities.edges[..., :-1]) + step / 2, count * step, np.zeros(len(first)), **measured)
 
     @classmethod
     def none(cls, quantities: Quantities) -> "Points":
@@ -70,14 +81,6 @@ class Points:
     def on(self) -> Mask:
         """By pump and point, whether it runs."""
         return self.speed > 0
-
-    def inliers(self, values: Floats, among: Mask, floor: float) -> Mask:
-        """Return those of `among` whose value is no outlier among the points that have the same pumps running."""
-        kept, running = among.copy(), pump_sets(self.on)
-        for pumps in set(running[among].tolist()):
-            same = among & (running == pumps)
-            kept[same] = inliers(values[same], floor)
-        return kept
 
     def with_flow(self, flow: Floats) -> "Points":
         """Return these points with a flow in m3/s that comes from elsewhere than the meters."""
@@ -93,17 +96,17 @@ class Points:
         return self[:: max(1, len(self) // count)]
 
 
-def steady_points(quantities: Quantities, steady: Mask, inertance: float, apart: bool = False) -> Points:
-    """Return the working points of the `steady` cells that have a metered flow.
+def steady_points(quantities: Quantities, steady: Mask, inertance: float, apart: bool = False) -> list[Points]:
+    """Return for each window of a stacked grid the working points of the `steady` cells that have a metered flow.
 
     Each stretch of such cells is cut into equal pieces of at most `LONGEST_POINT`. Under level control the flow falls
     all through a run, and the slowing column then hides part of the friction. That head, inertance × dQ/dt with the
     main's `inertance` in s2/m2, is taken from the stretch's least-squares slope. Cells that are `apart` may each be of
     another run, and make a stretch of their own.
     """
-    step = quantities.step
+    step, (count, length) = quantities.step, steady.shape
     cells = np.flatnonzero(steady & np.isfinite(quantities.flow) & np.isfinite(quantities.speed).all(axis=0))
-    stretch = ((cells - previous(cells) != 1) | apart).cumsum()
+    stretch = ((cells - previous(cells) != 1) | (cells % length == 0) | apart).cumsum()
     begins = group_starts(stretch)
     sizes = group_sizes(begins, len(cells))
     pieces = np.ceil(sizes * step / max(p.LONGEST_POINT, step)).astype(int)
@@ -112,12 +115,13 @@ def steady_points(quantities: Quantities, steady: Mask, inertance: float, apart:
     first = ((place == 0) | (piece != previous(piece))).nonzero()[0]
     points = Points.of_cells(quantities, cells, first)
     if not len(points):
-        return points
+        return [points] * count
     off_centre = place - ((sizes - 1) / 2).repeat(sizes)
     variance = np.add.reduceat(off_centre * off_centre, begins)
-    covariance = np.add.reduceat(off_centre * quantities.flow[cells], begins)
+    covariance = np.add.reduceat(off_centre * quantities.flow.take(cells), begins)
     slope = np.divide(covariance, variance, out=np.zeros(len(begins)), where=variance > 0)
-    return replace(points, inertia=inertance * slope[stretch[first] - 1] / step)
+    points = replace(points, inertia=inertance * slope[stretch[first] - 1] / step)
+    return [points[own] for own in Groups(cells[first] // length, count).slices()]
 
 
 def rough_points(quantities: Quantities, taken: Mask, standstill_head: float, has_run_shares: bool) -> Points:

@@ -1,6 +1,6 @@
 """The hydraulic quantities of a station in each cell, whichever signals they came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,10 @@ from dutypoint.station import Pump
 
 @dataclass(frozen=True)
 class Quantities:
-    """Arrays by cell, or by pump and cell. NaN is unknown."""
+    """Arrays by cell, or by pump and cell. NaN is unknown.
+
+    Those of a stacked grid are by window and cell, or by pump, window and cell.
+    """
 
     edges: Floats  # of the cells, in seconds since 1970
     snapshot: bool  # a cell holds one reading at its start, not a mean over it
@@ -32,10 +35,10 @@ class Quantities:
     @classmethod
     def of(cls, grid: SignalGrid, run_share: Floats) -> "Quantities":
         """Return the quantities that the signals on a grid give. `run_share` is that of the grid."""
-        station, count = grid.station, len(grid)
+        station, shape = grid.station, grid.shape
 
         def stacked(rows: list[Floats]) -> Floats:
-            return np.reshape(rows, (len(rows), count))
+            return np.array(rows).reshape(len(rows), *shape)
 
         speed = stacked([_speed(grid, pump, share) for pump, share in zip(station.pumps, run_share, strict=True)])
         pump_flow, flow = _complete(
@@ -57,16 +60,21 @@ class Quantities:
             pump_power,
             flow,
             power,
-            grid.values[gauge.tag] if gauge else np.full(count, np.nan),
-            grid.values[level.tag] if level else np.full(count, station.usual_level),
+            grid.values[gauge.tag] if gauge else np.full(shape, np.nan),
+            grid.values[level.tag] if level else np.full(shape, station.usual_level),
             grid.get("outlet_level"),
             stacked([grid.values[signal.tag] for signal in station.side_inflows]),
         )
 
-    @cached_property
+    def of_window(self, row: int) -> "Quantities":
+        """Return those of one window, from those of a stacked grid."""
+        arrays = (getattr(self, name)[..., row, :] for name in _BY_CELL)
+        return Quantities(self.edges[row], self.snapshot, *arrays)
+
+    @property
     def step(self) -> float:
         """The length of a cell in s."""
-        return float(self.edges[1] - self.edges[0])
+        return self.edges.item(1) - self.edges.item(0)
 
     @cached_property
     def running(self) -> Mask:
@@ -82,6 +90,9 @@ class Quantities:
     def effort(self) -> Floats:
         """By cell, how many pumps' worth of full speed ran: one pump at 80 % for half the cell is 0.4."""
         return np.asarray((self.speed * self.run_share).sum(axis=0))
+
+
+_BY_CELL = [field.name for field in fields(Quantities)][2:]
 
 
 def _first_known(preferred: Floats, fallback: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Mask
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Pump, Signal, Station
 
@@ -63,12 +64,26 @@ def _more_than_spikes(samples: int) -> int:
     return max(p.FEWEST_USUAL_SAMPLES, int(p.RARE_SAMPLES * samples))
 
 
+def is_usual(values: Floats, value: float) -> bool:
+    """Return whether a signal surely reaches a value more often than spikes do. That is quicker than `usual_high`."""
+    return bool(np.count_nonzero(values >= value) >= _more_than_spikes(len(values)))
+
+
 def highest(values: Floats) -> float:
     """Return the highest value as a scale for a signal: not under 0, and not far over its usual high, as a spike is."""
     top = float(np.fmax.reduce(values, initial=0))
-    if np.count_nonzero(values >= top / p.MOST_OVER_USUAL) >= _more_than_spikes(len(values)):
+    if is_usual(values, top / p.MOST_OVER_USUAL):
         return top
     return min(top, p.MOST_OVER_USUAL * usual) if (usual := usual_high(values)) > 0 else top
+
+
+def highest_by_row(table: Floats, among: Mask) -> Floats:
+    """Return the `highest` of the values in each row of a table that are `among`."""
+    top = np.fmax.reduce(np.where(among, table, 0), axis=1, initial=0)
+    often = ((table >= top[:, None] / p.MOST_OVER_USUAL) & among).sum(axis=1)
+    for row in (often < _more_than_spikes(table.shape[1])).nonzero()[0]:  # only these can have a spike on top
+        top[row] = highest(table[row, among[row]])
+    return np.asarray(top)
 
 
 def running_value(values: Floats, noise_floor: float) -> float | None:
@@ -103,9 +118,10 @@ def share_over_threshold(values: Floats, threshold: float, snapshot: bool) -> Fl
     on = values > threshold
     share = np.where(np.isnan(values), np.nan, on)
     if not snapshot:
-        before, after = np.append(np.nan, values[:-1]), np.append(values[1:], np.nan)
-        ends = on & ((before <= threshold) | (after <= threshold))
-        inner = np.fmax(before, after)[ends]
+        padded = np.concatenate(((np.nan,), values, (np.nan,)))
+        stands = padded <= threshold
+        ends = (on & (stands[:-2] | stands[2:])).nonzero()[0]
+        inner = np.fmax(padded[ends], padded[ends + 2])
         by_neighbour = np.minimum(values[ends] / np.fmax(inner, threshold), p.MOST_SHARE_OF_A_RUN_END)
         share[ends] = np.where(inner > threshold, by_neighbour, p.SHARE_OF_A_LONE_CELL)
     return share

@@ -1,11 +1,13 @@
 """Lone readings that cannot be true, though they lie within the range of their signal."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Index, Mask
 from dutypoint.analysis.signals.grid import SignalGrid
-from dutypoint.analysis.signals.running import highest, stops, usual_high
+from dutypoint.analysis.signals.running import highest_by_row, is_usual, stops, usual_high
 from dutypoint.analysis.signals.steady import Steady
 from dutypoint.analysis.signals.step_signal import StepSignal
 from dutypoint.analysis.statistics import spread
@@ -23,8 +25,10 @@ def wild_samples(grid: SignalGrid, steps: StepSignal) -> Mask | None:
     shows in another signal at the same time. The result is None if there are none, or if the station file gives the
     signal a range of its own.
     """
-    signal, size = steps.signal, np.abs(steps.value)
-    if signal.quantity not in _FROM_ZERO or signal.valid_range:
+    if (signal := steps.signal).quantity not in _FROM_ZERO or signal.valid_range:
+        return None
+    size = np.abs(steps.value)
+    if is_usual(steps.value, np.fmax.reduce(size, initial=0) / p.WILD_RATIO):  # as in nearly all windows
         return None
     usual = grid.running_value(signal)
     if usual and signal.pump and steps.mode != "average" and signal.quantity != "energy":
@@ -66,34 +70,38 @@ def _borne_out(grid: SignalGrid, signal: Signal, start: Floats, end: Floats) -> 
     return borne_out
 
 
-def spiked_cells(signal: Signal, values: Floats, steady: Steady, run_share: Floats) -> Index:
-    """Return the cells in which a signal leaves both neighbours by far more than its noise while nothing switches."""
+def spiked_cells(signal: Signal, values: Floats, steady: Steady, run_share: Floats) -> Iterator[tuple[int, Index]]:
+    """Yield each window of a stacked grid that has spikes, by its row, with the cells that they are in.
+
+    In those the signal leaves both neighbours by far more than its noise while nothing switches.
+    """
     if signal.quantity not in _SMOOTH:
-        return np.zeros(0, int)
+        return
     calm = np.isfinite(values) & _calm(signal, steady, run_share)
-    inner = (calm[:-2] & calm[1:-1] & calm[2:]).nonzero()[0] + 1
-    centre = values[inner]
-    up, down = centre - values[inner - 1], centre - values[inner + 1]
-    height = np.where(up * down > 0, np.minimum(np.abs(up), np.abs(down)), 0)
-    if signal.quantity == "level":  # it turns sharply at every switch, but no faster than the pumps move it
-        limit = p.LEAST_LEVEL_SPIKE
-        if height.max(initial=0) > limit:
-            limit = max(limit, p.LEVEL_SPIKE_STEPS * float(np.quantile(np.abs(up), p.LEVEL_STEP_QUANTILE)))
-    elif (pumping := steady.pumping[inner]).any():
-        size = np.abs(centre[pumping] - (signal.elevation_m or 0))
-        limit = p.SPIKE_SHARE * highest(size)
-        if height.max() > limit:
-            limit = max(limit, p.SPIKE_SIGMAS * spread(up[pumping & (up != 0)]))
+    inner, pumping = calm[:, :-2] & calm[:, 1:-1] & calm[:, 2:], steady.pumping[:, 1:-1]
+    change = values[:, 1:] - values[:, :-1]
+    up, size = change[:, :-1], np.abs(change)
+    turns, height = inner & (up * change[:, 1:] < 0), np.minimum(size[:, :-1], size[:, 1:])
+    if is_level := signal.quantity == "level":
+        least = np.full(len(values), p.LEAST_LEVEL_SPIKE)
     else:
-        return inner[:0]
-    return np.asarray(inner[height > max(limit, p.ROUNDING_ERROR)])
+        least = p.SPIKE_SHARE * highest_by_row(np.abs(values[:, 1:-1] - (signal.elevation_m or 0)), inner & pumping)
+        least[~(inner & pumping).any(axis=1)] = np.inf
+    suspect = turns & (height > np.maximum(least, p.ROUNDING_ERROR)[:, None])
+    for row in suspect.any(axis=1).nonzero()[0].tolist():
+        if is_level:  # it turns sharply at every switch, but no faster than the pumps move it
+            by_noise = p.LEVEL_SPIKE_STEPS * float(np.quantile(np.abs(up[row, inner[row]]), p.LEVEL_STEP_QUANTILE))
+        else:
+            by_noise = p.SPIKE_SIGMAS * spread(up[row, inner[row] & pumping[row] & (up[row] != 0)])
+        if len(cells := (suspect[row] & (height[row] > by_noise)).nonzero()[0] + 1):
+            yield row, cells
 
 
 def _calm(signal: Signal, steady: Steady, run_share: Floats) -> Mask:
     """Return the cells in which this signal has no reason to leap."""
     match signal.quantity:
         case "level":
-            return np.ones(len(steady.pumping), bool)
+            return np.ones(steady.pumping.shape, bool)
         case "discharge_pressure":  # waves go on ringing after a stop
             return steady.pumping
         case "flow":  # it dies away after a stop, but does not leap

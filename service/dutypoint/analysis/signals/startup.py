@@ -24,8 +24,7 @@ def startup_inertance(grid: SignalGrid, quantities: Quantities, steady: Steady, 
     if not meter or not gauge:
         return None
     flow, head, edges = grid.steps[meter.tag], grid.steps[gauge.tag], quantities.edges
-    pumping = np.flatnonzero(steady.pumping)
-    if max(flow.interval, head.interval) > p.STARTUP_LOG or not len(pumping):
+    if max(flow.interval, head.interval) > p.STARTUP_LOG or not len(pumping := np.flatnonzero(steady.pumping)):
         return None
     found, running = [], quantities.running
     last_still = np.flatnonzero(steady.standing[:-1] & running[1:] & (edges[1:-1] >= window.start))

@@ -7,10 +7,10 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask, following, previous
+from dutypoint.analysis.groups import Groups
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.analysis.signals.running import highest
 from dutypoint.analysis.signals.step_signal import StepSignal
-from dutypoint.analysis.statistics import median
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.friction import area
 from dutypoint.station import Station
@@ -22,6 +22,10 @@ class Steady:
 
     pumping: Mask
     standing: Mask
+
+    def of_window(self, row: int) -> "Steady":
+        """Return those of one window, from those of a stacked grid."""
+        return Steady(self.pumping[row], self.standing[row])
 
 
 def settling_time(station: Station) -> float:
@@ -52,11 +56,11 @@ def find_steady(quantities: Quantities, settling: float, heard: Mask) -> Steady:
 
     A disturbance is a start or a stop, a jump in speed or in side inflow, or a gap that may hide one of those.
     """
-    step, edges, run_share = quantities.step, quantities.edges, quantities.run_share
-    on = run_share > 0
+    step, run_share = quantities.step, quantities.run_share
+    opens, closes, on = quantities.edges[..., :-1], quantities.edges[..., 1:], run_share > 0
     switched, jumped = (on != previous(on)).any(axis=0), _jumps(quantities)
     # The latest moment at which each cell's disturbance can have happened, if it has one.
-    moment = np.where(switched | jumped, edges[:-1], -np.inf)
+    moment = np.where(switched | jumped, opens, -np.inf)
     if quantities.snapshot:
         # A pump slows down before it shows as off, so the last reading of a run is suspect.
         spoilt = (on & ~following(on)).any(axis=0) & (step <= settling)
@@ -66,7 +70,7 @@ def find_steady(quantities: Quantities, settling: float, heard: Mask) -> Steady:
         spoilt = mixed | following(jumped)
         if step >= p.SLOW_LOG:  # no drive turns this slowly, so the pump stood for part of the time
             spoilt = spoilt | (on & (quantities.speed < p.SLOWEST_DRIVE)).any(axis=0)
-        moment = np.where(mixed, edges[:-1] + step * _last_switch_within(run_share, partly), moment)
+        moment = np.where(mixed, opens + step * _last_switch_within(run_share, partly), moment)
         # A switch that the cell before has placed already shows in this one too.
         moment[switched & previous(mixed) & ~mixed & ~jumped] = -np.inf
         settling = max(settling - p.DILUTED_TRANSIENT * step, 0)
@@ -75,9 +79,9 @@ def find_steady(quantities: Quantities, settling: float, heard: Mask) -> Steady:
     lone = ~known & previous(known) & following(known) & (previous(on) == following(on)).all(axis=0)
     lone &= step <= p.QUICK_LOG
     moment[lone | previous(lone)] = -np.inf
-    moment[~known & ~lone] = edges[1:][~known & ~lone]
-    moment[0] = edges[1]
-    calm = heard & known & ~spoilt & (edges[:-1] - np.maximum.accumulate(moment) >= settling)
+    moment[~known & ~lone] = closes[~known & ~lone]
+    moment[..., 0] = closes[..., 0]
+    calm = heard & known & ~spoilt & (opens - np.maximum.accumulate(moment, axis=-1) >= settling)
     return Steady(calm & quantities.running, calm & quantities.standing)
 
 
@@ -93,14 +97,22 @@ def steady_at_polls(quantities: Quantities, status: Sequence[StepSignal], settli
 
 
 def drawing_air(quantities: Quantities) -> Mask:
-    """Return the cells in which the well is pumped down far under the level at which the pumps usually stop.
+    """Return by window and cell where the well is pumped down far under the level at which the pumps usually stop.
 
     That is done to clear it of floating fat, and the pump then draws air.
     """
-    at_stops = quantities.level[quantities.standing & previous(quantities.running) & np.isfinite(quantities.level)]
-    if quantities.step > p.QUICK_LOG or len(at_stops) < p.LEAST_FOR_A_MEDIAN:
-        return np.zeros(len(quantities.level), bool)
-    return np.asarray(quantities.level < median(at_stops) - p.DRAWS_AIR_UNDER)
+    if quantities.step > p.QUICK_LOG:
+        return np.zeros(quantities.level.shape, bool)
+    at_stops = quantities.standing & previous(quantities.running) & np.isfinite(quantities.level)
+    windows = Groups.of_rows(at_stops)
+    usual = np.where(windows.sizes < p.LEAST_FOR_A_MEDIAN, np.nan, windows.medians(quantities.level[at_stops]))
+    return np.asarray(quantities.level < usual[:, None] - p.DRAWS_AIR_UNDER)
+
+
+def highest_side_inflows(quantities: Quantities) -> Floats:
+    """Return the `highest` of each side inflow in m3/s, shaped as `Quantities.side` but with one cell."""
+    side = quantities.side
+    return np.array([highest(inflow) for inflow in side.reshape(-1, side.shape[-1])]).reshape(*side.shape[:-1], 1)
 
 
 def _last_switch_within(run_share: Floats, partly: Mask) -> Floats:
@@ -114,9 +126,9 @@ def _last_switch_within(run_share: Floats, partly: Mask) -> Floats:
 def _jumps(quantities: Quantities) -> Mask:
     """Return the cells in which a side inflow, or on a quick log the speed of a running pump, differs from before."""
     side, whole = quantities.side, quantities.run_share == 1
-    scale = np.array([max(highest(inflow), p.SMALL_FLOW) for inflow in side])[:, None]
+    scale = np.maximum(highest_side_inflows(quantities), p.SMALL_FLOW)
     jumped = (np.abs(side - previous(side)) > p.SIDE_INFLOW_JUMP * scale).any(axis=0)
     if quantities.step <= p.QUICK_LOG:
-        speed = np.where(whole & previous(whole), quantities.speed, np.nan)
-        jumped |= (np.abs(speed - previous(speed)) > p.SPEED_JUMP).any(axis=0)
+        speed, settled = quantities.speed, whole & previous(whole)
+        jumped |= ((np.abs(speed - previous(speed)) > p.SPEED_JUMP) & settled & previous(settled)).any(axis=0)
     return np.asarray(jumped)

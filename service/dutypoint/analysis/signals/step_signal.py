@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import Mask, differences
+from dutypoint.analysis.arrays import Index, Mask, differences
 from dutypoint.analysis.signals.codes import Codes
 from dutypoint.analysis.signals.counters import Counter
 from dutypoint.analysis.signals.ranges import error_codes, possible_range
@@ -13,7 +13,7 @@ from dutypoint.analysis.signals.window import Window
 from dutypoint.analysis.statistics import median
 from dutypoint.domain.samples import MICROSECONDS, Quality, Series
 from dutypoint.domain.units import HOUR, MINUTE
-from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats
+from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats, Values
 from dutypoint.station import Signal, Station
 from dutypoint.station.models import CounterRate, Logging
 
@@ -34,6 +34,7 @@ class StepSignal:
     start: Floats
     end: Floats
     value: Floats  # NaN where the sample cannot be used
+    is_regular: bool = False  # each sample is known to last for exactly the interval, until the next
 
     def without(self, samples: Mask) -> "StepSignal":
         """Return it with some samples made unusable."""
@@ -58,11 +59,15 @@ class StepSignal:
         return np.where((last >= 0) & (times < self.end[last]), self.value[last], np.nan)
 
     def means(self, edges: Floats) -> Floats:
-        """Return the time-weighted mean between each two edges; NaN where too little of that time has a value."""
+        """Return the time-weighted mean between each two edges of a grid; NaN where too little of that has a value."""
         first = int(self.start.searchsorted(edges[0]))
         own = slice(first, first + len(edges) - 1)
-        if np.array_equal(self.start[own], edges[:-1]) and np.array_equal(self.end[own], edges[1:]):
-            return self.value[own].copy()  # each sample is a cell, as in most logs
+        if self.is_regular and own.stop <= len(self.start):
+            are_cells = self.start[first] == edges[0] and self.end[own.stop - 1] == edges[-1]
+        else:
+            are_cells = np.array_equal(self.start[own], edges[:-1]) and np.array_equal(self.end[own], edges[1:])
+        if are_cells:  # as in most logs
+            return self.value[own].copy()
         total, seconds = map(differences, self.integrals(edges))
         covered = seconds >= p.LEAST_CELL_COVERAGE * differences(edges)
         return np.asarray(np.divide(total, seconds, out=np.full(len(total), np.nan), where=covered))
@@ -77,6 +82,7 @@ class Readings:
     series: Series
     start: Floats  # in seconds since 1970
     gaps: Floats  # s until the next sample
+    uneven: Index  # the samples whose gap is not the interval of the log
     raw: Floats  # as logged; NaN unless its quality is good
     value: Floats  # as in a `StepSignal`
     outside: Mask  # of the signal's range
@@ -98,26 +104,25 @@ class Readings:
         value[outside] = np.nan
         coded = not signal.valid_range and np.fmax.reduce(np.abs(raw), initial=0) >= min(p.ERROR_CODES)
         gaps = differences(np.concatenate((start, (np.inf,))))
-        return cls(station, signal, series, start, gaps, raw, value, outside, bool(coded))
+        uneven = (gaps != station.logging_of(signal).interval).nonzero()[0]
+        return cls(station, signal, series, start, gaps, uneven, raw, value, outside, bool(coded))
 
     def within(self, window: Window, codes: Codes | None = None, count: int | None = None) -> tuple[StepSignal, Mask]:
         """Return what `step_signal` does, from the first `count` samples or from all."""
         signal, log = self.signal, self.station.logging_of(self.signal)
-        part = slice(*self.series.time[:count].searchsorted(_stamps(log, window)))
-        start, gaps, value, outside = self.start[part], self.gaps[part].copy(), self.value[part], self.outside[part]
-        gaps[-1:] = np.inf
-        if log.mode == "on_change":
-            interval, span = 0.0, np.minimum(gaps, log.hold)
+        part = slice(*self.series.time[:count].searchsorted(_stamps(log, window)).tolist())
+        start, value, outside = self.start[part], self.value[part], self.outside[part]
+        next_uneven = self.uneven[self.uneven.searchsorted(part.start)] if len(start) else -np.inf
+        span: Values
+        if is_regular := bool(log.mode != "on_change" and log.interval and next_uneven >= part.stop - 1):
+            interval = span = log.interval or 0.0
         else:
-            interval = log.interval or 0.0
-            if log.mode == "instant" and len(gaps) > 2 and gaps[:-1].max() > interval:
-                interval = max(interval, median(gaps[:-1]))
-            span = np.where(gaps <= p.LATE_SAMPLE * interval, gaps, interval)
+            interval, span = _spans(log, self.gaps[part])
         if codes:
             value, outside = codes.read(self.raw[part])[0], np.zeros(len(start), bool)
         elif self.has_error_codes and (coded := error_codes(self.raw[part])) is not None:
             value, outside = np.where(coded, np.nan, value), outside | coded
-        return StepSignal(signal, log.mode, interval, start, start + span, value), outside
+        return StepSignal(signal, log.mode, interval, start, start + span, value, is_regular), outside
 
 
 def step_signal(
@@ -132,6 +137,18 @@ def step_signal(
         return _rate_of_a_counter(station, signal, series, window)
     own = series.between(*_stamps(station.logging_of(signal), window))
     return Readings.of(station, signal, own).within(window, codes)
+
+
+def _spans(log: Logging, gaps: Floats) -> tuple[float, Floats]:
+    """Return the true interval of a log in s, and for how long each sample holds, from the `gaps` after them."""
+    gaps = gaps.copy()
+    gaps[-1:] = np.inf  # what comes after the window must not bear on it
+    if log.mode == "on_change":
+        return 0.0, np.minimum(gaps, log.hold)
+    interval = log.interval or 0.0
+    if log.mode == "instant" and len(gaps) > 2 and gaps[:-1].max() > interval:
+        interval = max(interval, median(gaps[:-1]))
+    return interval, np.where(gaps <= p.LATE_SAMPLE * interval, gaps, interval)
 
 
 def _stamps(log: Logging, window: Window) -> tuple[int, int]:

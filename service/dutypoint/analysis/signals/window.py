@@ -84,3 +84,8 @@ def _reach(station: Station) -> tuple[float, float]:
 def first_day_touched(station: Station, stamp: int) -> date:
     """Return the first day on which a sample can bear. A mean that is stamped at its end speaks for the time before."""
     return local(station, (stamp - stamps_needed(station, Window(0, 0))[1]) / MICROSECONDS).date()
+
+
+def windows_at_once(cells: int) -> int:
+    """Return how many windows of so many cells may be worked on together, so that they take little memory."""
+    return min(max(p.CELLS_AT_ONCE // cells, 1), p.MOST_WINDOWS_AT_ONCE)

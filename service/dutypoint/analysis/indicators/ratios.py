@@ -1,0 +1,47 @@
+"""PIs that are a ratio of two sums over the working points, for the station and each pump in many windows at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Index, Mask, previous, pump_sets
+from dutypoint.analysis.condition.pool import Pool
+from dutypoint.analysis.groups import Groups
+from dutypoint.analysis.statistics import Estimate, inliers, ratio_estimates
+from dutypoint.hydraulics import Floats
+
+
+@dataclass(frozen=True)
+class Ratios:
+    """There is a group for each owner in each window. The owners are the station, and then its pumps."""
+
+    pool: Pool
+    groups: Groups
+    chosen: Index  # the pool's points that count, one group after the other
+    pis: list[Estimate | None]  # by group
+
+    @classmethod
+    def of(cls, pool: Pool, top: Floats, bottom: Floats, among: Mask) -> "Ratios":
+        """Return Σ top / Σ bottom over the points that are `among` and no outliers. All three are by owner and point.
+
+        A point is held against those at which the same pumps run, since another set may well have another ratio.
+        """
+        points, (owner, chosen) = pool.points, among.nonzero()
+        numbers, top, bottom = owner * pool.windows.count + pool.windows.numbers[chosen], top[among], bottom[among]
+        alike = numbers * 2 ** len(points.on) + pump_sets(points.on)[chosen]
+        order = alike.argsort(kind="stable")
+        sets, kept = (alike[order] != previous(alike[order])).cumsum(), np.empty(len(order), bool)
+        kept[order] = inliers((top / bottom)[order], p.RATIO_OUTLIER, Groups(sets, int(sets.max(initial=0)) + 1))
+        groups, chosen = Groups(numbers[kept], len(among) * pool.windows.count), chosen[kept]
+        pis = ratio_estimates(top[kept], bottom[kept], points.seconds[chosen], points.time[chosen], groups)
+        return cls(pool, groups, chosen, pis)
+
+    def number(self, place: int, pump: int | None) -> int:
+        """Return the group of a pump, or of the station, in the window at a place."""
+        return (0 if pump is None else pump + 1) * self.pool.windows.count + place
+
+    def seconds(self, number: int) -> Floats:
+        """Return the seconds of pumping of each point in a group."""
+        first, stop = self.groups.bounds[number : number + 2].tolist()
+        return self.pool.points.seconds[self.chosen[first:stop]]
