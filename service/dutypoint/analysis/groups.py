@@ -28,6 +28,7 @@ class Groups:
         self.count = count
         self.bounds = numbers.searchsorted(np.arange(count + 1))  # where each group begins, and where the last ends
         self.sizes = self.bounds[1:] - self.bounds[:-1]
+        self._are_filled = np.count_nonzero(self.sizes) == count
 
     @classmethod
     def of_parts(cls, parts: Iterable[Sized]) -> "Groups":
@@ -67,7 +68,11 @@ class Groups:
 
     def sums(self, values: Floats | Mask) -> Floats:
         """Return the sum of each group, which is 0 for an empty one."""
-        return np.bincount(self.numbers, values, self.count).astype(float, copy=False)
+        if self._are_filled:
+            return np.add.reduceat(values, self.bounds[:-1], dtype=float)
+        sums, filled = np.zeros(self.count), self.sizes > 0
+        sums[filled] = np.add.reduceat(values, self.bounds[:-1][filled], dtype=float)
+        return sums
 
     def averages(self, values: Floats, weights: Floats) -> Floats:
         """Return the weighted mean of each group. It is NaN for an empty one, and if any value is."""

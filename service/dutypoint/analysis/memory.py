@@ -1,6 +1,7 @@
 """All that a verdict takes from earlier days. It is stored with each day, so that work can resume at any of them."""
 
 import datetime as dt
+from bisect import bisect_right
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import AliasChoices, BaseModel, Field
@@ -174,6 +175,10 @@ class Memory(BaseModel, extra="allow"):
         """Take from the memory of the day before all that its verdict wrote, since that came after this was copied."""
         vars(self).update({name: getattr(before, name) for name in _OF_VERDICTS}, states=dict(before.states))
         self.of_kind.update(before.of_kind)
+
+    def trend_after(self, time: float) -> list[TrendDay]:
+        """Return the days of the trend that end after a time."""
+        return self.trend[bisect_right(self.trend, time, key=lambda day: day.time) :]
 
     def pump(self, pump: str) -> PumpMemory:
         """Return what is remembered of a pump. One that has not been seen yet is as in the reference."""

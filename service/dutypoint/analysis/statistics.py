@@ -11,6 +11,8 @@ from dutypoint.analysis.groups import Groups
 from dutypoint.domain.units import HOUR
 from dutypoint.hydraulics import Floats
 
+_FEW_COLUMNS = 1000  # under this, sorting them is quicker than the calls that spare it
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -186,10 +188,25 @@ def _median_of_neighbours(values: Floats, groups: Groups) -> Floats:
     size = p.OUTLIER_NEIGHBOURS
     if (count := len(values) - size + 1) < 1:
         return values * np.nan
-    rows = np.empty((count, size))
-    for shift in range(size):
-        rows[:, shift] = values[shift : shift + count]
-    rows.sort()
+    medians = _medians_across([values[shift : shift + count] for shift in range(size)])
     first = np.maximum(np.arange(len(values)) - size // 2, groups.each(groups.bounds[:-1]))
-    medians = rows[:, size // 2].take(np.minimum(first, groups.each(groups.bounds[1:] - size)), mode="clip")
+    medians = medians.take(np.minimum(first, groups.each(groups.bounds[1:] - size)), mode="clip")
     return np.where(groups.each(groups.sizes < size), np.nan, medians)
+
+
+def _medians_across(rows: list[Floats]) -> Floats:
+    """Return the median of each column of an odd number of rows. Sorting so many short columns would take far longer.
+
+    Of over half the rows and one more, neither the lowest nor the highest value can be the median. So those two are
+    dropped, the next row is added, and so on until one is left.
+    """
+    if len(rows[0]) < _FEW_COLUMNS:
+        return np.sort(np.array(rows).T)[:, len(rows) // 2]
+    kept, waiting = rows[: len(rows) // 2 + 2], rows[len(rows) // 2 + 2 :]
+    while len(kept) > 1:
+        low, high, between = np.minimum(kept[0], kept[1]), np.maximum(kept[0], kept[1]), []
+        for row in kept[2:]:
+            between.append(np.minimum(np.maximum(row, low), high))
+            low, high = np.minimum(low, row), np.maximum(high, row)
+        kept, waiting = between + waiting[:1], waiting[1:]
+    return kept[0]

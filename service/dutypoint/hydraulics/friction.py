@@ -41,10 +41,11 @@ def summed_friction_factors(reynolds: Floats, weights: Floats) -> tuple[Floats, 
     It is read from a Moody chart that is drawn once, and is within 0.01 % of `friction_factor`.
     """
     log_reynolds, log_relative, chart = _moody_chart()
-    place = np.interp(np.log(np.maximum(reynolds, 1)), log_reynolds, np.arange(len(log_reynolds)))
-    row = np.minimum(np.nan_to_num(place).astype(int), len(log_reynolds) - 2)
+    place = np.interp(np.log(np.maximum(reynolds, 1)), log_reynolds, np.arange(len(log_reynolds), dtype=float))
+    row = np.fmin(place, len(log_reynolds) - 2).astype(int)
     upper = weights * (place - row)
-    first, rows = int(row.min()), int(np.ptp(row)) + 2
+    first = int(row.min())
+    rows = int(row.max()) - first + 2
     by_row = np.bincount(row - first, weights - upper, rows) + np.bincount(row - first + 1, upper, rows)
     return log_relative, by_row @ chart[first : first + rows]
 

@@ -16,6 +16,7 @@ from dutypoint.hydraulics import Floats, Values
 from dutypoint.hydraulics.pump import PumpCurve
 
 _STANDING = 1e-6  # stands in for a speed of zero
+_MANY_STATES = 500  # from this many, searching each table is quicker than comparing with all its steps
 _AROUND = np.arange(4)  # the ends of a step and of its neighbours, into which the true friction may move the point
 
 
@@ -45,8 +46,7 @@ class LonePumps:
         `pump` is the row of the one that runs, `lift` the static lift in m, and `factor` multiplies the friction.
         """
         squared, size = np.maximum(speed, _STANDING) ** 2, self.lifts.shape[1]
-        spare = self.lifts[:, 2:-2][pump] - np.asarray(factor)[..., None] * self.frictions[:, 2:-2][pump]
-        first = (spare > (lift / squared)[..., None]).sum(axis=-1)
+        first = self._steps_under(pump, lift / squared, factor)
         places = np.add.outer(_AROUND, pump * size + first)
         flow = speed * self.rated_flows.take(places)
         loss = factor * self.friction(flow)
@@ -60,3 +60,12 @@ class LonePumps:
         fall = above - surplus.take(before + first.size) - bend
         share = 2 * above / np.maximum(fall + np.sqrt(fall * fall + 4 * bend * above), _STANDING**2)
         return np.where(missed, np.nan, low + np.minimum(share, 1) * (flow.take(before + first.size) - low))
+
+    def _steps_under(self, pump: NDArray[np.integer[Any]], lift: Floats, factor: Values) -> NDArray[np.integer[Any]]:
+        """Return by state at how many inner steps the pump has over `lift` to spare, after `factor` × the friction."""
+        lifts, frictions = self.lifts[:, 2:-2], self.frictions[:, 2:-2]
+        if lift.size < _MANY_STATES or np.ndim(factor):
+            spare = lifts[pump] - np.asarray(factor)[..., None] * frictions[pump]
+            return np.asarray((spare > lift[..., None]).sum(axis=-1))
+        by_pump = [np.sort(-spare).searchsorted(-np.fmin(lift, np.inf)) for spare in lifts - factor * frictions]
+        return np.asarray(sum(np.where(pump == i, steps, 0) for i, steps in enumerate(by_pump)))

@@ -237,7 +237,7 @@ def _static_head_moved(witnesses: Witnesses, main: MainCondition) -> bool:
 def _remember_sudden_losses(condition: Condition) -> None:
     """Note for each pump how much of its loss came within its last two days of running, for as long as it lasts."""
     memory, now = condition.memory, condition.observation.window.end
-    recent = [day for day in memory.trend if now - day.time <= p.SUDDEN_LOSS_LOOKBACK]
+    recent = memory.trend_after(np.nextafter(now - p.SUDDEN_LOSS_LOOKBACK, 0))
     for name, loss in condition.pump_losses.items():
         earlier = [day.pump_losses[name] for day in recent if name in day.pump_losses]
         rise, pump = loss - min(earlier[-2:], default=loss), memory.pump(name)
@@ -255,7 +255,7 @@ def _remember_trend(condition: Condition) -> None:
         main_loss=condition.main and round(condition.main_loss, 4),
         pump_losses={name: round(loss, 4) for name, loss in condition.pump_losses.items()},
     )
-    memory.trend = [*(day for day in memory.trend if now - day.time < p.DAYS_REMEMBERED * DAY), today]
+    memory.trend = [*memory.trend_after(now - p.DAYS_REMEMBERED * DAY), today]
     if len(memory.trend) > p.PUMP_DAYS_REMEMBERED:  # the memory is stored with every day, so it is kept small
         old = -p.PUMP_DAYS_REMEMBERED - 1
         memory.trend[old] = memory.trend[old].model_copy(update={"pump_losses": {}})

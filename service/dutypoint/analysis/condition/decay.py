@@ -51,7 +51,10 @@ def follow_runs(pool: Pool, place: int) -> list[Finding]:
                 ended.append((pump.id, run))
                 run = None
             if stretch.on and (run or stretch.is_last or stretch.end - stretch.start >= p.SHORTEST_DECAY_RUN):
-                run, rows = run or Run(start=stretch.start, end=stretch.end), pool.once(_rows, i)[place]
+                run, rows = (
+                    run or Run(start=stretch.start, end=stretch.end, first_hour=[], last_hour=[]),
+                    pool.once(_rows, i)[place],
+                )
                 _extend(run, stretch.end, rows[slice(*rows[:, _TIME].searchsorted([stretch.start, stretch.end]))])
         if run and window.end - run.end > longest_gap:
             ended.append((pump.id, run))
@@ -101,7 +104,7 @@ def _finding(condition: Condition, pump: str, run: Run, ongoing: bool) -> Findin
 
 def _efficiencies(rows: list[list[float]]) -> Floats:
     table = np.array(rows)
-    return np.maximum(np.average(table[:, _EFFICIENCIES], axis=0, weights=table[:, _SECONDS]), TINY)
+    return np.asarray(np.maximum(table[:, _SECONDS] @ table[:, _EFFICIENCIES] / table[:, _SECONDS].sum(), TINY))
 
 
 def _extend(run: Run, end: float, rows: Floats) -> None:

@@ -35,7 +35,7 @@ def high_water(condition: Condition, totals: Totals, kind: Mark) -> HighWater:
     station, quantities, seconds = condition.station, condition.observation.quantities, condition.observation.seconds
     if getattr(station.wet_well, _KEYS[kind]) is None:
         return HighWater(None, Message("Needs wet_well.{key} in the station file.", key=_KEYS[kind]))
-    if not station.level_signal or not seconds[np.isfinite(quantities.level)].any():
+    if not station.level_signal or not np.isfinite(quantities.level) @ seconds:
         return HighWater(None, condition.instruments.why_not(LEVEL) or needed(Message("a level signal")))
     if not len(cells := _cells_over(condition, kind)):
         return HighWater(0.0)

@@ -64,7 +64,7 @@ def outside_baseline(condition: Condition) -> Finding | None:
         return None
     flow, (low, high) = points.flow * HOUR, covered
     outside = (flow < low * (1 - p.OUTSIDE_BASELINE)) | (flow > high * (1 + p.OUTSIDE_BASELINE))
-    if 2 * np.average(outside, weights=points.seconds) <= 1:
+    if not outside.any() or 2 * np.average(outside, weights=points.seconds) <= 1:
         return None
     message = Message(
         "Most pumping was around {flow:g} m3/h, outside the {low:g} to {high:g} m3/h that the baseline covers, "

@@ -79,16 +79,10 @@ def _summed(condition: Condition) -> Totals:
     metered = quantities.flow * np.nan if drifted else quantities.flow
     pump_flow = quantities.pump_flow * np.nan if drifted else quantities.pump_flow
 
-    by_curves = _flows_by_curves(condition, np.isnan(pump_flow).any(axis=0) & (seconds > 0))
-    flow = np.where(np.isnan(metered) & bool(station.pumps), by_curves.sum(axis=0), metered)
-    flow = np.where(np.isnan(flow), quantities.flow, flow)
-    if quantities.step < p.SLOW_LOG:  # what a meter shows past shut check valves is its zero error
-        flow = np.where(quantities.standing & (flow > 0) & (flow < p.METER_TOLERANCE * highest(flow)), 0, flow)
-    volumes = np.where(np.isnan(flow), 0, flow * seconds)
-    volume, unmetered = float(volumes.sum()), float(volumes @ np.isnan(metered))
-    flow = _bridged(flow, quantities.step)
-    share = by_curves / np.maximum(by_curves.sum(axis=0), TINY)
-    pump_flow = np.where(np.isnan(pump_flow), np.where(run_share == 0, 0, flow * share), pump_flow)
+    if np.isnan(metered).any() or np.isnan(pump_flow).any():
+        flow, pump_flow, is_derived = _completed(condition, metered, pump_flow)
+    else:
+        flow, is_derived = _without_zero_error(quantities, metered), False
     if condition.reference.baseline.by_speed:  # the speed of the working points then says how long a pump ran
         speeds = [median(speed[speed > 0]) for speed in condition.points.speed]
         run_share = np.where(run_share == 0, 0, np.minimum(run_share * quantities.speed / np.array(speeds)[:, None], 1))
@@ -104,7 +98,27 @@ def _summed(condition: Condition) -> Totals:
     }
     running = run_share.sum(axis=0) if station.pumps else flow * np.nan
     whole = _sums(flow, _bridged(quantities.power, quantities.step), running, seconds)
-    return Totals(whole, pumps, flow, volume_is_derived=unmetered > p.DERIVED_VOLUME_SHARE * volume > 0)
+    return Totals(whole, pumps, flow, is_derived)
+
+
+def _completed(condition: Condition, metered: Floats, pump_flow: Floats) -> tuple[Floats, Floats, bool]:
+    """Return the flows in m3/s of the station and its pumps with their gaps filled, and `volume_is_derived`."""
+    quantities, seconds = condition.observation.quantities, condition.observation.seconds
+    by_curves = _flows_by_curves(condition, np.isnan(pump_flow).any(axis=0) & (seconds > 0))
+    flow = np.where(np.isnan(metered) & bool(condition.station.pumps), by_curves.sum(axis=0), metered)
+    flow = _without_zero_error(quantities, np.where(np.isnan(flow), quantities.flow, flow))
+    volumes = np.where(np.isnan(flow), 0, flow * seconds)
+    volume, unmetered = float(volumes.sum()), float(volumes @ np.isnan(metered))
+    flow, share = _bridged(flow, quantities.step), by_curves / np.maximum(by_curves.sum(axis=0), TINY)
+    pump_flow = np.where(np.isnan(pump_flow), np.where(quantities.run_share == 0, 0, flow * share), pump_flow)
+    return flow, pump_flow, unmetered > p.DERIVED_VOLUME_SHARE * volume > 0
+
+
+def _without_zero_error(quantities: Quantities, flow: Floats) -> Floats:
+    """Return a flow by cell without the little that a meter shows past shut check valves."""
+    if quantities.step >= p.SLOW_LOG or not (past_valves := quantities.standing & (flow > 0)).any():
+        return flow
+    return np.where(past_valves & (flow < p.METER_TOLERANCE * highest(flow)), 0, flow)
 
 
 def _by_running_time(condition: Condition, run_share: Floats) -> Totals:

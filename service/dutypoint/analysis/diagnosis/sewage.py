@@ -211,7 +211,8 @@ def _main_loss(condition: Condition) -> MainLoss | None:
         ]
     first, second, *_ = weighing.ranked
     told = condition.memory.episode and condition.memory.episode.cause == first  # that lead is no evidence
-    close = weighing.odds[first] - weighing.odds[second] < p.CLOSE_CALL + p.ODDS_IF_TOLD_BEFORE * bool(told)
+    lead = weighing.odds[first] - weighing.odds[second] + p.ROUNDING_ERROR  # round weights often meet the limit exactly
+    close = lead < p.CLOSE_CALL + p.ODDS_IF_TOLD_BEFORE * bool(told)
     return MainLoss(condition, evidence + weighing.signs, likeliest=first, rival=second if close else None)
 
 

@@ -16,9 +16,10 @@ from dutypoint.hydraulics import Floats
 class Ratios:
     """There is a group for each owner in each window. The owners are the station, and then its pumps."""
 
-    pool: Pool
+    windows: int  # how many there are
     groups: Groups
     chosen: Index  # the pool's points that count, one group after the other
+    seconds: list[Floats]  # by group, those of pumping for each of its points
     pis: list[Estimate | None]  # by group
 
     @classmethod
@@ -34,14 +35,9 @@ class Ratios:
         sets, kept = (alike[order] != previous(alike[order])).cumsum(), np.empty(len(order), bool)
         kept[order] = inliers((top / bottom)[order], p.RATIO_OUTLIER, Groups(sets, int(sets.max(initial=0)) + 1))
         groups, chosen = Groups(numbers[kept], len(among) * pool.windows.count), chosen[kept]
-        pis = ratio_estimates(top[kept], bottom[kept], points.seconds[chosen], points.time[chosen], groups)
-        return cls(pool, groups, chosen, pis)
+        pis = ratio_estimates(top[kept], bottom[kept], seconds := points.seconds[chosen], points.time[chosen], groups)
+        return cls(pool.windows.count, groups, chosen, [seconds[own] for own in groups.slices()], pis)
 
     def number(self, place: int, pump: int | None) -> int:
         """Return the group of a pump, or of the station, in the window at a place."""
-        return (0 if pump is None else pump + 1) * self.pool.windows.count + place
-
-    def seconds(self, number: int) -> Floats:
-        """Return the seconds of pumping of each point in a group."""
-        first, stop = self.groups.bounds[number : number + 2].tolist()
-        return self.pool.points.seconds[self.chosen[first:stop]]
+        return (0 if pump is None else pump + 1) * self.windows + place

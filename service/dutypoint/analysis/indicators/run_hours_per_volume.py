@@ -43,7 +43,7 @@ def compare(inputs: Inputs, pump: str | None) -> Comparison:
         # One pump's hours may all fall in the main's worst ones, which is no reason for red.
         thresholds=(orange, None if pump else red),
         basis=inputs.basis(pump),
-        seconds=ratios.seconds(own),
+        seconds=ratios.seconds[own],
     )
 
 

@@ -33,7 +33,7 @@ def compare(inputs: Inputs, pump: str | None) -> Comparison:
         pi=pi.widened(inputs.tolerance(pump)),
         thresholds=(1 / (1 + p.EXTRA_ENERGY_AT_ORANGE), None),
         basis=inputs.basis(pump),
-        seconds=ratios.seconds(own),
+        seconds=ratios.seconds[own],
     )
 
 

@@ -140,7 +140,7 @@ def _not_looked_at(condition: Condition) -> Message | None:
     window = condition.observation.window
     # A coarse log gives points for any sound run, so there a whole day without them is itself a bad sign.
     holds = not baseline.is_coarse or condition.observation.covered_seconds < p.LEAST_COVERAGE_TO_LEARN * DAY
-    recent = [day for day in condition.memory.trend if holds and day.time > window.end - p.A_LOOK_HOLDS]
+    recent = condition.memory.trend_after(window.end - p.A_LOOK_HOLDS) if holds else []
     judged = {*condition.roughly_judged, *condition.pump_losses, *(name for day in recent for name in day.pump_losses)}
     judged |= {name for name, pump in condition.pumps.items() if pump.strength}
     running = condition.observation.running_seconds
@@ -153,7 +153,7 @@ def _not_looked_at(condition: Condition) -> Message | None:
 def _weak_pump_may_rest(condition: Condition) -> bool:
     """Return whether pumps without signals were weak in all runs of a day, and each has not had a day since."""
     since = condition.observation.window.end - (len(condition.station.pumps) - 1 / 2) * DAY
-    losses = [list(day.pump_losses.values()) for day in condition.memory.trend if day.time > since]
+    losses = [list(day.pump_losses.values()) for day in condition.memory.trend_after(since)]
     return any(len(own) == 1 and own[0] > 1 - p.CAPACITY_LEFT[0] for own in losses)
 
 

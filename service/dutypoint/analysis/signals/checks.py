@@ -124,6 +124,8 @@ class DataChecks:
         lag = self.grid.station.logging_of(signal).lag
         first = series.time.searchsorted(round((steps.start[0] + lag) * MICROSECONDS) - 1)
         part = series[first : first + len(steps.start)]  # as logged, since the range has cut off most of it
+        if not (part.value > 0 if signal.reversed else part.value < 0).any():
+            return False
         flow = np.where(part.quality == Quality.GOOD.value, part.value, np.nan) * signal.si.factor
         if not is_reversed(self.grid, steps, -flow if signal.reversed else flow):
             return False
@@ -185,8 +187,6 @@ class DataChecks:
 
     def report_gaps(self) -> dict[str, Message]:
         """Report the gaps. Return by tag what ails each signal that was of no use for most of the window."""
-        if not any(np.isnan(values).any() for values in self.grid.values.values()):
-            return {}
         seconds, live = self.grid.seconds_in(self.window), self.grid.live()
         self._gap(None, ~live, seconds)
         unusable, out = {}, [pump.id for pump in self.grid.station.pumps if not pump.in_service]

@@ -74,7 +74,9 @@ def _checked(station: Station, batch: Batch, window: Window) -> _Checked:
 
 def _observed(station: Station, stack: Sequence[_Checked]) -> Iterator[Observation]:
     windows, heard = [own.checks.window for own in stack], np.array([own.checks.grid.heard() for own in stack])
-    table, steady = _without_spikes(station, stack, heard)
+    stacked = SignalGrid.stacked([own.checks.grid for own in stack])
+    table, steady = _without_spikes(stacked, stack, heard)
+    has_gaps = np.any([np.isnan(values).any(axis=1) for values in stacked.values.values()], axis=0)
     starts, ends = np.array([(window.start, window.end) for window in windows]).T[..., None]
     seconds = np.diff(np.minimum(np.maximum(table.edges, starts), ends))
     inside = (table.edges[:, :-1] >= starts) & (seconds > 0)
@@ -106,8 +108,8 @@ def _observed(station: Station, stack: Sequence[_Checked]) -> Iterator[Observati
             window=window,
             quantities=quantities,
             seconds=seconds[row],
-            coverage=float(seconds[row, grid.live()].sum() / window.length),
-            instruments=instruments_of(station, checks.report_gaps(), filled_in),
+            coverage=float((seconds[row, grid.live()] if has_gaps[row] else seconds[row]).sum() / window.length),
+            instruments=instruments_of(station, checks.report_gaps() if has_gaps[row] else {}, filled_in),
             findings=checks.findings,
             rejected=checks.rejected,
             counted=counts,
@@ -130,9 +132,9 @@ def _observed(station: Station, stack: Sequence[_Checked]) -> Iterator[Observati
         )
 
 
-def _without_spikes(station: Station, stack: Sequence[_Checked], heard: Mask) -> tuple[Quantities, Steady]:
+def _without_spikes(grid: SignalGrid, stack: Sequence[_Checked], heard: Mask) -> tuple[Quantities, Steady]:
     """Return the quantities by window and cell, and where the flow is steady. Only there can a spike be told."""
-    grid, settling = SignalGrid.stacked([own.checks.grid for own in stack]), station.once(settling_time)
+    station, settling = grid.station, grid.station.once(settling_time)
     run_share = np.stack([own.run_share for own in stack], axis=1)
     table = Quantities.of(grid, run_share)
     if stack[0].status:  # neighbouring polls are of different runs

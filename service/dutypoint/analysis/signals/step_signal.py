@@ -92,8 +92,10 @@ class Readings:
     def of(cls, station: Station, signal: Signal, series: Series) -> "Readings":
         """Return the readings of a series. The range is the signal's own `valid_range`, or else `possible_range`."""
         start = series.time / MICROSECONDS - station.logging_of(signal).lag
-        raw = np.where(series.quality == Quality.GOOD.value, series.value, np.nan)
-        value = in_si(station, signal, np.minimum(np.maximum(raw, -_LARGEST), _LARGEST))
+        is_good = series.quality == Quality.GOOD.value
+        raw = series.value if is_good.all() else np.where(is_good, series.value, np.nan)
+        largest = np.fmax.reduce(np.abs(raw), initial=0)
+        value = in_si(station, signal, raw if largest <= _LARGEST else raw.clip(-_LARGEST, _LARGEST))
         if signal.quantity == "running":  # Windows panels log true as -1
             value = np.abs(value)
         elif signal.reversed:
@@ -102,7 +104,7 @@ class Readings:
         checked = raw if signal.valid_range else value
         outside = (checked < low) | (checked > high)
         value[outside] = np.nan
-        coded = not signal.valid_range and np.fmax.reduce(np.abs(raw), initial=0) >= min(p.ERROR_CODES)
+        coded = not signal.valid_range and largest >= min(p.ERROR_CODES)
         gaps = differences(np.concatenate((start, (np.inf,))))
         uneven = (gaps != station.logging_of(signal).interval).nonzero()[0]
         return cls(station, signal, series, start, gaps, uneven, raw, value, outside, bool(coded))
