@@ -150,8 +150,12 @@ class Analysis:
 
     def current(self, references: Sequence[Reference], memory: Memory) -> Verdict:
         """Return the verdict on the last hours of data. `memory` is that of the last day."""
-        reference, end = references[min(memory.baseline, len(references) - 1)], self.extent.end
-        reference = self.carried[0] if self.carried else reference
+        reference = references[min(memory.baseline, len(references) - 1)]
+        return self.current_against(self.carried[0] if self.carried else reference, memory)
+
+    def current_against(self, reference: Reference, memory: Memory) -> Verdict:
+        """Return what `current` does, given the reference that the last day was judged against."""
+        end = self.extent.end
         windows = [Window(end - hours * HOUR, end) for hours in self.kind.current_hours]
         longest = self.observe(windows[-1]) if reference.baseline.uses_means else None
         for window in windows:

@@ -251,6 +251,9 @@ FEWEST_DAYS_AT_ONCE = 3
 """[days] Judgement: so many are taken together at first, and twice as many each next time. With `baseline: auto`, a new
 reference comes about this often at first, and the work on the days after it is lost."""
 
+REPLAY_STEPS_AT_ONCE = 32
+"""[steps] Judgement: so many of a replay are judged together. Each may need a whole day of cells."""
+
 FINEST_STEP = 30.0
 """[s] Judgement: the shortest cell. A main takes a minute or more to settle, so finer cells would only cost time."""
 

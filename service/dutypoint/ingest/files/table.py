@@ -101,10 +101,10 @@ class Table:
                     for one, other in zip(misshapen, timings[channel.clock].untimed, strict=True)
                 )
             micros, _, written = timings[channel.clock]
-            ours = mapped(numbers.take, owners)
+            ours = mapped(numbers.astype(np.min_scalar_type(-len(signals) - 1)).take, owners)
             usable = self._usable(cells, quality, mapped(lambda own: own >= 0, ours), faults[channel.clock])
             units = [] if channel.units is None else [self.body.column(channel.units)]
-            wanted = mapped(lambda own, mask: np.where(mask, own, -1), ours, usable)
+            wanted = self.intake.storage.keep_all(mapped(lambda own, mask: np.where(mask, own, -1), ours, usable))
             for number, own in dealt(wanted, len(signals), [rows, cells, micros, quality, *units], self.intake.storage):
                 self._take(signals[number], *own[:4])
                 self._check_units(signals[number], [channel.unit, *spelled[number]], own[4:])
