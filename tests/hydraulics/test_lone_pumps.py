@@ -34,3 +34,13 @@ def test_a_lone_pump_meets_the_main_where_the_curves_cross(system, pipeline, see
     expected = 0 if surplus(0.0) < 0 else most if surplus(most) > 0 else brentq(surplus, 0, most)
     flows = curves.flows(speed * np.eye(3)[:, [pump]], np.array([level]))
     assert flows[:, 0] == pytest.approx(expected * np.eye(3)[pump], abs=3e-4 * most)
+
+
+@pytest.mark.parametrize(("system", "pipeline"), MAINS.values(), ids=MAINS)
+def test_a_state_gets_the_same_flow_among_any_others(system, pipeline):
+    random, count = np.random.default_rng(0), 600
+    speed = random.uniform(0.4, 1, (3, count)) * (random.random((3, count)) < 0.4)
+    level, side = random.uniform(-3, 3, count), 0.02 * (random.random((1, count)) < 0.2)
+    curves = StationCurves(PUMPS, system, pipeline, 2, 0.0, np.ones((3, 1)), 0.5, 0.3)
+    each = [curves.flows(speed[:, [i]], level[[i]], side[:, [i]]) for i in range(count)]
+    assert curves.flows(speed, level, side).tolist() == np.hstack(each).tolist()

@@ -1,6 +1,7 @@
 """From comparisons to the indicators of a result, each with its state (§9.2)."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from math import sqrt
 
 import numpy as np
@@ -12,13 +13,27 @@ from dutypoint.analysis.statistics import Estimate
 from dutypoint.domain.catalogue import INDICATORS
 from dutypoint.domain.formatting import significant
 from dutypoint.domain.messages import Message
-from dutypoint.domain.results import Indicator, State, key_of
+from dutypoint.domain.results import Basis, Indicator, State, key_of
 from dutypoint.domain.units import DAY, HOUR
 from dutypoint.station import Station
 from dutypoint.station.models import Threshold
 
 _FACTORY_CURVE = Message("Against the factory curve: the baseline period has too little of this pump.")
 IMPOSSIBLE = Message("The readings are far better than the reference allows, so they or the reference cannot be true.")
+
+
+@dataclass
+class _Rating:
+    """The fields of an `Indicator` that follow from its PI. Setting them on the indicator itself takes far longer."""
+
+    note: Message | None
+    reason: Message | None
+    pi: float | None = None
+    uncertainty: float | None = None
+    basis: Basis | None = None
+    orange_below: float | None = None
+    red_below: float | None = None
+    state: State = "unknown"
 
 
 def rate_all(inputs: Inputs, rules: Mapping[str, IndicatorRule], caution: float) -> list[Indicator]:
@@ -34,10 +49,11 @@ def rate_all(inputs: Inputs, rules: Mapping[str, IndicatorRule], caution: float)
             lacking = inputs.condition.instruments.why_not(*rule.needs, pump=pump)
             comparison = Comparison(reason=lacking) if lacking else rule.compare(inputs, pump)
             _withhold_the_untrue(inputs, rule, comparison)
-            rated[key] = indicator = _published(inputs, name, pump, rule, comparison)
+            rating = _Rating(comparison.note, comparison.reason)
             if comparison.pi:
                 followed = rated[comparison.follows].state if comparison.follows else None
-                _rate(indicator, inputs, comparison, comparison.pi, states.get(key, "green"), caution, followed)
+                _rate(rating, name, pump, inputs, comparison, states.get(key, "green"), caution, followed)
+            rated[key] = indicator = _published(inputs, name, pump, rule, comparison, rating)
             if indicator.state != "unknown":
                 states[key] = indicator.state
     return list(rated.values())
@@ -92,8 +108,10 @@ def _withhold_the_untrue(inputs: Inputs, rule: IndicatorRule, comparison: Compar
         comparison.reason = comparison.reason or Message("The flow of a running pump is not known.")
 
 
-def _published(inputs: Inputs, name: str, pump: str | None, rule: IndicatorRule, comparison: Comparison) -> Indicator:
-    """Return the indicator with its value and reference, but without a PI or a state."""
+def _published(
+    inputs: Inputs, name: str, pump: str | None, rule: IndicatorRule, comparison: Comparison, rating: _Rating
+) -> Indicator:
+    """Return the indicator as the result gives it."""
     derived, seconds = [], comparison.seconds
     if comparison.value is not None or comparison.pi:
         derived = inputs.condition.instruments.derivations(rule.needs, pump)
@@ -114,54 +132,55 @@ def _published(inputs: Inputs, name: str, pump: str | None, rule: IndicatorRule,
         points=0 if seconds is None else len(seconds),
         hours=0 if seconds is None else round(float(np.add.reduce(seconds)) / HOUR, 2),
         derived=derived,
-        note=comparison.note,
-        reason=comparison.reason,
+        **vars(rating),
     )
 
 
 def _rate(
-    indicator: Indicator,
+    rating: _Rating,
+    name: str,
+    pump: str | None,
     inputs: Inputs,
     comparison: Comparison,
-    pi: Estimate,
     before: State,
     caution: float,
     followed: State | None,
 ) -> None:
-    """Give an indicator its PI, thresholds and state. No PI is surer than the baseline's own days were alike."""
-    defaults, reference = comparison.thresholds, inputs.condition.reference
+    """Fill in the PI, thresholds and state. No PI is surer than the baseline's own days were alike."""
+    pi, defaults, reference = comparison.pi, comparison.thresholds, inputs.condition.reference
+    assert pi
     if not comparison.exact:
-        scatter = reference.scatter(indicator.name, indicator.pump) * _shortness(inputs)
+        scatter = reference.scatter(name, pump) * _shortness(inputs)
         pi = Estimate(pi.value, max(pi.uncertainty, 2 * scatter))
-        dip = reference.baseline.dips.get(key_of(indicator.name, indicator.pump), 0.0)
+        dip = reference.baseline.dips.get(key_of(name, pump), 0.0)
         if before == "green" and defaults[0]:  # rags or a neighbour may cost a few runs what they never cost a day
             fading = sqrt(min(p.CURRENT_HOURS[0] * HOUR / inputs.condition.observation.window.length, 1))
             dip = max(dip, caution * fading * reference.baseline.lapse * (1 - defaults[0]))
         defaults = _clear_of(defaults, dip)
-    indicator.pi, indicator.uncertainty, indicator.basis = (
+    rating.pi, rating.uncertainty, rating.basis = (
         _percent(pi.value),
         _percent(pi.uncertainty),
         comparison.basis,
     )
     if comparison.basis == "factory_curve" and (inputs.station.baseline or inputs.station.auto_baseline):
-        indicator.note = _FACTORY_CURVE
-    own = inputs.station.thresholds.get(indicator.name)
+        rating.note = _FACTORY_CURVE
+    own = inputs.station.thresholds.get(name)
     orange, red = _overridden(defaults, own) if own else defaults
-    indicator.orange_below, indicator.red_below = _percent(orange), _percent(red)
+    rating.orange_below, rating.red_below = _percent(orange), _percent(red)
     if orange is None and red is None:
         return
-    indicator.state = followed if followed and not own else state_of(pi, orange, red, before, caution)
+    rating.state = followed if followed and not own else state_of(pi, orange, red, before, caution)
     if required := comparison.required:
-        indicator.red_below = _percent(max(red or 0, required))
+        rating.red_below = _percent(max(red or 0, required))
         further = caution * pi.uncertainty / 2
         band = p.HYSTERESIS * (1 - p.CAPACITY_LEFT[0])
         if pi.value < (required + band + further if before == "red" else required - further):
             sure = before == "red" or pi.value + pi.uncertainty / 2 < required
-            indicator.state = "red" if sure or indicator.state == "red" else "orange"
-            indicator.note = comparison.required_note
-    indicator.reason = None
-    if indicator.state == "unknown":
-        indicator.reason = Message("The PI is too uncertain to judge by (±{points:g}).", points=indicator.uncertainty)
+            rating.state = "red" if sure or rating.state == "red" else "orange"
+            rating.note = comparison.required_note
+    rating.reason = None
+    if rating.state == "unknown":
+        rating.reason = Message("The PI is too uncertain to judge by (±{points:g}).", points=rating.uncertainty)
 
 
 def _shortness(inputs: Inputs) -> float:
