@@ -46,7 +46,7 @@ def still_holds(carried: Reference, base: Reference, number: int, window: Window
     how = carried.baseline.carried
     if not how or (how.source, carried.baseline.version) != (source_of(base), number):
         return False
-    return not how.learning and how.learnt_until < window.start
+    return how.is_final_at(window.start)
 
 
 def groups_between_changes(station: Station, days: Sequence[Observation]) -> Iterator[Sequence[Observation]]:

@@ -46,10 +46,6 @@ class Groups:
         numbers = self.numbers[chosen]
         return self if len(numbers) == len(self.numbers) else Groups(numbers, self.count)
 
-    def in_rows(self, rows: int) -> "Groups":
-        """Return the groups of a flattened table, each of whose rows is divided as these are. Row 0 comes first."""
-        return Groups((self.numbers + self.count * np.arange(rows)[:, None]).ravel(), rows * self.count)
-
     def slices(self) -> list[slice]:
         """Return where each group lies."""
         return [slice(first, stop) for first, stop in pairwise(self.bounds.tolist())]
@@ -57,6 +53,11 @@ class Groups:
     def places(self) -> Index:
         """Return the place of each value within its group, from 0."""
         return np.asarray(np.arange(len(self.numbers)) - self.each(self.bounds[:-1]))
+
+    def at_most(self, count: int) -> Mask:
+        """Return which values to take for no more than `count` of each group, evenly spread."""
+        spacing = -(-self.sizes // count)  # rounded up
+        return np.asarray(self.places() % self.each(spacing) == 0)
 
     def each(self, by_group: np.ndarray) -> np.ndarray:
         """Return a figure of each group once for each of its values."""

@@ -241,11 +241,11 @@ READ_AHEAD = 7 * DAY
 """[s] Judgement: samples are taken in stretches this long. Longer ones take more memory, and hardly less time."""
 
 CELLS_AT_ONCE = 50_000
-"""[cells] Judgement: windows are worked on together up to this many, which is a month of a log by the minute. More take
-more memory, and hardly less time. No result depends on it."""
+"""[cells] Judgement: windows are worked on together up to this many, which is a month of a log by the minute. Where a
+log has more samples than cells, those count. More take more memory, and hardly less time. No result depends on it."""
 
 MOST_WINDOWS_AT_ONCE = 64
-"""[windows] Judgement: the same limit for a slow log, whose few cells may stand for many more samples."""
+"""[windows] Judgement: the same limit for a slow log. Its cells are few, but each window also has its results."""
 
 FEWEST_DAYS_AT_ONCE = 3
 """[days] Judgement: so many are taken together at first, and twice as many each next time. With `baseline: auto`, a new

@@ -1,6 +1,7 @@
 """What `current` would have been at moments in the past, and so which alarms a log would have given."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import groupby
@@ -107,8 +108,28 @@ class Replayer:
         def fetch(start: int, end: int) -> Batch:
             return self._stretches.fetch(start, end).before(stamp)
 
-        analysis = Analysis(self.station, extent, fetch, found=self._found, carried=self._carried)
-        return _Cut(stamp, analysis, min(extent.last_day, first_day_touched(self.station, stamp)))
+        open_day = min(extent.last_day, first_day_touched(self.station, stamp))
+        return _Cut(stamp, Analysis(self.station, extent, fetch), open_day)
+
+    @contextmanager
+    def _sharing_fits(self, cut: _Cut) -> Iterator[Analysis]:
+        """Give a cut's analysis with the references that other cuts have fitted, and keep its own for them in turn.
+
+        Only those are passed on whose days are all before its open day. Any other would be fitted to more or to fewer
+        samples than a cut has, so that its verdict would depend on the order in which the cuts are judged.
+        """
+        opens = midnight(self.station, cut.open_day)
+
+        def found(fits: Mapping[tuple[date, ...], Reference]) -> dict[tuple[date, ...], Reference]:
+            return {days: fit for days, fit in fits.items() if not days or days[-1] < cut.open_day}
+
+        def carried(fits: Sequence[Reference]) -> list[Reference]:
+            return [fit for fit in fits if (how := fit.baseline.carried) and how.is_final_at(opens)]
+
+        analysis = replace(cut.analysis, _observed={}, found=found(self._found), carried=carried(self._carried))
+        yield analysis
+        self._found |= found(analysis.found)
+        self._carried = carried(analysis.carried) or self._carried
 
     def _open(self, cut: _Cut) -> dict[int, Period]:
         """Return by their place the periods that have begun at a cut, and whose fit may still change."""
@@ -117,21 +138,22 @@ class Replayer:
 
     def _by_itself(self, cut: _Cut, memories: Mapping[date, Memory]) -> Verdict:
         """Return `current` at any cut, by judging all days again that it changes."""
-        analysis = replace(cut.analysis, _observed={})  # what it keeps of a baseline's days must not outlive this cut
         references, first = list(self._settled), cut.open_day
-        for place, period in self._open(cut).items():
-            references[place], first = analysis.fit(period), min(first, period.start if place else date.min)
-        memory = memories.get(first, Memory())
-        for _, condition in analysis.days(references, first, memory):
-            memory = condition.memory
-        return analysis.current(references, memory)
+        with self._sharing_fits(cut) as analysis:
+            for place, period in self._open(cut).items():
+                references[place], first = analysis.fit(period), min(first, period.start if place else date.min)
+            memory = memories.get(first, Memory())
+            for _, condition in analysis.days(references, first, memory):
+                memory = condition.memory
+            return analysis.current(references, memory)
 
     def _steps(self, cuts: Sequence[_Cut], memories: Mapping[date, Memory]) -> list[_Step]:
         seconds, steps = self.kind.current_hours[0] * HOUR, []
         recent = [(own.fetch, Window(own.extent.end - seconds, own.extent.end)) for _, own, _ in cuts]
         for cut, observation in zip(cuts, list(observations_of(self.station, recent)), strict=True):
             day, window = next(cut.analysis.extent.days(self.station, cut.open_day, cut.open_day))
-            reference, memory = cut.analysis.begin_day(list(self._settled), day, window, memories.get(day) or Memory())
+            with self._sharing_fits(cut) as analysis:
+                reference, memory = analysis.begin_day(list(self._settled), day, window, memories.get(day) or Memory())
             steps.append(_Step(cut, reference, memory, window, observation))
         return steps
 

@@ -13,6 +13,7 @@ from dutypoint.analysis.condition.dry_pumps import runs_that_tell
 from dutypoint.analysis.kind import Kind
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.signals.observation import Observation
+from dutypoint.analysis.signals.window import windows_at_once
 from dutypoint.analysis.statistics import hourly, median, spread, trend
 from dutypoint.domain.catalogue import INDICATORS
 from dutypoint.domain.messages import Message
@@ -31,8 +32,7 @@ def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation])
     by_figure: dict[str, list[float]] = defaultdict(list)
     capacities, swings, lapses = [], [], list[float]()
     losses: dict[str | None, list[tuple[Observation, float]]] = defaultdict(list)  # by pump, or None for the main
-    whole = [day for day in days if day.covered_seconds >= p.LEAST_COVERAGE * DAY]
-    for verdict, condition in kind.judge_each(reference, whole, [Memory()] * len(whole), is_current=False):
+    for verdict, condition in _whole_days_judged(kind, reference, days):
         day = condition.observation
         for figure, value in _daily_figures(verdict, condition):
             by_figure[figure].append(value)
@@ -66,6 +66,17 @@ def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation])
         baseline.report.warnings.append(warning)
     sick = {day.window for of_part in losses.values() for day in _worse_days(of_part)}
     return [day for day in days if day.window in sick]
+
+
+def _whole_days_judged(
+    kind: Kind, reference: Reference, days: Sequence[Observation]
+) -> Iterator[tuple[Verdict, Condition]]:
+    """Yield the verdict and condition of each day that has enough data, without any memory of the others."""
+    waiting = [day for day in days if day.covered_seconds >= p.LEAST_COVERAGE * DAY]
+    while waiting:
+        count = windows_at_once(len(waiting[0].seconds))
+        some, waiting = waiting[:count], waiting[count:]
+        yield from kind.judge_each(reference, some, [Memory()] * len(some), is_current=False)
 
 
 def _dip(pis: Floats) -> float:

@@ -197,8 +197,8 @@ def _median_of_neighbours(values: Floats, groups: Groups) -> Floats:
 def _medians_across(rows: list[Floats]) -> Floats:
     """Return the median of each column of an odd number of rows. Sorting so many short columns would take far longer.
 
-    Of over half the rows and one more, neither the lowest nor the highest value can be the median. So those two are
-    dropped, the next row is added, and so on until one is left.
+    Take any five of seven values: neither their lowest nor their highest lies in the middle of the seven. So those two
+    are dropped, the next value is added, and so on until one is left. The same holds for any odd number.
     """
     if len(rows[0]) < _FEW_COLUMNS:
         return np.sort(np.array(rows).T)[:, len(rows) // 2]

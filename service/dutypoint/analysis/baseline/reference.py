@@ -72,6 +72,10 @@ class Carried(BaseModel):
     learnt_until: float = 0.0  # the end of the last day that was looked at to learn a new pump or main
     learning: bool = False  # later windows will add to that
 
+    def is_final_at(self, time: float) -> bool:
+        """Return whether no sample from a time on, in seconds since 1970, can change what was learnt."""
+        return not self.learning and self.learnt_until < time
+
 
 class Baseline(BaseModel, extra="allow"):
     """All that was learnt of the healthy station. An alias is the name under which version 2 stored a field."""

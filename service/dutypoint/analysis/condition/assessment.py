@@ -211,7 +211,7 @@ def _follow_main(witnesses: Witnesses, memory: Memory) -> tuple[float, Weighing 
     reference, observation, main = witnesses.reference, witnesses.observation, witnesses.main
     if not main:
         return 0.0, None, 0.0
-    loss = main.loss_as_friction  # an episode is followed so, that its size does not hang on its cause
+    loss = main.loss_as_friction  # so that the size of an episode does not depend on its cause
     follow_episode(reference, observation, main, loss, witnesses.standstill, memory)
     weighing = weigh_signs(reference, observation, main, memory.episode) if memory.episode else None
     if weighing and memory.episode and loss >= 1 - p.CAPACITY_LEFT[0]:  # from here on the cause is told to people

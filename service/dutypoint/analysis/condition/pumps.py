@@ -69,7 +69,7 @@ def pumps_by_own_flow(
 def with_shared_flows(
     reference: Reference, by_own_flow: dict[str, PumpCondition], points: Points, lifts: Floats, memory: Memory
 ) -> dict[str, PumpCondition]:
-    """Return the pumps of one window, with those that never ran alone. Such get what the others leave of the total."""
+    """Return the pumps of one window. One that never ran alone is given the flow that the others do not explain."""
     pumps, strength, found = reference.station.pumps, last_strengths(reference, memory), dict(by_own_flow)
     unseen = np.array([pump.id not in found for pump in pumps], bool)
     if not unseen.any() or not (points.on[unseen] & np.isfinite(lifts)).any():

@@ -30,10 +30,7 @@ class Ratios:
         """
         points, (owner, chosen) = pool.points, among.nonzero()
         numbers, top, bottom = owner * pool.windows.count + pool.windows.numbers[chosen], top[among], bottom[among]
-        alike = numbers * 2 ** len(points.on) + pump_sets(points.on)[chosen]
-        order = alike.argsort(kind="stable")
-        sets, kept = (alike[order] != previous(alike[order])).cumsum(), np.empty(len(order), bool)
-        kept[order] = inliers((top / bottom)[order], p.RATIO_OUTLIER, Groups(sets, int(sets.max(initial=0)) + 1))
+        kept = _inliers_among_alike(top / bottom, numbers * 2 ** len(points.on) + pump_sets(points.on)[chosen])
         groups, chosen = Groups(numbers[kept], len(among) * pool.windows.count), chosen[kept]
         pis = ratio_estimates(top[kept], bottom[kept], seconds := points.seconds[chosen], points.time[chosen], groups)
         return cls(pool.windows.count, groups, chosen, [seconds[own] for own in groups.slices()], pis)
@@ -41,3 +38,15 @@ class Ratios:
     def number(self, place: int, pump: int | None) -> int:
         """Return the group of a pump, or of the station, in the window at a place."""
         return (0 if pump is None else pump + 1) * self.windows + place
+
+    def owners_and_places(self, numbers: Index) -> tuple[Index, Index]:
+        """Return whose some groups are, where 0 is the station and 1 its first pump, and the place of their windows."""
+        return numbers // self.windows, numbers % self.windows
+
+
+def _inliers_among_alike(ratios: Floats, labels: Index) -> Mask:
+    """Return which ratios are no outliers among those that have the same label."""
+    order = labels.argsort(kind="stable")  # alike ones then lie together, and still in time order
+    sets, kept = (labels[order] != previous(labels[order])).cumsum(), np.empty(len(order), bool)
+    kept[order] = inliers(ratios[order], p.RATIO_OUTLIER, Groups(sets, int(sets.max(initial=0)) + 1))
+    return kept

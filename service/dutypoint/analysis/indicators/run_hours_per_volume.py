@@ -4,18 +4,15 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import TINY
-from dutypoint.analysis.baseline.limits import CapacityLimits
 from dutypoint.analysis.condition.pool import Pool
 from dutypoint.analysis.indicators.ratios import Ratios
 from dutypoint.analysis.indicators.rule import Comparison, IndicatorRule, Inputs, Thresholds
-from dutypoint.analysis.indicators.thresholds import lenient
+from dutypoint.analysis.indicators.thresholds import VARIANTS, curves_at_limits, lenient
 from dutypoint.analysis.signals import needs
 from dutypoint.analysis.statistics import Estimate
 from dutypoint.domain.messages import Message
 from dutypoint.domain.units import HOUR, KILO
 from dutypoint.hydraulics import Floats
-
-_VARIANTS, _WEAK_PUMPS = 5, slice(2, 4)  # see `_thresholds`
 
 
 def compare(inputs: Inputs, pump: str | None) -> Comparison:
@@ -48,44 +45,38 @@ def compare(inputs: Inputs, pump: str | None) -> Comparison:
 
 
 def _ratios(pool: Pool) -> Ratios | None:
-    if (healthy := pool.healthy_flows) is None:
+    if pool.healthy_flows is None:
         return None
-    usual = np.vstack([healthy.sum(axis=0), healthy])
+    usual = _by_owner(pool.healthy_flows)
     return Ratios.of(pool, np.vstack([pool.points.flow, pool.pump_flows]), usual, usual > 0)
 
 
 def _thresholds(pool: Pool) -> list[Thresholds]:
     """Return by group of `_ratios` the shares of flow that would be left at its speeds at orange and at red capacity.
 
-    At part speed the same harm costs far more flow than at full speed. A few points of each group are solved in five
-    variants: those of `curves_at_limits`, and one without any harm.
+    At part speed the same harm costs far more flow than at full speed. So a few points of each group are solved in each
+    variant of `curves_at_limits`, and held against their flow in the reference.
     """
-    ratios, curves, limits = pool.once(_ratios), pool.reference.curves, pool.reference.baseline.limits
-    assert ratios  # there is a PI
-    if not curves or not limits:
-        return [(None, None)] * ratios.groups.count
-    spacing = -(-ratios.groups.sizes // p.POINTS_FOR_THRESHOLDS)
-    some = ratios.groups.places() % ratios.groups.each(spacing) == 0
-    groups, variants = ratios.groups[some], _VARIANTS
-    owner, window = np.divmod(np.tile(groups.numbers, variants), pool.windows.count)
-    points, variant = pool.points[np.tile(ratios.chosen[some], variants)], np.arange(variants).repeat(some.sum())
-    constant = np.array([condition.constant_share for condition in pool.conditions])[window]
-    head, friction = np.array([[*limits.head, 0, 0, 0], [*limits.friction_share, 0, 0, 0]])[:, variant]
-    harmed = curves.changed(_strengths(limits)[:, owner, variant], constant * head, (1 - constant) * friction)
-    flows = harmed.flows(points.speed, points.level, points.side, points.outlet)
-    own = np.vstack([flows.sum(axis=0), flows])[owner, np.arange(len(owner))]
-    totals = groups.in_rows(variants).sums(own).reshape(variants, -1)
-    return [lenient(shares) for shares in (totals[:-1] / np.maximum(totals[-1], TINY)).T]
+    ratios = pool.once(_ratios)
+    assert ratios  # there is a PI, and so there are healthy flows
+    assert pool.healthy_flows is not None
+    some = ratios.groups.at_most(p.POINTS_FOR_THRESHOLDS)
+    groups, chosen = ratios.groups[some], ratios.chosen[some]
+    owners, places = ratios.owners_and_places(groups.numbers)
+    constant_shares = np.array([condition.constant_share for condition in pool.conditions])
+    if not (harmed := curves_at_limits(pool.reference, constant_shares[places], owners)):
+        return [(None, None)] * groups.count
+    points = pool.points[np.tile(chosen, VARIANTS)]
+    flows = _by_owner(harmed.flows(points.speed, points.level, points.side, points.outlet))
+    own_flows = flows[np.tile(owners, VARIANTS), np.arange(len(points))].reshape(VARIANTS, -1)
+    healthy = np.maximum(groups.sums(_by_owner(pool.healthy_flows)[owners, chosen]), TINY)
+    shares = np.array([groups.sums(variant) / healthy for variant in own_flows])
+    return [lenient(of_group) for of_group in shares.T]
 
 
-def _strengths(limits: CapacityLimits) -> Floats:
-    """Return them by pump, owner and variant. For the station all pumps are weak, and for a pump only that one."""
-    count = len(limits.pumps)
-    strengths = np.ones((count, 1 + count, _VARIANTS))
-    strengths[:, 0, _WEAK_PUMPS] = limits.all_pumps
-    for i, own_limits in enumerate(limits.pumps):
-        strengths[i, 1 + i, _WEAK_PUMPS] = own_limits
-    return strengths
+def _by_owner(pump_flows: Floats) -> Floats:
+    """Return flows by pump and point, with the station's total as a first row."""
+    return np.vstack([pump_flows.sum(axis=0), pump_flows])
 
 
 RULE = IndicatorRule(compare, needs=(needs.FLOW, needs.RUN_STATUS), clears=True, most_pi=p.MOST_PI)

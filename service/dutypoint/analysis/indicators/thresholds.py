@@ -3,25 +3,35 @@
 import numpy as np
 
 from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import Index
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.condition.main import MainCondition
 from dutypoint.analysis.condition.pool import Pool
-from dutypoint.hydraulics import Floats
+from dutypoint.hydraulics import Floats, Values
 from dutypoint.hydraulics.curves import StationCurves
 
+VARIANTS = 4  # of `curves_at_limits`
 
-def curves_at_limits(reference: Reference, constant_share: float) -> StationCurves | None:
-    """Return four variants of the reference: the main at orange and at red, and then all pumps at orange and at red.
 
-    The harm to the main is extra head for `constant_share`, and extra friction for the rest.
+def curves_at_limits(reference: Reference, constant_share: Values, owner: Index | int = 0) -> StationCurves | None:
+    """Return four variants of the reference: the main at orange and at red, and then the pumps at orange and at red.
+
+    The harm to the main is extra head for `constant_share`, and extra friction for the rest. All pumps are weak if the
+    `owner` is 0, which is the station. Otherwise it is the number of the one weak pump, counted from 1.
+
+    Given arrays of cases, it returns the first variant of all cases, then the second of all, and so on.
     """
     curves, limits = reference.curves, reference.baseline.limits
     if not curves or not limits:
         return None
-    head, friction = np.array([[*limits.head, 0, 0], [*limits.friction_share, 0, 0]])
-    strength = curves.strength * np.array([1, 1, *limits.all_pumps])
-    return curves.changed(strength, constant_share * head, (1 - constant_share) * friction)
+    constant, owners = np.atleast_1d(constant_share), np.atleast_1d(owner)
+    head = np.outer([*limits.head, 0, 0], constant).ravel()
+    friction = np.outer([*limits.friction_share, 0, 0], 1 - constant).ravel()
+    is_weak = (owners == 0) | (owners == 1 + np.arange(len(limits.pumps))[:, None])  # by pump and case
+    orange, red = np.array([limits.all_pumps, *limits.pumps])[owners].T
+    strength = np.hstack([np.where(is_weak, weak, 1.0) for weak in (1.0, 1.0, orange, red)])
+    return curves.changed(strength, head, friction)
 
 
 def lenient(pis: Floats) -> tuple[float, float]:

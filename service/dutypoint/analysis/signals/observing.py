@@ -58,9 +58,17 @@ class _Checked(NamedTuple):
 def observe(station: Station, windows: Iterable[tuple[Batch, Window]]) -> Iterator[Observation]:
     """Yield what each window shows. Its batch must hold the samples that `stamps_needed` names, and may hold more."""
     checked = (_checked(station, batch, window) for batch, window in windows)
-    for (layout, _), alike in groupby(checked, lambda own: (own.checks.grid.layout, bool(own.status))):
-        while stack := list(islice(alike, windows_at_once(layout[0]))):
+    for _, alike in groupby(checked, lambda own: (own.checks.grid.layout, bool(own.status))):
+        for stack in _stacks(alike):
             yield from _observed(station, stack)
+
+
+def _stacks(alike: Iterator[_Checked]) -> Iterator[list[_Checked]]:
+    """Yield so many windows at a time as take little memory. A quick log has far more samples than cells."""
+    for first in alike:
+        grid = first.checks.grid
+        longest = max([len(grid), *(len(steps.start) for steps in grid.steps.values())])
+        yield [first, *islice(alike, windows_at_once(longest) - 1)]
 
 
 def _checked(station: Station, batch: Batch, window: Window) -> _Checked:

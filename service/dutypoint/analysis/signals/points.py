@@ -87,10 +87,6 @@ class Points:
         alone = self.on.sum(axis=0) == 1
         return replace(self, flow=flow, pump_flow=np.where(self.on, np.where(alone, flow, np.nan), 0))
 
-    def at_most(self, count: int) -> "Points":
-        """Return no more than `count` of them, evenly spread."""
-        return self[:: max(1, -(-len(self) // count))]
-
     def at_least(self, count: int) -> "Points":
         """Return as few as leave `count` or more, evenly spread; or all, if there are fewer."""
         return self[:: max(1, len(self) // count)]

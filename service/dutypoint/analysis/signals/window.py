@@ -87,5 +87,5 @@ def first_day_touched(station: Station, stamp: int) -> date:
 
 
 def windows_at_once(cells: int) -> int:
-    """Return how many windows of so many cells may be worked on together, so that they take little memory."""
+    """Return how many windows of so many cells or samples are worked on together, so as to take little memory."""
     return min(max(p.CELLS_AT_ONCE // cells, 1), p.MOST_WINDOWS_AT_ONCE)
