@@ -1,12 +1,9 @@
 """Settings for the whole process that make it start, work and end sooner."""
 
-import atexit
-import gc
-import os
 import sys
 import threading
 
-_KEPT_IN_HAND = 16 << 20  # bytes
+from dutypoint.jobs.tuning import tune_memory
 
 
 class _ArrowWithoutPandas:
@@ -37,11 +34,4 @@ class _ArrowWithoutPandas:
 def tune_process() -> None:
     """Prepare a process that runs one command. A program that imports dutypoint keeps its own settings."""
     sys.meta_path.insert(0, _ArrowWithoutPandas())
-    # At the usual 700, a page on a large fleet spends a third of its time searching its own rows for garbage.
-    gc.set_threshold(20_000)
-    # Memory that is given back to the system costs a page fault when it is taken again, which arrays do all the time.
-    # Once it has freed a block this large, the C library keeps twice as much in hand. Arrow is told to share that.
-    bytes(_KEPT_IN_HAND)
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-    # Else Python takes the libraries apart object by object, in memory that it is about to give back.
-    atexit.register(gc.freeze)
+    tune_memory()

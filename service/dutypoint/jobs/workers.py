@@ -1,6 +1,5 @@
 """Worker processes, by which the analysis uses more than one core."""
 
-import gc
 import os
 import signal
 import threading
@@ -9,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from multiprocessing import get_context, parent_process
 from typing import Any, Self, TypeVar
+
+from dutypoint.jobs.tuning import tune_memory
 
 T = TypeVar("T")
 _MOST_CORES = 8  # unless more are asked for: each worker takes over 100 MB, and a connection to the database
@@ -98,7 +99,7 @@ def _begin(stop: Any, in_the_background: bool) -> None:
     global _stop
     _stop = stop
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the process that has the workers
-    gc.set_threshold(20_000)  # as in `cli.startup`
+    tune_memory()
     if in_the_background and hasattr(os, "nice"):
         os.nice(_LOWEST_PRIORITY)
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
