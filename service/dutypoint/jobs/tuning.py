@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import os
 
 _KEPT_IN_HAND = 16 << 20  # bytes
 
@@ -12,8 +11,7 @@ def tune_memory() -> None:
     # At the usual 700, a page on a large fleet spends a third of its time searching its own rows for garbage.
     gc.set_threshold(20_000)
     # Memory that is given back to the system costs a page fault when it is taken again, which arrays do all the time.
-    # Once it has freed a block this large, the C library keeps twice as much in hand. Arrow is told to share that.
+    # Once it has freed a block this large, the C library keeps twice as much in hand.
     bytes(_KEPT_IN_HAND)
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # Else Python takes the libraries apart object by object, in memory that it is about to give back.
     atexit.register(gc.freeze)
