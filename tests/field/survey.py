@@ -9,9 +9,11 @@ from multiprocessing import Pool
 
 import numpy as np
 
-from dutypoint.analysis.replay import replay
+from dutypoint.analysis.history import analyze
+from dutypoint.analysis.replay import Memories, Replayer
 from dutypoint.domain.samples import MICROSECONDS
 from tests.field.stations import BASELINE_DAYS, ONSET, SUDDEN, draw_station
+from tests.simulated import START
 
 ALARM, REPLAY_STEP, NO_ANSWER = ("orange", "red"), 3 * 3600, 100.0
 # By measure: how its marks are summed up, and the range in which the result meets its target.
@@ -62,27 +64,24 @@ def day_marks(station, number, verdict):
         yield f"error of the capacity PI, {'full' if full else 'few'} instruments", error
 
 
-def replay_marks(station):
-    """Yield (measure, mark) from the replay, which is cut just after the fault has begun."""
-    end = (station.onset + 4 * 3600) // REPLAY_STEP * REPLAY_STEP + REPLAY_STEP
-    batch = {
-        tag: series.between(0, round((end + 3600) * MICROSECONDS)) for tag, series in station.simulation.batch.items()
-    }
-    first = min(series.time[0] for series in batch.values()) / MICROSECONDS + 86400 * BASELINE_DAYS
-    before = "green"
-    for entry in replay(station.simulation.station, batch, REPLAY_STEP):
-        if first <= entry.time.timestamp() < station.onset:
-            yield "false alarms a month", (entry.state in ALARM and before not in ALARM) * 30 * 86400 / REPLAY_STEP
-        elif entry.time.timestamp() == end and station.fault in SUDDEN and "duty by day" not in station.hardships:
-            yield "sudden faults caught within 7 h", entry.state in ALARM
-        before = entry.state
+def replay_marks(station, memories):
+    """Yield (measure, mark) from the replay of the healthy days after the baseline, and of the step after the fault."""
+    first, end = START.timestamp() + 86400 * BASELINE_DAYS, (station.onset + 4 * 3600) // REPLAY_STEP + 1
+    steps = [*np.arange(first, station.onset, REPLAY_STEP), end * REPLAY_STEP]
+    replayer = Replayer(station.simulation.station, station.simulation.batch)
+    *healthy, faulty = replayer.at([round(step * MICROSECONDS) for step in steps], memories)
+    for before, entry in zip(["green", *(entry.state for entry in healthy)], healthy, strict=False):
+        yield "false alarms a month", (entry.state in ALARM and before not in ALARM) * 30 * 86400 / REPLAY_STEP
+    if station.fault in SUDDEN and "duty by day" not in station.hardships:
+        yield "sudden faults caught within 7 h", faulty.state in ALARM
 
 
 def marks_of(station, replayed=True):
     """Return the marks of one station, by measure."""
-    marks, days = defaultdict(list), station.simulation.as_stored().days
+    marks, memories = defaultdict(list), Memories()
+    days = analyze(station.simulation.station, station.simulation.batch, memories.note).days
     found = [mark for n in range(BASELINE_DAYS, len(station.days)) for mark in day_marks(station, n, days[n])]
-    for measure, mark in [*found, *(replay_marks(station) if replayed else ())]:
+    for measure, mark in [*found, *(replay_marks(station, memories) if replayed else ())]:
         marks[measure].append(mark)
     marks["stations that can be trusted"] = [
         sum(marks["healthy days with an alarm or a diagnosis"]) <= 1
