@@ -27,12 +27,12 @@ from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.restating import restated
 from dutypoint.analysis.signals.stretch import Fetch, Stretches
 from dutypoint.analysis.signals.window import Extent, Window, local, midnight, stamps_needed, windows_at_once
-from dutypoint.domain.results import NO_DATA, History, Indicator, Verdict
+from dutypoint.domain.results import NO_DATA, History, Verdict
 from dutypoint.domain.samples import Batch
 from dutypoint.domain.units import HOUR
 from dutypoint.station import Period, Station
 
-VERSION = 4
+VERSION = 5
 """Raise it when results, `Baseline` or `Memory` change: stored ones are then computed again from the samples."""
 
 
@@ -162,10 +162,9 @@ class Analysis:
             observation = longest if longest and window is windows[-1] else self.observe(window)
             if longest:  # a few means cannot be shared out among the pumps by themselves
                 observation = observation.with_means_of(longest)
-            enough = window is windows[-1] or says_enough(reference, observation, memory)
-            if enough or _shows_a_loss(reference, observation, memory):
-                verdict = self.kind.judge(reference, observation, memory, is_current=True)[0]
-                if enough or _is_clearly_low(verdict.indicator("capacity")):
+            if window is windows[-1] or says_enough(reference, observation, memory):
+                verdict, condition = self.kind.judge(reference, observation, memory, is_current=True)
+                if condition.capacity or not longest:  # means may be many, and still too vague to judge any pump
                     break
         verdict.date = self.extent.last_day
         return verdict
@@ -291,22 +290,6 @@ def says_enough(reference: Reference, observation: Observation, memory: Memory) 
     return bool(broken) and (points >= p.LEAST_POINTS or not stood_still)
 
 
-def _shows_a_loss(reference: Reference, observation: Observation, memory: Memory) -> bool:
-    """Return whether a window with few points may do for an alarm, which a longer one would water down."""
-    points = trusted_points(reference, observation, (), (), memory).points
-    if not reference.curves or len(points) < p.LEAST_FOR_A_MEDIAN or _too_short(reference, observation):
-        return False
-    healthy = reference.curves.flows(points.speed, points.level, points.side, points.outlet).sum(axis=0)
-    least = min(p.CAPACITY_LEFT[0], 1 - reference.baseline.dips.get("capacity", 0))
-    return any(on.sum() >= p.LEAST_POINTS and (points.flow < least * healthy)[on].all() for on in points.on)
-
-
 def _too_short(reference: Reference, observation: Observation) -> bool:
     """Return whether a neighbour that cannot be left out may have run in step with the pumps throughout a window."""
     return reference.baseline.averages_a_neighbour and observation.window.length < p.CURRENT_HOURS[-1] * HOUR
-
-
-def _is_clearly_low(capacity: Indicator | None) -> bool:
-    if not capacity or capacity.pi is None:
-        return False
-    return capacity.state in ("orange", "red") and capacity.pi < 100 * p.LOW_BY_FEW_POINTS

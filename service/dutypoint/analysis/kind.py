@@ -101,8 +101,8 @@ class Kind(ABC):
         self, reference: Reference, observations: Sequence[Observation], befores: Sequence[Memory], is_current: bool
     ) -> Iterator[tuple[Verdict, Condition]]:
         """Yield what `judge` gives for windows that have no bearing on each other. Each has its memory in `befores`."""
-        examination = Examination(reference, observations)
-        pool = Pool([assess(examination, place, before, is_current) for place, before in enumerate(befores)])
+        examination = Examination(reference, observations, is_current)
+        pool = Pool([assess(examination, place, before) for place, before in enumerate(befores)])
         for place, (before, condition) in enumerate(zip(befores, pool.conditions, strict=True)):
             yield self._verdict_on(pool, place, before if is_current else condition.memory, is_current), condition
 

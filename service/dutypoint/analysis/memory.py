@@ -78,6 +78,7 @@ class CycleDay(BaseModel):
     shares: dict[str, float]  # by pump, its flow as a share of the reference
     running: float  # the share of the time for which pumps ran
     levels: tuple[float, float] | None  # m; the stop and start level, if polls show them
+    inflows: list[float | None] = []  # by `INFLOW_BLOCK` of the day, in fillings an hour of the baseline's volume
 
 
 class Move(BaseModel):
@@ -148,6 +149,7 @@ class Memory(BaseModel, extra="allow"):
     volume_factor: float = 1.0  # the volume between the switch levels, as a share of that in the baseline
     doubted_move: Move | None = None
     endless: Span | None = None  # see `follow_endless_run`
+    stop: Span | None = None  # see `follow_endless_stop`
     flat_out: FlatOutSeen | None = None
     story: Story | None = None
     story_loss: float = 0.0  # the share of capacity that it cost when it was first named

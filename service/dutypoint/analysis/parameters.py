@@ -103,8 +103,9 @@ ratio says nothing of either."""
 NOISY_POINTS_FOR_CURRENT = 15
 """[points] Judgement: means, and runs in a pulsed inflow, scatter more, so it takes more."""
 
-LOW_BY_FEW_POINTS = 0.9
-"""[share of capacity] Judgement: fewer points will do for a loss of twice that at which capacity turns orange."""
+DROP_IN_ONE_RUN = 0.2
+"""[share of a pump's flow] Judgement: among three pumps, the next turn of one can be half a night away. One run will do
+for an alarm if it has lost more than makes capacity red, with a margin."""
 
 MOST_OUTSIDE = 0.5
 """[share of steady pumping] Judgement: if more than this was outside the reference, the rest does not speak for it."""
@@ -205,6 +206,10 @@ LEAST_FOR_A_MEDIAN = 3
 
 LEAST_INDEPENDENT_HOURS = 6
 """[hours] Judgement: with fewer hourly means, their scatter says too little, and the points themselves are taken."""
+
+USUAL_NOISE_COUNTS_FOR = 8
+"""[degrees of freedom] Judgement: the noise that a baseline had counts for this many hours of a window's own. So it
+settles the uncertainty of a few runs, while a whole day mostly speaks for itself."""
 
 OUTLIER_NEIGHBOURS = 7
 """[values] Judgement: the median of these bears three outliers in a row, and still follows a step."""
@@ -540,6 +545,10 @@ NEXT_PUMP_STORES = 0.12
 """[share of the volume between the switch levels] Judgement: half of how much later a second pump usually starts, since
 only some cycles may show it. A changing inflow feigns less."""
 
+DYING_FLOW = 0.9
+"""[share of the flow in the cell before] Judgement: a pump at a fixed speed loses far less than a tenth from one
+reading to the next, and a meter that is damped over minutes still falls faster."""
+
 LATER_STARTS_QUANTILE = 0.7
 """[share of the cycles] Derived: of up to three pumps, one that fails has at least every second turn."""
 
@@ -570,6 +579,10 @@ under the loss at which a pump turns orange."""
 
 UNLIKE_SIGMAS = 2.5
 """[standard deviations] Judgement: like pumps then seem to differ on about one day in fifty."""
+
+STEP_SIGMAS = 6
+"""[standard errors] Judgement: a step in the means is the best of hundreds that are tried, so it must be this far over
+chance."""
 
 MOST_ERROR_OF_LIKE_PARTS = 0.06
 """[share of the best yield] Judgement: with a larger standard error, a pump that has lost a third could still pass for
@@ -655,6 +668,10 @@ own. So it has to be clearly more exact."""
 WELL_READ_WELL_ENOUGH = 0.005
 """[share of flow] Derived: a standard error of a tenth of the loss that turns capacity orange."""
 
+STEADY_INFLOW_IN_RUNS = 0.5
+"""[share] Judgement: a steady inflow shows in full in the runs. Gusts and the noise of a stop's length take a little
+off that, but not this much."""
+
 FEWEST_RUNS_A_DAY = 3
 """[runs] Judgement: a way of reading the well that leaves fewer gives no verdict on most days."""
 
@@ -677,6 +694,9 @@ place a switch level."""
 
 VOLUME_STEP = 0.05
 """[share] Derived: a smaller change in the volume between the switch levels raises no alarm."""
+
+INFLOW_BLOCK = 3 * HOUR
+"""[s] Judgement: this holds a few cycles even at night, and still follows the daily course of the inflow."""
 
 DRY_DAYS_QUANTILE = 0.25
 """[quantile] Judgement: at least a quarter of the days in a fortnight are dry."""
@@ -1055,6 +1075,10 @@ PAST_LONGEST_STREAK = 2
 LONGEST_STORM = 2 * DAY
 """[s] Judgement: rain that comes from one run to the next, after dry weather, does not keep a sound pump from emptying
 the well for this long."""
+
+STOPS_UNTIL_DRY = 3
+"""[times the longest stop of the baseline] Judgement: sewage never stops coming, but a dry summer night has far less of
+it than the fortnight of a baseline may have had."""
 
 INFLOW_WITHOUT_A_STORM = 0.75
 """[share of a pump's flow] Judgement: the peak of a dry day stays under this, while rain that builds up passes it

@@ -7,14 +7,15 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import TINY, differences, group_sizes, group_starts
-from dutypoint.analysis.baseline.reference import Reference
+from dutypoint.analysis.baseline.reference import HourlyNoise, Reference, set_capacity
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.condition.dry_pumps import runs_that_tell
+from dutypoint.analysis.condition.latest import flow_shares
 from dutypoint.analysis.kind import Kind
 from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.window import windows_at_once
-from dutypoint.analysis.statistics import hourly, median, spread, trend
+from dutypoint.analysis.statistics import hourly, median, spread, student, trend
 from dutypoint.domain.catalogue import INDICATORS
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Verdict, key_of
@@ -30,7 +31,7 @@ def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation])
     """
     reference.baseline.dry_after_runs = runs_that_tell(reference, days)
     by_figure: dict[str, list[float]] = defaultdict(list)
-    capacities, swings, lapses = [], [], list[float]()
+    capacities, swings, lapses, sparse = [], [], list[float](), list[Condition]()
     losses: dict[str | None, list[tuple[Observation, float]]] = defaultdict(list)  # by pump, or None for the main
     for verdict, condition in _whole_days_judged(kind, reference, days):
         day = condition.observation
@@ -42,17 +43,21 @@ def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation])
         for name, loss in condition.pump_losses.items():
             losses[name].append((day, loss))
         lapses += _lapses(condition)
+        if condition.trusted.from_well or day.quantities.step >= p.SLOW_LOG:
+            sparse.append(condition)
         if condition.capacity:
             capacities.append((day.window.start / DAY, condition.capacity.value))
     known = {figure: np.array(values) for figure, values in by_figure.items() if len(values) >= p.LEAST_FOR_A_MEDIAN}
     baseline = reference.baseline
     baseline.shape = median(known.pop("shape")) if "shape" in known else 0.0
     baseline.scatter = {figure: spread(values) for figure, values in known.items()}
-    baseline.dips = {
-        figure: _dip(values)
-        for figure, values in known.items()
-        if figure.split(" ")[0] in INDICATORS and len(values) >= p.SHORT_PERIOD
-    }
+    baseline.dips = {figure: _dip(values) for figure, values in known.items() if figure.split(" ")[0] in INDICATORS}
+    if 2 * len(sparse) > len(days) and reference.station.traits.has_main:
+        baseline.hourly_noise = _hourly_noise(sparse)
+    if (noise := baseline.hourly_noise) and baseline.by_cycles and baseline.well.pulsed:
+        # Pulses can keep time with the pumps for days, so a whole day can be as low as the worst hour was.
+        lower = min(noise.dip, p.MOST_DIP) - (1 - p.CAPACITY_LEFT[0])
+        set_capacity(reference.station, baseline, (p.CAPACITY_LEFT[0] - lower, p.CAPACITY_LEFT[1] - lower))
     if "capacity" in baseline.dips:
         usual = p.FLAT_OUT_LEFT[0] if baseline.flat_out else baseline.limits.left[0] if baseline.limits else 1
         own = reference.station.thresholds.get("capacity")
@@ -60,6 +65,8 @@ def learn_scatter(kind: Kind, reference: Reference, days: Sequence[Observation])
         baseline.report.smallest_loss_pct = round(100 * (1 - orange), 1)
     if len(lapses) > p.LAPSES_PASSED_OVER:
         baseline.lapse = min(p.DIP_PAST_LAPSES * sorted(lapses)[-1 - p.LAPSES_PASSED_OVER], p.MOST_LAPSE)
+    if outlets := [np.std(list(hours.values())) for day in days if len(hours := day.standstill_hours) > 1]:
+        baseline.scatter["standstill_hours"] = median(np.array(outlets))
     if swings:
         baseline.scatter["main_hours"] = median(np.array(swings))
     if len(capacities) >= p.SHORT_PERIOD and (warning := _unsteady(capacities)):
@@ -87,6 +94,7 @@ def _dip(pis: Floats) -> float:
     """
     reach = p.DIP_SIGMAS * spread(pis)
     deviation = max(spread(pis), float((pis - median(pis)).clip(-reach, reach).std()))
+    deviation *= max(student(len(pis) - 1) / student(p.SHORT_PERIOD - 1), 1)  # a few days may well be alike by chance
     by_low_days = p.DIP_PAST_LOW_DAYS * (1 - float(np.quantile(pis, p.LOW_DAYS_QUANTILE)))
     return min(max(p.DIP_SIGMAS * deviation, by_low_days), p.MOST_DIP)
 
@@ -103,6 +111,37 @@ def _lapses(condition: Condition) -> Iterator[float]:
         means = (np.add.reduceat(strengths, first) / counts)[counts >= p.LEAST_POINTS]
         if len(means):
             yield float(median(strengths) - means.min()) / max(1 - limits.pumps[pump.index][0], TINY)
+
+
+def _hourly_noise(days: Sequence[Condition]) -> HourlyNoise | None:
+    """Return how the hours of some days differ from their day; None if too few days show that."""
+    strengths, heads, dips = list[Floats]([np.zeros(0)]), list[Floats]([np.zeros(0)]), []
+    for day in days:
+        for pump in day.pumps.values():
+            if curve := day.reference.pump_curves[pump.index]:
+                by_point = curve.speed(pump.flow, pump.lift) / pump.speed
+                strengths.append(_off_their_mean(hourly(by_point, pump.points.seconds, pump.points.time)[0]))
+        if main := day.main:
+            heads.append(_off_their_mean(hourly(main.extra, main.points.seconds, main.points.time)[0]))
+        # The points of the pumps and the main lack the outliers, which are just what must not pass for a drop.
+        shares = flow_shares(day.reference, day.points)
+        for on in day.points.on & np.isfinite(shares):
+            if on.sum() >= p.LEAST_FOR_A_MEDIAN:
+                by_hour = hourly(shares[on], day.points.seconds[on], day.points.time[on])[0]
+                dips.append(1 - float(by_hour.min()) / max(median(by_hour), TINY))
+    if len(dips) < p.SHORT_PERIOD:
+        return None
+    strength, head = (float(np.sqrt(off @ off / max(len(off), 1))) for off in map(np.concatenate, (strengths, heads)))
+    dip = max(sorted(dips)[-1 - p.LAPSES_PASSED_OVER], 1 - p.CAPACITY_LEFT[0])
+    baseline = days[0].reference.baseline
+    is_of_the_whole_run = baseline.by_cycles or baseline.uses_means  # one false reading spoils a poll or a slope
+    one_run = max(2 * dip, p.DROP_IN_ONE_RUN) if is_of_the_whole_run else 1.0
+    return HourlyNoise(strength=strength, head=head, dip=dip, one_run=one_run)
+
+
+def _off_their_mean(values: Floats) -> Floats:
+    """Return how far some values are off their mean, scaled up for the part of that which went into the mean itself."""
+    return (values - values.mean()) * np.sqrt(len(values) / (len(values) - 1)) if len(values) > 1 else values[:0]
 
 
 def _worse_days(losses: Sequence[tuple[Observation, float]]) -> list[Observation]:

@@ -98,29 +98,38 @@ def mean_estimate(values: Floats, weights: Floats, time: Floats) -> Estimate:
     return estimate
 
 
-def mean_estimates(values: Floats, weights: Floats, time: Floats, groups: Groups) -> list[Estimate | None]:
+def mean_estimates(
+    values: Floats, weights: Floats, time: Floats, groups: Groups, usual_noise: float = 0.0
+) -> list[Estimate | None]:
     """Return the weighted mean of each group's values in time order, with its uncertainty; None for under two values.
 
     Neighbouring points share their errors, so hourly means count as the independent values where there are enough.
     Their noise is taken from successive differences, s² = Σ (x[i+1] − x[i])² / 2(n − 1), so that a real change within
     the window does not pass for noise.
+
+    A few hours say little of their own noise. If the `usual_noise` of an hourly mean is known, as a standard deviation,
+    it is therefore pooled with theirs, unless they are far more restless. One value then has an estimate too.
     """
     if not len(values):
         return [None] * groups.count
     hours, opens_an_hour = np.floor(time / HOUR), np.ones(len(values), bool)
     opens_an_hour[1:] = (hours[1:] != hours[:-1]) | ~groups.follows()
-    has_few_hours = groups.sums(opens_an_hour) < p.LEAST_INDEPENDENT_HOURS
+    has_few_hours = groups.sums(opens_an_hour) < (2 if usual_noise else p.LEAST_INDEPENDENT_HOURS)
     first = (opens_an_hour | groups.each(has_few_hours)).nonzero()[0]
     sums, weights, groups = np.add.reduceat(values * weights, first), np.add.reduceat(weights, first), groups[first]
     steps = np.zeros(len(first))
     steps[1:] = np.where(groups.follows(), differences(sums / weights), 0)
     totals = (groups.sums(terms).tolist() for terms in (sums, weights, weights * weights, steps * steps))
-    return [
-        Estimate(total / weight, student(count - 1) * sqrt(squares / (count - 1) / 2 * squared_weights) / weight)
-        if count > 1
-        else None
-        for count, total, weight, squared_weights, squares in zip(groups.sizes.tolist(), *totals, strict=True)
-    ]
+
+    def estimate(count: int, total: float, weight: float, squared_weights: float, squares: float) -> Estimate | None:
+        is_as_usual = usual_noise and squares / 2 <= (count - 1) * (p.DIP_SIGMAS * usual_noise) ** 2
+        known = p.USUAL_NOISE_COUNTS_FOR if is_as_usual else 0
+        if not count or not (freedom := count - 1 + known):
+            return None
+        variance = (squares / 2 + known * usual_noise**2) / freedom
+        return Estimate(total / weight, student(freedom) * sqrt(variance * squared_weights) / weight)
+
+    return list(map(estimate, groups.sizes.tolist(), *totals))
 
 
 def ratio_estimates(

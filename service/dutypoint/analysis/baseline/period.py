@@ -15,7 +15,7 @@ from dutypoint.analysis.baseline.report import covered_range, empty_period, only
 from dutypoint.analysis.baseline.sources import choose_points
 from dutypoint.analysis.baseline.system_fit import fit_to_flow, fit_to_head
 from dutypoint.analysis.baseline.well_habits import drawn_size
-from dutypoint.analysis.signals.anonymous import stored_volume, switch_levels
+from dutypoint.analysis.signals.anonymous import longest_stop, stored_volume, switch_levels
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.well import WellHabits
@@ -34,6 +34,7 @@ def period_baseline(station: Station, period: Period, days: Sequence[Observation
     """
     design = design_baseline(station)
     baseline = Baseline(report=BaselineReport(basis="baseline", start=period.start, end=period.end), pumps=[])
+    baseline.standstill = usual_of([day.standstill for day in days])
     points = choose_points(Reference(station, design), baseline, days) if days else None
     if points is None or len(points) < p.LEAST_POINTS_FOR_A_CURVE:
         return _without_points(station, period, design, days)
@@ -46,11 +47,11 @@ def period_baseline(station: Station, period: Period, days: Sequence[Observation
         )
         if len(start := start[np.isfinite(start)]) and np.isfinite(stop).any():
             baseline.switch_levels = float(np.quantile(start, p.HIGHEST_START_QUANTILE)), median(stop)
-    elif station.anonymous_pumps and station.duty_pumps > 1:
-        baseline.stored_volume = (
-            np.nan_to_num(median(np.array([stored_volume(day.quantities) for day in days]))) or None
-        )
-    baseline.standstill = usual_of([day.standstill for day in days])
+    elif station.anonymous_pumps:
+        baseline.longest_stop = max(longest_stop(day.quantities) for day in days) or None
+        if station.duty_pumps > 1:
+            volumes = np.array([stored_volume(day.quantities) for day in days])
+            baseline.stored_volume = np.nan_to_num(median(volumes)) or None
     baseline.backflow = usual_of([day.backflow for day in days]) or 0.0
     baseline.balance = usual_of([day.balance for day in days])
     baseline.inertance = usual_of([day.inertance for day in days])

@@ -29,12 +29,14 @@ def fit_pumps(
     """
     flows, baseline.pumps, baseline.report.pumps = share_out(station, points, lifts), [], []
     least_days = min(p.LEAST_DAYS_FOR_A_PUMP, _days_in(points.time) // 2)
+    # Without their signals or a level, two pumps together pass for one that gives more flow at more head.
+    may_tilt = measured and not (station.anonymous_pumps and station.duty_pumps > 1 and not station.signal("level"))
     for i, pump in enumerate(station.pumps):
         seen = 0 if station.anonymous_pumps and points.on[i].mean() < p.FAIR_PART_OF_THE_PUMPING else i
         own = _own_points(points, seen, flows, lifts)  # of pumps without signals, the first stands for all
         its = flows[seen, own], lifts[own], points.speed[seen, own], points.pump_power[seen, own]
         enough = own.sum() >= p.LEAST_POINTS_FOR_A_CURVE and _days_in(points.time[own]) >= least_days
-        if fitted := fit_pump(pump, *its, measured) if enough else factory_pump(pump):
+        if fitted := fit_pump(pump, *its, may_tilt) if enough else factory_pump(pump):
             fitted.daily_seconds = None if baseline.running else _daily_seconds(days, i)
             fitted.longest_rest = _longest_rest(days, i)
         baseline.pumps.append(fitted)

@@ -19,9 +19,11 @@ from dutypoint.analysis.signals.well import WellHabits
 from dutypoint.analysis.signals.whole_runs import (
     RunningPump,
     at_fixed_speed,
+    from_another_rest_head,
     standing_shares,
     with_a_drive,
     without_starts,
+    without_zero_error,
 )
 from dutypoint.domain.messages import FOR_STORAGE, Words
 from dutypoint.domain.results import BaselineReport, Basis, key_of
@@ -65,6 +67,15 @@ class FlatOut(BaseModel):
     flow: float  # m3/s
 
 
+class HourlyNoise(BaseModel):
+    """How the hours of a healthy station differ, where each run or slow mean gives but one working point."""
+
+    strength: float  # the standard deviation of a pump's strength
+    head: float  # m; that of the main's extra head
+    dip: float  # the share by which a pump's flow was under its usual one in its worst hours
+    one_run: float = 1.0  # the share of its flow that it must have lost for a single working point to prove that
+
+
 class Carried(BaseModel):
     """How a baseline was carried over changes to its station."""
 
@@ -96,6 +107,7 @@ class Baseline(BaseModel, extra="allow"):
     uses_means: bool = False  # the points of `Observation.means`, in place of the metered ones
     running: list[RunningPump | None] = []  # by pump, if those means have no run shares
     by_speed: bool = False  # those means have each pump's speed
+    meter_zero: float = 0.0  # m3/s; see `without_zero_error`
     start_loss: float = 0.0  # see `without_starts`
     relative: bool = False  # its flows are right but for an unknown factor, so it gives PIs and no values
     flat_out: FlatOut | None = None
@@ -104,6 +116,7 @@ class Baseline(BaseModel, extra="allow"):
     averages_a_neighbour: bool = False  # there is one, but the points at which it runs cannot be left out
     by_cycles: bool = False  # its flows are from the times of starts and stops
     dry_after_runs: int = p.LEAST_DRY_RUNS  # see `runs_that_tell`
+    longest_stop: float | None = None  # s for which all pumps stood; only for want of their signals and of a level
     stored_volume: float | None = None  # m3, see `anonymous.stored_volume`; only for want of a level
     contradiction: Words | None = None  # why its readings cannot be true
     # Its area in m2, or for `cycle_points` the m3 between its switch levels. It is by the meter if there is one, else
@@ -117,6 +130,7 @@ class Baseline(BaseModel, extra="allow"):
     shape: float = 0.0  # the healthy station's `MainCondition.shape`, which is the bias of that method
     scatter: dict[str, float] = {}  # by figure, its standard deviation between the days of the period
     lapse: float = 0.0  # how far a healthy pump may sink for a few hours, where 1 is the way to orange
+    hourly_noise: HourlyNoise | None = None  # None if its hours have many points, and so show their own noise
     dips: dict[str, float] = {}  # by indicator, how far under 1 a healthy day may well take its PI
 
     @property
@@ -133,13 +147,17 @@ class Baseline(BaseModel, extra="allow"):
     def metered_points(self, observation: Observation) -> Points:
         """Return the points of a window whose flow is from a meter, of the kinds that this baseline was fitted to."""
         if self.uses_means:
-            points = observation.means
+            points, quantities = observation.means, observation.quantities
+            points = without_zero_error(points, quantities, self.meter_zero) if self.meter_zero else points
             if self.by_speed:
                 points = with_a_drive(points, self.running, observation.rest_head)
             elif self.running:
                 points = at_fixed_speed(points, self.running)
+            if observation.rest_head_is_drawn and self.standstill is not None and len(points):
+                higher = self.standstill - observation.rest_head
+                points = from_another_rest_head(points, standing_shares(points, quantities), higher)
             if self.start_loss and len(points):
-                points = without_starts(points, standing_shares(points, observation.quantities), self.start_loss)
+                points = without_starts(points, standing_shares(points, quantities), self.start_loss)
             if self.running:
                 return points
             return Points.joined([points, observation.metered[observation.metered.on.sum(axis=0) > 1]])

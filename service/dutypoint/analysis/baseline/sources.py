@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import TINY
 from dutypoint.analysis.baseline.flat_out import high_mark
 from dutypoint.analysis.baseline.reference import Baseline, Reference
 from dutypoint.analysis.baseline.well_habits import drawn_size, well_habits
 from dutypoint.analysis.signals.cycles import goes_by_cycles
-from dutypoint.analysis.signals.means import effort_of
+from dutypoint.analysis.signals.means import Effort, effort_of
 from dutypoint.analysis.signals.needs import well_has_a_size
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.points import Points
-from dutypoint.analysis.signals.whole_runs import RunningPump, speeds_by_power, standing_shares
+from dutypoint.analysis.signals.whole_runs import RunningPump, speeds_by_power, standing_shares, without_zero_error
 from dutypoint.analysis.statistics import median, spread, trend
 from dutypoint.hydraulics import Floats
 from dutypoint.hydraulics.friction import area
@@ -32,6 +33,7 @@ def choose_points(design: Reference, baseline: Baseline, days: Sequence[Observat
     )
     baseline.uses_rough_points = bool(metered < min(p.FEW_POINTS_A_DAY, rough))
     few, by, step = metered + rough < min(p.FEW_POINTS_A_DAY, means), effort_of(station), days[0].quantities.step
+    baseline.meter_zero = _meter_zero(days, by) if means else 0.0
     if means and by == "running":
         baseline.uses_means = bool(few or (step >= p.LONGER_THAN_A_RUN and metered < p.FEW_POINTS_A_DAY))
     elif means and by == "speed":
@@ -72,31 +74,38 @@ def _drives_often_stop(days: Sequence[Observation]) -> bool:
 
 def _learn_running(design: Reference, baseline: Baseline, days: Sequence[Observation]) -> None:
     """Note what each pump draws and gives while it runs. Only hours with a high well show that; else it is assumed."""
-    station, means = design.station, Points.joined([day.means for day in days])
+    station = design.station
+    means = Points.joined([without_zero_error(day.means, day.quantities, baseline.meter_zero) for day in days])
     mark, nominal = high_mark(station, days), _nominal_flows(design)
-    for i, pump in enumerate(station.pumps):
-        own = means[means.on[i]]
-        if len(own) < p.LEAST_POINTS_FOR_A_CURVE or not (per_watt := median(own.flow / own.pump_power[i])) > 0:
-            baseline.running.append(None)
-            continue
-        throughout = np.concatenate([_alone_at_high_water(day, i, mark) for day in days])
-        shown = len(throughout) >= p.LEAST_POINTS
-        flow = per_watt * median(throughout) if shown else float(nominal[i])
-        baseline.relative |= not shown
-        baseline.running.append(
-            RunningPump(power=flow / per_watt, flow=flow, elasticity=_elasticity(station, pump, flow))
-        )
+    per_watt, shown = np.full((2, len(station.pumps)), np.nan)
+    for i, on in enumerate(means.on):
+        if on.sum() >= p.LEAST_POINTS_FOR_A_CURVE and (usual := median(means.flow[on] / means.pump_power[i, on])) > 0:
+            throughout = np.concatenate([_alone_at_high_water(day, i, mark) for day in days])
+            per_watt[i], shown[i] = usual, usual * median(throughout) if len(throughout) >= p.LEAST_POINTS else np.nan
+    # Capacity is that of the weakest pump, so a stand-in must be of a size with the pumps that have shown their flow.
+    flows = np.where(np.isnan(shown), nominal * np.nan_to_num(median(shown / nominal), nan=1.0), shown)
+    baseline.relative |= bool((np.isfinite(per_watt) & np.isnan(shown)).any())
+    quiet = None
+    if baseline.relative and station.signal("level"):
+        quiet = median(means.level) + p.NEXT_PUMP_STARTS_OVER
+    baseline.running = [
+        RunningPump(power=flow / usual, flow=flow, elasticity=_elasticity(station, pump, flow), quiet_level=quiet)
+        if usual > 0
+        else None
+        for pump, flow, usual in zip(station.pumps, flows.tolist(), per_watt.tolist(), strict=True)
+    ]
 
 
 def _learn_drives(design: Reference, baseline: Baseline, days: Sequence[Observation]) -> None:
     """Note each pump's power at rated speed, by which its means are read.
 
     That power is at least the one at which its highest speed is the rated one, and at most the one at which it ran
-    throughout its fullest means. The latter is taken if it is near the former, or near the factory curve. Else it never
-    ran that long, and without a factory curve the size of its flow stays unknown.
+    throughout its fullest means. The latter is taken if it is near the former or the factory curve, or if their speed
+    leaves little room for a stop. Else it never ran that long, and without a factory curve or a sister that did, the
+    size of its flow stays unknown.
     """
     station, means, pumps = design.station, Points.joined([day.means for day in days]), list[RunningPump | None]()
-    sized = True
+    usual_speeds, guessed = [], []  # of the pumps whose power is known; and the others with their speed at 1 W
     for i, pump in enumerate(station.pumps):
         own = means[means.on[i] & (means.pump_power[i] > 0) & (means.flow > 0)]
         if len(own) < p.LEAST_POINTS_FOR_A_CURVE:
@@ -107,14 +116,40 @@ def _learn_drives(design: Reference, baseline: Baseline, days: Sequence[Observat
         running = RunningPump(power=1.0, flow=flow, elasticity=_elasticity(station, pump, flow))
         speeds = speeds_by_power(own, [running] * len(station.pumps))
         at_rated_speed = float(np.quantile(speeds, p.COVERED_QUANTILES[1])) ** 2
-        throughout = median(np.sort(speeds / own.speed[i])[: p.LEAST_POINTS_FOR_A_CURVE]) ** 2
+        fullest = np.argsort(speeds / own.speed[i])[: p.LEAST_FOR_A_MEDIAN]
+        throughout = median((speeds / own.speed[i])[fullest]) ** 2
         likely = max(by_factory, at_rated_speed) if by_factory > 0 else at_rated_speed
-        shown = throughout <= p.RAN_THROUGHOUT_WITHIN * likely
-        running.power, sized = throughout if shown else likely, sized and (shown or by_factory > 0)
+        shown = throughout <= p.RAN_THROUGHOUT_WITHIN * likely or median(own.speed[i, fullest]) > p.BUSY_CELL
+        running.power = throughout if shown else likely
         pumps.append(running)
+        if shown or by_factory > 0:
+            usual_speeds.append(median(speeds) / np.sqrt(running.power))
+        else:
+            guessed.append((running, median(speeds)))
+    for running, speed in guessed if usual_speeds else ():  # one controller gives the sisters much the same speeds
+        running.power = (speed / median(np.array(usual_speeds))) ** 2
     if any(pumps):
         baseline.uses_means = baseline.by_speed = baseline.variable_speed = True
-        baseline.running, baseline.relative = pumps, not sized
+        baseline.running, baseline.relative = pumps, not usual_speeds
+
+
+def _meter_zero(days: Sequence[Observation], by: Effort | None) -> float:
+    """Return the m3/s that slow means of the meter show without any pumping; 0 unless that is clearly over zero.
+
+    Few means are wholly of a stop, so it is where the line of mean flow against mean effort begins. What starts cost
+    bends that line the other way, and so never feigns it. With a drive the flow is no such line.
+    """
+    cells = [day.quantities for day in days]
+    flow, effort = (
+        np.concatenate([getattr(own, name) for own in cells])
+        for name in ("flow", "power" if by == "power" else "effort")
+    )
+    known = np.isfinite(flow + effort)
+    quiet = known & (effort <= median(effort[known]))
+    if by == "speed" or quiet.sum() < p.LEAST_POINTS_FOR_A_CURVE or effort[quiet].std() <= TINY:
+        return 0.0
+    zero = trend(effort[quiet], flow[quiet])[0].scaled(-effort[quiet].mean(), flow[quiet].mean())
+    return zero.value if zero.exceeds(2 * zero.uncertainty) else 0.0
 
 
 def _start_loss(baseline: Baseline, days: Sequence[Observation]) -> float:

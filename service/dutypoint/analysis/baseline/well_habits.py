@@ -6,13 +6,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import differences
-from dutypoint.analysis.signals.cycles import goes_by_cycles, polled_levels, switch_band
+from dutypoint.analysis.arrays import differences, pump_sets
+from dutypoint.analysis.signals.cycles import cycle_inflows, goes_by_cycles, polled_levels, switch_band
 from dutypoint.analysis.signals.needs import well_has_a_size
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.phases import FILLING
+from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.well import LevelLog, WellHabits
-from dutypoint.analysis.statistics import median
+from dutypoint.analysis.statistics import median, spread
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Station
 
@@ -23,7 +24,7 @@ def well_habits(days: Sequence[Observation]) -> WellHabits:
     The plain way is the least biased, so another has to be clearly better.
     """
     if not (logs := [day.level_log for day in days if day.level_log]):
-        return WellHabits()
+        return _by_cycles(days)
     best, least = WellHabits(), np.inf
     for early in (False, True):
         read = [log.early for log in logs] if early else logs
@@ -35,6 +36,23 @@ def well_habits(days: Sequence[Observation]) -> WellHabits:
         if least <= p.WELL_READ_WELL_ENOUGH:
             break
     return best
+
+
+def _by_cycles(days: Sequence[Observation]) -> WellHabits:
+    """Return whether the inflow comes in pulses, for want of a quick level. It does if runs hardly lengthen with it."""
+    points = Points.joined([day.cycles for day in days])
+    inflows, sets = cycle_inflows(points), pump_sets(points.on)
+    if len(points) < p.LEAST_POINTS_FOR_A_CURVE or spread(inflows) <= p.FLOW_SPREAD_FOR_LINEAR_TERM * median(inflows):
+        return WellHabits()
+    rates = 1 / points.seconds
+    for pumps in np.unique(sets):  # a small pump that runs in dry weather only would feign a slope
+        rates[sets == pumps] -= median(rates[sets == pumps])
+    # Medians of the quiet and the busy half leave out the runs that were started or stopped by hand.
+    busy = inflows > (usual := median(inflows))
+    in_runs = (median(rates[~busy]) - median(rates[busy])) / (median(inflows[busy]) - median(inflows[~busy]))
+    if not in_runs < p.STEADY_INFLOW_IN_RUNS:
+        return WellHabits()
+    return WellHabits(pulsed=True, inflow_in_runs=max(in_runs, 0), usual_inflow=usual)
 
 
 def _error_of_a_day(logs: Sequence[LevelLog], habits: WellHabits) -> float:

@@ -139,10 +139,10 @@ class Condition:
         return Estimate(float(value), float(min(uncertainty, p.MOST_CAPACITY_UNCERTAINTY)))
 
 
-def assess(examination: Examination, place: int, before: Memory, is_current: bool = False) -> Condition:
+def assess(examination: Examination, place: int, before: Memory) -> Condition:
     """Return the condition in the window at a place. `before` is the memory of the day before, and stays as it is."""
     reference, observation = examination.reference, examination.observations[place]
-    memory, ailing = before.carried_on(), observation.instruments.ailments
+    memory, ailing, is_current = before.carried_on(), observation.instruments.ailments, examination.is_current
     follow_switch_volume(reference, observation, memory, is_current)
     dry = follow_dry_pumps(reference, observation, memory, is_current)
     roughly_judged = follow_earlier_runs(reference, observation, memory, is_current)
@@ -217,7 +217,8 @@ def _follow_main(witnesses: Witnesses, memory: Memory) -> tuple[float, Weighing 
     if weighing and memory.episode and loss >= 1 - p.CAPACITY_LEFT[0]:  # from here on the cause is told to people
         memory.episode.cause = weighing.ranked[0]
     constant = weighing.constant_share if weighing else float(_static_head_moved(witnesses, main))
-    if weighing and reference.baseline.by_speed:  # means cannot show how the extra head grows with the flow
+    if memory.episode and reference.baseline.by_speed and not memory.episode.standstill:
+        # Means cannot show how the extra head grows with the flow.
         constant = min(constant, 1 / 2)
     memory.extra_head = constant * main.change.value
     memory.extra_friction = max((1 - constant) * main.share, p.LEAST_EXTRA_FRICTION)

@@ -11,7 +11,7 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask
 from dutypoint.analysis.baseline.reference import Reference
-from dutypoint.analysis.condition.endless_run import follow_endless_run
+from dutypoint.analysis.condition.endless_run import follow_endless_run, follow_endless_stop
 from dutypoint.analysis.memory import Memory, PumpMemory
 from dutypoint.analysis.signals.anonymous import missed_starts
 from dutypoint.analysis.signals.observation import Observation
@@ -149,8 +149,8 @@ def _by_well(reference: Reference, observation: Observation) -> Iterator[Sightin
 def _by_cycles(reference: Reference, observation: Observation) -> Iterator[Sighting]:
     """Yield the runs that emptied the well, and those after which other pumps had to, though the inflow was low.
 
-    The stop before a run gives the inflow. Pumps that only finish a run, as after a longest run time, need less time
-    than the whole well would take them.
+    The stop before a run gives the inflow. What the other pumps then lifted shows how much the first had left for
+    them, and so whether they only finished its run, as after a longest run time.
     """
     baseline, quantities = reference.baseline, observation.quantities
     if not baseline.by_cycles or not baseline.well_size:
@@ -164,11 +164,12 @@ def _by_cycles(reference: Reference, observation: Observation) -> Iterator[Sight
         inflow, times = volume / seconds[run - 1], (float(phases.ends[run]), float(phases.begins[run]))
         if phases.pumps[run + 1] == FILLING:
             yield Sighting(*times, pump, "delivers")
-        elif phases.pumps[run + 1] > FILLING and inflow < flow / 2:
-            others = [
-                other for i, other in enumerate(reference.solo_flows) if i != pump and phases.pumps[run + 1] >> i & 1
-            ]
-            if seconds[run + 1] * (sum(others) - inflow) > volume:
+            continue
+        relief = run + 1 + int(0 < seconds[run + 1] <= 2 * quantities.step)  # at a change-over, both show for a moment
+        if phases.pumps[run + 1] > FILLING and phases.pumps[relief] > FILLING and inflow < flow / 2:
+            others = [own for i, own in enumerate(reference.solo_flows) if i != pump and phases.pumps[relief] >> i & 1]
+            left_to_it = volume + inflow * seconds[run] - seconds[relief] * (sum(others) - inflow)
+            if left_to_it < max(inflow, p.NO_FLOW_LEFT * flow) * seconds[run]:
                 yield Sighting(*times, pump, "no fall")
 
 
@@ -178,11 +179,14 @@ def _by_missed_starts(
     """Return by id since when pumps without signals have lifted nothing: all of them, or the last in the place of one.
 
     All fail if nothing flows while the well is far over its start level. One fails if at each of its turns the well
-    rises past that level, until the next pump starts.
+    rises past that level, until the next pump starts. Without a level, all fail if nothing flows for far too long.
     """
     quantities, station = observation.quantities, reference.station
-    if not reference.baseline.switch_levels or not observation.instruments.metered:
+    if not observation.instruments.metered:
         return {}
+    if not reference.baseline.switch_levels:
+        stopped = follow_endless_stop(reference, observation, memory)
+        return {pump.id: stopped for pump in station.pumps if stopped}
     start = reference.baseline.switch_levels[0]
     stands, time = quantities.standing & np.isfinite(quantities.level), quantities.edges[:-1]
     last_flow = np.max(time[quantities.running], initial=-np.inf)

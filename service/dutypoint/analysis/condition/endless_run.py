@@ -1,6 +1,7 @@
-"""Pumping that does not end, at a station whose flow comes from the times of its starts and stops.
+"""Pumping that does not end, or does not begin, at a station whose signals cannot show a dry pump in any other way.
 
-Pumps that lift nothing give that, but so does a sudden storm. Polls of the level tell them apart, or else time.
+Where the flow comes from the times of starts and stops, pumps that lift nothing never stop. But nor do they in a sudden
+storm. Polls of the level tell them apart, or else time. Where only a meter shows the pumps, they never seem to start.
 """
 
 import numpy as np
@@ -13,6 +14,7 @@ from dutypoint.analysis.signals.cycles import polled_levels, switch_band
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.phases import FILLING, UNKNOWN, Phases
 from dutypoint.analysis.signals.quantities import Quantities
+from dutypoint.domain.units import HOUR
 from dutypoint.station import Station
 
 
@@ -42,6 +44,27 @@ def follow_endless_run(reference: Reference, observation: Observation, memory: M
         for i, pump in enumerate(reference.station.pumps):
             if phases.pumps[runs[-1]] >> i & 1 and not (own := memory.pump(pump.id)).dry:
                 own.dry, own.dry_runs = True, {known.start: end}
+
+
+def follow_endless_stop(reference: Reference, observation: Observation, memory: Memory) -> float | None:
+    """Note in the memory since when nothing has flowed, and return that time if it is far too long ago; else None.
+
+    This is for flow and pressure alone. The pressure has to bear the meter out: it must be alive, and show no pumping.
+    """
+    quantities, known, baseline = observation.quantities, memory.stop, reference.baseline
+    memory.stop, heard = None, np.isfinite(quantities.flow).nonzero()[0]
+    if not baseline.longest_stop or not baseline.limits or not len(heard) or not quantities.standing[heard[-1]]:
+        return None
+    cells = slice(int(np.max((~quantities.standing[: heard[-1]]).nonzero()[0], initial=-1)) + 1, int(heard[-1]) + 1)
+    start, end = quantities.edges[[cells.start, cells.stop]].tolist()
+    memory.stop = Span(min(known.start, start) if known and known.start <= start <= known.end else start, end)
+    head = quantities.head[cells][np.isfinite(quantities.head[cells])]
+    if end - memory.stop.start < max(p.STOPS_UNTIL_DRY * baseline.longest_stop, p.CURRENT_HOURS[0] * HOUR) or not len(
+        head
+    ):
+        return None
+    shows_no_pumping = np.ptp(np.quantile(head, p.POLLED_QUANTILES)) < baseline.limits.friction / 2
+    return memory.stop.start if shows_no_pumping and np.ptp(head) > p.ROUNDING_ERROR else None
 
 
 def _rise_by_polls(station: Station, quantities: Quantities, phases: Phases, stop: int) -> float:

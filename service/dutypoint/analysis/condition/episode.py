@@ -61,16 +61,20 @@ def follow_episode(
         memory.episode = Episode(start=window.start, seen_healthy=True)
     week = [day.main_loss for day in memory.trend if day.main_loss is not None and window.end - day.time <= WEEK]
     episode = memory.episode = memory.episode or Episode(start=window.start, seen_healthy=bool(week))
-    episode.fastest_week = max(episode.fastest_week, loss - min(week, default=loss))
+    episode.fastest_week = max(episode.fastest_week, loss - min(week, default=loss) - 2 * reference.scatter("capacity"))
     for step in steps:
         if step.time >= episode.start - DAY and step.size > max(episode.step, episode.unseen_step):
             episode.step_time, episode.before_step = step.time, step.before
             episode.step, episode.unseen_step = (step.size, 0.0) if step.watched else (0.0, step.size)
     _keep_what_stayed(episode, hours)
+    if p.STEP_SWINGS * reference.scatter("main_hours") > main.change.value / 2:
+        _step_between_days(episode, main, loss, window.end, memory)
     if standstill and main.change.value > 0:
         risen = standstill.exceeds(p.STANDSTILL_NOISE)
         episode.standstill = share_at_standstill(reference, observation, main) if risen else 0.0
-    if not reference.baseline.uses_rough_points and not any(step.time >= window.start for step in steps):
+    # A column that is still speeding up feigns a constant head, which takes the main's length or the baseline to undo.
+    shows_shape = not reference.baseline.uses_rough_points and (reference.station.pipeline or reference.baseline.shape)
+    if shows_shape and not any(step.time >= window.start for step in steps):
         _add_shape(episode, reference, main, min(1, window.length / DAY))
     _note_recovery(episode, observation, main, hours, limits)
 
@@ -125,7 +129,10 @@ def _steps(hours: list[Hour], limits: CapacityLimits, scatter: float, swing: flo
     for j in np.flatnonzero(np.abs(head[2:] - head[:-2]) >= least / 2) + 1:
         before, after = slice(max(j - near, 0), j), slice(j + 1, j + 1 + near)
         jump, rise = head[j + 1] - head[j - 1], median(head[after]) - median(head[before])
-        size = median(share[after]) - median(share[before])
+        size, until_then = median(share[after]) - median(share[before]), median(share[before])
+        if size > 0:  # hours that were low by chance, or by the time of day, make no step of the way back up
+            until_then = max(until_then, median(share[:j][time[:j] >= time[j - 1] - DAY]))
+            size = max(median(share[after]) - until_then, 0)
         watched = time[j + 1] - time[j - 1] <= p.STEP_WATCHED_WITHIN
         at_capacity = abs(size) * limits.friction
         if at_capacity < (least if watched else least / p.STEP_SIZE) or abs(rise) < least / 2 or size * rise <= 0:
@@ -133,8 +140,19 @@ def _steps(hours: list[Hour], limits: CapacityLimits, scatter: float, swing: flo
         # A ramp has gone further over a wider span; a step has not.
         wider = median(head[j + 1 : j + 1 + far]) - median(head[max(j - far, 0) : j]) if j + far < len(head) else np.inf
         if _within(jump / rise, p.STEP_JUMP_RANGE) or _within(wider / rise, p.STEP_WIDE_RANGE):
-            found.append(Step(float(time[j]), float(size), median(share[before]), bool(watched)))
+            found.append(Step(float(time[j]), float(size), until_then, bool(watched)))
     return found
+
+
+def _step_between_days(episode: Episode, main: MainCondition, loss: float, now: float, memory: Memory) -> None:
+    """Note a loss that came within a day or two as an unseen step. This is for hours too restless to show one."""
+    days = [day for day in memory.trend_after(now - p.SUDDEN_LOSS_LOOKBACK) if day.main_loss is not None]
+    before = [day for day in days if day.time <= now - DAY][-2:]
+    if not before or episode.step > p.SUDDEN_PART * main.share or loss < 2 * (1 - p.CAPACITY_LEFT[0]):
+        return
+    if (left := max(min(day.main_loss or 0 for day in before), 0) / loss) < p.NEARLY_GONE:
+        episode.step, episode.step_time, episode.before_step = 0.0, now, left * main.share
+        episode.unseen_step = max(episode.unseen_step, (1 - left) * main.share)
 
 
 def _keep_what_stayed(episode: Episode, hours: list[Hour]) -> None:

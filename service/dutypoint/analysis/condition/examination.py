@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from dutypoint.analysis.baseline.reference import Reference
+from dutypoint.analysis.condition.latest import since_the_last_drop
 from dutypoint.analysis.condition.main import MainCondition, mains_by_gauge
 from dutypoint.analysis.condition.pumps import PumpCondition, pumps_by_own_flow
 from dutypoint.analysis.condition.trusted import TrustedPoints, lifts_of, trusted_points
@@ -29,6 +30,7 @@ class Examination:
 
     reference: Reference
     observations: Sequence[Observation]
+    is_current: bool = False  # they are to show how the station is at their end, and not on average
 
     def of(self, place: int, dry: Collection[str], drifting: Collection[str], memory: Memory) -> Examined:
         """Return the window at a place, without the pumps that are `dry` and the tags that are `drifting`."""
@@ -45,6 +47,8 @@ class Examination:
 
     def _examined(self, windows: Sequence[TrustedPoints]) -> list[Examined]:
         reference = self.reference
+        if self.is_current:
+            windows = [since_the_last_drop(reference, trusted) for trusted in windows]
         lifts = [lifts_of(reference, trusted, reference.curves) for trusted in windows]
         pumps = pumps_by_own_flow(reference, [trusted.points for trusted in windows], lifts)
         return list(map(Examined, windows, lifts, pumps, mains_by_gauge(reference, windows)))

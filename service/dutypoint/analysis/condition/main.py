@@ -111,10 +111,8 @@ def _mains(
     extra = head - points.inertia - curves.outlet(points.outlet) - curves.system.offset - friction
     kept = inliers(extra, p.HEAD_OUTLIER, windows)
     points, friction, extra, windows = points[kept], friction[kept], extra[kept], windows[kept]
-    changes, frictions = (
-        mean_estimates(extra, points.seconds, points.time, windows),
-        windows.averages(friction, points.seconds),
-    )
+    noise, frictions = reference.baseline.hourly_noise, windows.averages(friction, points.seconds)
+    changes = mean_estimates(extra, points.seconds, points.time, windows, noise.head if noise else 0)
     beyond = np.zeros(windows.count)  # m; the error of a friction at flows that the baseline does not cover
     if covered := reference.baseline.report.flow_range_m3h:
         within = curves.friction(points.flow.clip(covered[0] / HOUR, covered[1] / HOUR), points.side)
@@ -124,7 +122,7 @@ def _mains(
     shares = np.array([change.value if change else 0.0 for change in changes]) / usual
     losses = capacity_lost(reference, 0.0, shares)
     for i, (own, change) in enumerate(zip(windows.slices(), changes, strict=True)):
-        if not change:
+        if not change or own.stop - own.start < p.LEAST_POINTS:
             continue
         swing = reference.swing(float(points.time[own.stop - 1] - points.time[own.start]))
         change = change.widened(reference.scatter("main")).widened(swing).widened(float(beyond[i]))

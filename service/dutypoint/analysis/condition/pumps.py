@@ -140,7 +140,8 @@ def _pump(
     reference: Reference, index: int, points: Points, flow: Floats, lift: Floats, windows: Groups, shared: bool
 ) -> dict[int, PumpCondition]:
     """Return the condition of one pump by the number of each window that shows it."""
-    if len(points) < p.LEAST_POINTS:
+    noise = reference.baseline.hourly_noise
+    if len(points) < (1 if noise else p.LEAST_POINTS):
         return {}
     if not (curve := reference.pump_curves[index]):
         return {
@@ -151,7 +152,7 @@ def _pump(
     by_point = curve.speed(flow, lift) / points.speed[index]
     kept = inliers(by_point, p.STRENGTH_OUTLIER, windows)
     points, flow, lift, windows = points[kept], flow[kept], lift[kept], windows[kept]
-    strengths = mean_estimates(by_point[kept], points.seconds, points.time, windows)
+    strengths = mean_estimates(by_point[kept], points.seconds, points.time, windows, noise.strength if noise else 0)
     head_changes = mean_estimates(lift - curve.lift(flow, points.speed[index]), points.seconds, points.time, windows)
     powers = power_shares(reference, index, points, flow, windows)
     losses = losses_at(reference, index, np.array([strength.value if strength else 1.0 for strength in strengths]))
@@ -168,6 +169,8 @@ def _if_sure(reference: Reference, index: int, strength: Estimate | None, count:
     """Return a strength from `count` points with all its uncertainty; None if the last known is a better guess."""
     if not strength:
         return None
+    if count < p.LEAST_POINTS and not _is_far_too_low(reference, index, strength.value):
+        return None
     scatter = reference.scatter("strength", reference.station.pumps[index].id)
     strength = strength.widened(scatter)
     vague = strength.uncertainty > max(p.VAGUE_STRENGTH, p.VAGUE_SCATTERS * scatter)
@@ -176,3 +179,9 @@ def _if_sure(reference: Reference, index: int, strength: Estimate | None, count:
     if vague and strength.value + strength.uncertainty > p.SOUND_STRENGTH:
         return None
     return strength.widened(reference.tolerance(index) / 2)  # head goes with the square of the strength
+
+
+def _is_far_too_low(reference: Reference, index: int, strength: float) -> bool:
+    """Return whether one run at a strength will do to judge a pump by."""
+    noise, (loss,) = reference.baseline.hourly_noise, losses_at(reference, index, np.array([strength]))
+    return bool(noise and loss and loss > noise.one_run)

@@ -7,15 +7,18 @@ too, so the hours of running in a day stay the same. Polls of the level show the
 import numpy as np
 
 from dutypoint.analysis import parameters as p
+from dutypoint.analysis.arrays import TINY
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.memory import CycleDay, Memory, Move
-from dutypoint.analysis.signals.cycles import polled_levels
+from dutypoint.analysis.signals.cycles import cycle_inflows, polled_levels
 from dutypoint.analysis.signals.observation import Observation
-from dutypoint.analysis.signals.window import local
+from dutypoint.analysis.signals.points import Points
+from dutypoint.analysis.signals.window import local, midnight
 from dutypoint.analysis.statistics import median
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Finding
-from dutypoint.domain.units import DAY, WEEK
+from dutypoint.domain.units import DAY, HOUR, WEEK
+from dutypoint.hydraulics import Floats
 
 
 def follow_switch_volume(reference: Reference, observation: Observation, memory: Memory, is_current: bool) -> None:
@@ -23,23 +26,73 @@ def follow_switch_volume(reference: Reference, observation: Observation, memory:
 
     A quiet day can feign the hours of running, so a move that no polls show stays in doubt until more days bear it out.
     """
-    if not reference.baseline.by_cycles or not (today := _cycle_day(reference, observation, memory)):
+    if not reference.baseline.by_cycles:
         return
+    factor = memory.volume_factor
     whole = not is_current and observation.covered_seconds >= p.LEAST_COVERAGE_TO_LEARN * DAY
+    if today := _cycle_day(reference, observation, memory):
+        _by_the_whole_window(reference, today, memory, whole)
+    if memory.volume_factor == factor and not memory.doubted_move and not (whole and today and today.levels):
+        _by_the_last_cycles(reference, observation, memory, p.LEAST_FOR_A_MEDIAN if whole else 1)
+    if today and whole:
+        memory.cycle_days = [*memory.cycle_days, today][-p.CYCLE_DAYS_REMEMBERED :]
+
+
+def _by_the_whole_window(reference: Reference, today: CycleDay, memory: Memory, whole: bool) -> None:
+    """Weigh a move that is in doubt, and note a new one that the polls or the hours of running of a day show."""
     earlier = memory.cycle_days[-p.LEAST_FOR_A_MEDIAN - 1 : -1]  # yesterday may be a mix of before and after
     if whole and memory.doubted_move:
         _weigh_the_move(today, memory, memory.doubted_move)
     if earlier and (step := _common_step(reference, today, earlier)):
         by_polls = _move_of_the_levels(today, earlier, whole)
-        shown = by_polls is not None and by_polls > 2 * p.BAND_MOVED
+        shown = by_polls is not None and by_polls > max(2 * p.BAND_MOVED, p.DIP_SIGMAS * _poll_noise(memory))
         ruled_out = by_polls is not None and by_polls <= p.BAND_MOVED
         recovers = step > 1 and max(today.shares.values()) < 1 + p.VOLUME_STEP  # as after a cleaning
         move = Move(step=step, usual_running=_usual_running(memory.cycle_days))
         if shown or (whole and not (ruled_out or recovers or memory.doubted_move) and _hours_stayed(today, move)):
             memory.volume_factor, memory.doubted_move = memory.volume_factor / step, None if shown else move
             today.shares = {pump: share / step for pump, share in today.shares.items()}
-    if whole:
-        memory.cycle_days = [*memory.cycle_days, today][-p.CYCLE_DAYS_REMEMBERED :]
+
+
+def _by_the_last_cycles(reference: Reference, observation: Observation, memory: Memory, least: int) -> None:
+    """Note a move, in doubt, if at `least` so many of the last runs have all got longer and their stops about as much.
+
+    The stops are held against those of earlier days at the same hour. Rain shortens them, and so hides a move.
+    """
+    points, usual = observation.cycles, _usual_inflows(memory.cycle_days)
+    points = points[points.on.sum(axis=0) == 1]
+    if not len(points) or usual is None or reference.baseline.well.pulsed:
+        return
+    earlier = memory.cycle_days[-p.LEAST_FOR_A_MEDIAN :]
+    shares = [
+        median(np.array([day.shares.get(pump.id, np.nan) for day in earlier])) for pump in reference.station.pumps
+    ]
+    before = (np.where(np.isnan(shares), 1, shares) * reference.solo_flows)[points.speed.argmax(axis=0)]
+    left = points.flow * (reference.baseline.well_size or 0) * memory.volume_factor / np.maximum(before, TINY)
+    noise = reference.baseline.hourly_noise
+    last = np.logical_and.accumulate(left[::-1] < 1 - (noise.dip if noise else p.VOLUME_STEP))[::-1]
+    if last.sum() < least:
+        return
+    blocks, inflows = _inflows(reference, observation, points[last], memory)
+    known = np.isfinite(usual).nonzero()[0]
+    expected, step = np.interp(blocks, known + 1 / 2, usual[known], period=len(usual)), median(left[last])
+    if median(inflows / expected) < np.sqrt(step):  # halfway
+        memory.volume_factor /= step
+        memory.doubted_move = Move(step=step, usual_running=_usual_running(memory.cycle_days))
+
+
+def _inflows(reference: Reference, observation: Observation, points: Points, memory: Memory) -> tuple[Floats, Floats]:
+    """Return for each of the `cycle_points` its time of day in `INFLOW_BLOCK`, and its inflow as in a `CycleDay`."""
+    station = reference.station
+    since_midnight = (points.time - midnight(station, local(station, observation.window.start).date())) % DAY
+    return since_midnight / p.INFLOW_BLOCK, cycle_inflows(points) * HOUR * memory.volume_factor
+
+
+def _usual_inflows(days: list[CycleDay]) -> Floats | None:
+    """Return the median of `CycleDay.inflows` over some days, NaN where few have one; None if that is everywhere."""
+    table = np.array([day.inflows for day in days if day.inflows], float).T
+    usual = np.array([median(row) if np.isfinite(row).sum() >= p.LEAST_FOR_A_MEDIAN else np.nan for row in table])
+    return usual if np.isfinite(usual).any() else None
 
 
 def moved_switch_levels(memory: Memory) -> Finding | None:
@@ -63,7 +116,10 @@ def _cycle_day(reference: Reference, observation: Observation, memory: Memory) -
         return None
     running = observation.running_seconds.sum() / observation.covered_seconds
     low, high = polled_levels(observation.quantities).tolist()
+    blocks, inflows = _inflows(reference, observation, observation.cycles, memory)
+    by_block = [median(inflows[blocks // 1 == block]) for block in range(round(DAY / p.INFLOW_BLOCK))]
     return CycleDay(
+        inflows=[round(inflow, 3) if inflow > 0 else None for inflow in by_block],
         weekday=local(reference.station, observation.window.start).weekday(),
         shares=shares,
         running=float(running),
@@ -90,6 +146,13 @@ def _move_of_the_levels(today: CycleDay, earlier: list[CycleDay], whole: bool) -
     before = np.median(known, axis=0)
     outwards = (today.levels - before) * [-1, 1] / np.ptp(before)
     return float((np.abs(outwards) if whole else outwards).max())
+
+
+def _poll_noise(memory: Memory) -> float:
+    """Return how far the polled switch levels stray from day to day, as a share of the band, as with pulses."""
+    levels = np.array([day.levels for day in memory.cycle_days if day.levels])
+    steps = np.abs(np.diff(levels, axis=0)).max(axis=1) / median(np.ptp(levels, axis=1))
+    return float(np.nan_to_num(median(steps)))
 
 
 def _weigh_the_move(today: CycleDay, memory: Memory, move: Move) -> None:

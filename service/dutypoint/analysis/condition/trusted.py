@@ -26,6 +26,7 @@ class TrustedPoints:
     has_head: bool  # the head at the pressure tap was measured; else it is NaN in the points
     outside: float  # the share of the steady pumping that was left out, as the reference does not cover it
     hidden: bool = False  # all were left out, since a neighbour may have pumped into the main throughout
+    in_doubt: bool = False  # the last of a pump are clearly low; see `since_the_last_drop`
 
 
 def trusted_points(

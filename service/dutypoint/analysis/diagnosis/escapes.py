@@ -68,7 +68,10 @@ def drop_at_standstill(condition: Condition) -> float | None:
     rest, observation = condition.standstill, condition.observation
     if condition.reference.baseline.is_coarse and observation.window.length < p.LEAST_COVERAGE_TO_LEARN * DAY:
         return None  # so few means hardly show the head at standstill
-    return -rest.value if rest and rest.falls_under(-p.DRAINED_HEAD) and not condition.constant_share else None
+    # A slow log sees a tide unevenly, and so cannot average it out.
+    swing = max(map(condition.reference.scatter, ("standstill_hours", "main_hours")))
+    least = max(p.DRAINED_HEAD, 2 * swing * (observation.quantities.step >= p.SLOW_LOG))
+    return -rest.value if rest and rest.falls_under(-least) and not condition.constant_share else None
 
 
 def _pumps_lost_it_too(condition: Condition, main: MainCondition) -> bool:

@@ -15,14 +15,15 @@ from dutypoint.analysis.diagnosis.symptoms import Explain
 from dutypoint.analysis.indicators.rating import IMPOSSIBLE
 from dutypoint.analysis.indicators.rule import OUTSIDE, IndicatorRule, Inputs
 from dutypoint.analysis.signals.anonymous import stored_volume, switch_levels
-from dutypoint.analysis.signals.window import local
+from dutypoint.analysis.signals.window import is_whole_day, local
 from dutypoint.analysis.statistics import median
 from dutypoint.analysis.verdict import alarms_of, open_verdict, set_state
 from dutypoint.domain.messages import Message, sentences
-from dutypoint.domain.results import Fault, Verdict
-from dutypoint.domain.units import DAY
+from dutypoint.domain.results import Fault, State, Verdict, key_of
+from dutypoint.domain.units import DAY, HOUR
 
 _GROSS = ("no_flow", "clog")  # as an `Escape`, these need no baseline
+_NOT_BORNE_OUT = Message("It looks low, but neither the main nor a pump bears that out. The whole day will tell.")
 
 
 def sewage_verdict(
@@ -32,7 +33,10 @@ def sewage_verdict(
     is_current: bool,
 ) -> Verdict:
     """Return the indicators, state, diagnosis and findings of a window."""
-    condition, verdict = inputs.condition, open_verdict(inputs, rules, is_current)
+    condition, before = inputs.condition, dict(inputs.condition.memory.states)
+    verdict = open_verdict(inputs, rules, is_current)
+    if is_current or not is_whole_day(condition.station, condition.observation.window):
+        _leave_to_the_day(verdict, condition, before)
     _doubt_idle_pumps(verdict, condition)
     ended = [] if is_current else decay.follow_runs(inputs.pool, inputs.place)
     ongoing = decay.ongoing_runs(condition)
@@ -47,7 +51,8 @@ def sewage_verdict(
         if escape:
             verdict.state, verdict.reason = "red", None
     else:
-        set_state(verdict, condition, _why_not_green(verdict, condition, rules) or _not_looked_at(condition))
+        why_not = _why_not_green(verdict, condition, rules) or _not_looked_at(condition)
+        set_state(verdict, condition, why_not or (_old_news(condition) if is_current else None))
     alarms, decaying = alarms_of(verdict), {finding.pump for finding in (*ended, *ongoing) if finding.pump}
     verdict.diagnosis = diagnose(condition, causes, alarms, escape, decaying)
 
@@ -59,6 +64,51 @@ def sewage_verdict(
     if not alarms and (outside := remarks.outside_baseline(condition)):
         verdict.findings.append(outside)
     return verdict
+
+
+def _leave_to_the_day(verdict: Verdict, condition: Condition, before: Mapping[str, State]) -> None:
+    """Take back a new alarm of a few hours that neither capacity, nor the main, nor any pump bears out.
+
+    There are a dozen indicators, so one of them strays now and then. `before` has the states until this window.
+    """
+    alarms, thresholds = {key_of(own.name, own.pump): own for own in alarms_of(verdict)}, condition.station.thresholds
+    if not alarms or "capacity" in alarms or condition.dry or any(own.name in thresholds for own in alarms.values()):
+        return
+    if any(before.get(key) in ("orange", "red") for key in alarms) or _has_clearly_changed(condition):
+        return
+    for key, alarm in alarms.items():
+        alarm.state, alarm.reason = "unknown", _NOT_BORNE_OUT
+        condition.memory.states[key] = before.get(key, "green")
+
+
+def _has_clearly_changed(condition: Condition) -> bool:
+    """Return whether the main or a pump has surely lost enough for an alarm, or a pump surely draws too much power."""
+    least, main = 1 - p.CAPACITY_LEFT[0], condition.main
+    if main and main.change.exceeds(0) and (condition.main_loss >= least or not condition.reference.baseline.limits):
+        return True
+    return any(
+        (pump.strength and pump.strength.scaled(1, -1).falls_under(0) and condition.pump_losses.get(name, 1) >= least)
+        or pump.draws_more_than(p.POWER_TOLERANCE)
+        for name, pump in condition.pumps.items()
+    )
+
+
+def _old_news(condition: Condition) -> Message | None:
+    """The last hours are not green by older working points, if the pumps have since given low ones, or none.
+
+    A loss may itself be why there are none: runs get too long for the well to show their flow, or two pumps are needed.
+    """
+    observation, points = condition.observation, condition.points
+    if condition.trusted.in_doubt:
+        return Message("A pump gave clearly less when it last ran. Its next runs will tell.")
+    if not len(points) or observation.window.end - (last := float(points.time[-1])) < p.CURRENT_HOURS[0] * HOUR:
+        return None
+    since = observation.seconds * (observation.quantities.edges[:-1] > last)
+    if np.fmax(observation.run_share, 0).sum(axis=0) @ since < p.LEAST_RUN_TO_LOOK_AT:
+        return None
+    return Message(
+        "The pumps have run since {when:time}, but none of that could be judged.", when=local(condition.station, last)
+    )
 
 
 def _doubt_idle_pumps(verdict: Verdict, condition: Condition) -> None:
@@ -90,6 +140,8 @@ def _why_not_green(verdict: Verdict, condition: Condition, rules: Mapping[str, I
     main = verdict.indicator("system_curve")
     if capacity.pi is None and main and main.state == "unknown" and (main.pi or np.inf) < (main.orange_below or 0):
         return sentences([Message("The main looks worse than its reference."), main.reason])
+    if any(own.reason is _NOT_BORNE_OUT for own in verdict.indicators):
+        return Message("An indicator looks low, but neither the main nor a pump bears that out.")
     if capacity.pi is not None and capacity.pi > 100 * p.MOST_UNEXPLAINED_GAIN and not condition.trusted.has_head:
         return Message("Capacity seems to be {pi:.0f} %, which the reference cannot explain.", pi=capacity.pi)
     station = condition.station

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import Index, Mask, group_sizes, group_starts, previous
+from dutypoint.analysis.arrays import Index, Mask, following, group_sizes, group_starts, previous
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.hydraulics import Floats
@@ -35,10 +35,24 @@ def one_pump(station: Station, quantities: Quantities) -> Mask:
     return np.asarray(rises == np.append(0, rises)[first].repeat(sizes))
 
 
+def dying_away(quantities: Quantities) -> Mask:
+    """Return the last cells of each run in which the flow falls fast. The pump has stopped, but a damped meter lags."""
+    falls, tail = quantities.running & (quantities.flow < p.DYING_FLOW * previous(quantities.flow)), quantities.standing
+    while (more := falls & following(tail) & ~tail).any():
+        tail = tail | more
+    return np.asarray(tail & quantities.running)
+
+
 def switch_levels(quantities: Quantities) -> tuple[Floats, Floats]:
     """Return the levels in m just before each start, and just after each stop."""
     stops = quantities.standing & previous(quantities.running)
     return quantities.level[starts(quantities) - 1], quantities.level[stops]
+
+
+def longest_stop(quantities: Quantities) -> float:
+    """Return the most seconds for which nothing flowed."""
+    first = group_starts(quantities.standing)
+    return float((group_sizes(first, len(quantities.standing)) * quantities.standing[first]).max()) * quantities.step
 
 
 def stored_volume(quantities: Quantities) -> float:

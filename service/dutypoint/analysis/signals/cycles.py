@@ -59,6 +59,20 @@ def cycle_points(station: Station, quantities: Quantities, window: Window) -> Po
     return points[usable].with_flow(rate[usable])
 
 
+def cycle_inflows(points: Points) -> Floats:
+    """Return the inflow behind each of the `cycle_points`, in the unit of its flow: 1/t₀ = Q − 1/t₁."""
+    return points.flow - 1 / points.seconds
+
+
+def with_inflow_in_pulses(points: Points, in_runs: float, usual: float) -> Points:
+    """Return `cycle_points` of a well in which only the share `in_runs` of any inflow over the `usual` meets the runs.
+
+    A pulse from a station upstream sets a pump off, and is the same by night as by day. More inflow then means more
+    runs, but not longer ones.
+    """
+    return points.with_flow(points.flow - (1 - in_runs) * (cycle_inflows(points) - usual))
+
+
 def polled_levels(quantities: Quantities) -> Floats:
     """Return the lowest and highest level in m of the filling well, which are near its switch levels; NaN if unseen.
 

@@ -61,7 +61,7 @@ def frozen_samples(grid: SignalGrid, steps: StepSignal, pumping: Witness, settli
             if (no_flow & ran).any():
                 stuck = np.where(no_flow, _misses_flow(grid, steps.signal, running, opens, closes, crossed), stuck)
     else:
-        coarse = steps.signal.quantity in ("level", "running")
+        coarse = steps.signal.quantity in ("level", "running") or grid.is_polled  # a poll may meet a start
         stuck = crossed >= (p.FROZEN_SWITCHES_COARSE if coarse else p.FROZEN_SWITCHES)
     if not stuck.any():
         return None

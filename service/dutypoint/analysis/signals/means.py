@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import TINY, Mask
+from dutypoint.analysis.arrays import TINY, Mask, previous
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.analysis.signals.running import run_signals
@@ -130,21 +130,59 @@ def _parts(effort: Floats, common: Floats, flow: Floats, usable: Mask, together:
     on = effort > p.TRACE_OF_A_RUN * effort.sum(axis=0)
     alone = usable & (on.sum(axis=0) == 1)
     parts, ran, kept = np.where(alone & on, 1.0, np.nan), (on & usable).any(axis=1), usable
-    terms = np.vstack([effort[ran], common[ran].sum(axis=0)])
+    terms, count = np.vstack([effort[ran], common[ran].sum(axis=0)]), int(ran.sum())
+    changed = _since_a_step(effort[ran], terms, flow, usable, together)
+    terms = np.vstack([terms, changed.sum(axis=0)]) if changed.any() else terms
     for _ in range(2):
         if not (fit := _least_squares(terms[:, kept], flow[kept])):
             return parts
         yields, covariance = fit
         off = flow - yields @ terms
         kept = usable & (np.abs(off) <= np.maximum(p.OUTLIER_SIGMAS * spread(off[kept]) / 2, p.RATIO_OUTLIER * flow))
-    errors, best = np.sqrt(covariance.diagonal()[:-1]), yields[:-1].max()
-    sure = errors <= p.MOST_ERROR_OF_A_PART * best
-    each = np.maximum(yields[:-1, None] * effort[ran] + yields[-1] * common[ran], TINY * effort[ran])
-    if _seem_alike(yields[:-1], covariance[:-1, :-1]) and (errors <= p.MOST_ERROR_OF_LIKE_PARTS * best).all():
-        sure, each = np.ones(len(sure), bool), effort[ran]  # their differences are only noise
+    errors, best = np.sqrt(covariance.diagonal()[:count]), yields[:count].max()
+    sure, alike = errors <= p.MOST_ERROR_OF_A_PART * best, _seem_alike(yields[:count], covariance[:count, :count])
+    sure &= 2 * sure.sum() >= count  # one among many is pinned by a storm that it had to itself, at another flow
+    each = yields[:count, None] * effort[ran] + yields[count] * common[ran]
+    if alike and (errors <= p.MOST_ERROR_OF_LIKE_PARTS * best).all():
+        sure, each = np.ones(count, bool), yields[:count].mean() * effort[ran]  # their differences are only noise
+    each = np.maximum(each + yields[-1] * changed, TINY * effort[ran])
     mixed = (kept if together else usable) & ~alone & sure[:, None]
     parts[ran] = np.where(mixed, each / np.maximum(each.sum(axis=0), TINY), parts[ran])
     return parts
+
+
+def _since_a_step(effort: Floats, terms: Floats, flow: Floats, usable: Mask, together: bool) -> Floats:
+    """Return by pump and cell the effort that came after a sudden change in one pump or in all; zeros if there is none.
+
+    Without this term, the cells on one side of such a change spoil the fit, or are left out for not fitting it. Of all
+    pumps and moments, the one is taken whose term z explains most of the residuals r of the other `terms`:
+    (z·r)² / (z·z less the part of it that those terms hold already).
+    """
+    cells, changed = usable.nonzero()[0], np.zeros(effort.shape)
+    if (freedom := len(cells) - len(terms) - 1) < p.LEAST_FOR_A_MEDIAN or not len(effort):
+        return changed
+    basis = np.linalg.qr(terms[:, cells].T)[0].T
+    off = flow[cells] - (basis @ flow[cells]) @ basis
+    who = np.vstack([np.ones(len(effort)), np.eye(len(effort))])  # all pumps, and then each by itself
+    z = who @ effort[:, cells]
+
+    def from_each_cell_on(values: Floats) -> Floats:
+        return np.asarray(values[..., ::-1].cumsum(axis=-1)[..., ::-1])
+
+    explained, size = from_each_cell_on(z * off), from_each_cell_on(z * z)
+    new = size - (from_each_cell_on(z * basis[:, None]) ** 2).sum(axis=0)
+    counts = from_each_cell_on(1.0 * (z > p.TRACE_OF_A_RUN * z[0]))
+    has_both_sides = (counts >= p.LEAST_POINTS) & (counts[:, :1] - counts >= p.LEAST_POINTS) & (new > TINY * size)
+    step = np.divide(explained, new, out=np.zeros(z.shape), where=has_both_sides)
+    if together:  # a storm, in which they are, is a step too; but it comes with far more pumping
+        busiest_after, busiest_before = np.maximum.accumulate(z[0, ::-1])[::-1], np.maximum.accumulate(previous(z[0]))
+        step *= (step < 0) & (busiest_after * p.GROSS_LOSS_LEFT < busiest_before)
+    gain = step * explained
+    row, first = np.unravel_index(gain.argmax(), gain.shape)
+    is_large = abs(step[row, first]) * z[0].sum() > (1 - p.CAPACITY_LEFT[0]) * flow[cells].sum()
+    if is_large and gain[row, first] > p.STEP_SIGMAS**2 * (off @ off - gain[row, first]) / freedom:
+        changed[:, cells[first:]] = who[row, :, None] * effort[:, cells[first:]]
+    return changed
 
 
 def _seem_alike(yields: Floats, covariance: Floats) -> bool:

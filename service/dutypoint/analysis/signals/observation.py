@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dutypoint.analysis.signals.checks import Rejected
+from dutypoint.analysis.signals.cycles import with_inflow_in_pulses
 from dutypoint.analysis.signals.instruments import Instruments
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.quantities import Quantities
@@ -39,6 +40,7 @@ class Observation:
     timed_share: Floats | None = None  # by pump and cell the share of time running, if events time runs between polls
     standstill: Estimate | None = None  # m; the head at the tap with nothing flowing, less the outlet level if measured
     rest_head: float = np.nan  # m; the head at the tap that slow means are scaled from
+    rest_head_is_drawn: bool = False  # the window did not show it, so it is the outlet level of the station file
     heads_at_rest: Floats | None = None  # m by cell, from which `standstill` is; NaN in the other cells
     backflow: Estimate | None = None  # m3/s that the meter shows flowing back at standstill
     balance: Estimate | None = None  # see `well_balances`
@@ -55,6 +57,11 @@ class Observation:
         return self.find_means() if self.find_means else self.metered[:0]
 
     @cached_property
+    def cycles(self) -> Points:
+        """The points that the times of starts and stops give; see `cycle_points`."""
+        return self.find_cycles() if self.find_cycles else self.metered[:0]
+
+    @cached_property
     def standstill_hours(self) -> dict[float, float]:
         """The mean of `heads_at_rest` by the start of each clock hour."""
         if self.heads_at_rest is None or not len(cells := np.flatnonzero(np.isfinite(self.heads_at_rest))):
@@ -64,13 +71,18 @@ class Observation:
 
     def with_means_of(self, longer: "Observation") -> "Observation":
         """Return it with those `means` of a longer window that lie within its own."""
-        return replace(self, find_means=lambda: longer.means[longer.means.time >= self.window.start])
+        return replace(
+            self,
+            find_means=lambda: longer.means[longer.means.time >= self.window.start],
+            rest_head=longer.rest_head,
+            rest_head_is_drawn=longer.rest_head_is_drawn,
+        )
 
     def draw_downs(self, habits: WellHabits) -> Points:
         """Return the points whose flow comes from the well, in m3/s per unit of `Baseline.well_size`."""
         if self.level_log:
             return (self.level_log.early if habits.early else self.level_log).draw_downs(habits)
-        return self.find_cycles() if self.find_cycles else self.metered[:0]
+        return with_inflow_in_pulses(self.cycles, habits.inflow_in_runs, habits.usual_inflow)
 
     @property
     def run_share(self) -> Floats:

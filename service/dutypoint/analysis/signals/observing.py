@@ -14,7 +14,7 @@ import numpy as np
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.arrays import Mask
 from dutypoint.analysis.groups import Groups
-from dutypoint.analysis.signals.anonymous import by_turn, one_pump
+from dutypoint.analysis.signals.anonymous import by_turn, dying_away, one_pump
 from dutypoint.analysis.signals.balance import well_balances
 from dutypoint.analysis.signals.checks import DataChecks
 from dutypoint.analysis.signals.counters import counted
@@ -99,7 +99,7 @@ def _observed(station: Station, stack: Sequence[_Checked]) -> Iterator[Observati
 
     by_window, pumping = [table.of_window(row) for row in range(len(stack))], steady.pumping & ~drawing_air(table)
     if station.anonymous_pumps:
-        pumping &= np.array([one_pump(station, quantities) for quantities in by_window])
+        pumping &= np.array([one_pump(station, quantities) for quantities in by_window]) & ~dying_away(table)
     inertance = station.pipeline.inertance if station.pipeline else 0.0
     metered = steady_points(table, pumping & inside, inertance, apart=bool(stack[0].status))
 
@@ -133,6 +133,7 @@ def _observed(station: Station, stack: Sequence[_Checked]) -> Iterator[Observati
             timed_share=np.array([steps.means(grid.edges) for steps in status]) if status else None,
             standstill=standstill,
             rest_head=rest_head,
+            rest_head_is_drawn=not (standstill or logs_outlet),
             heads_at_rest=heads_at_rest[row],
             backflow=backflows[row],
             balance=balances[row],

@@ -25,6 +25,8 @@ class WellHabits(BaseModel):
     heights: list[float] = []  # m to which the water at each level would fill a well that has the area of the lowest
     pulsed: bool = False  # the inflow comes in pulses
     early: bool = False  # runs are too short to wait until the flow has surely settled
+    inflow_in_runs: float = 1.0  # these two are for `with_inflow_in_pulses`
+    usual_inflow: float = 0.0
 
 
 @dataclass(frozen=True)

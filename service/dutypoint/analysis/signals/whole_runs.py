@@ -19,6 +19,7 @@ class RunningPump(BaseModel):
     power: float  # W
     flow: float  # m3/s
     elasticity: float  # e
+    quiet_level: float | None = None  # m; under this mean level no second pump starts. Only if `power` is a guess.
 
 
 def at_fixed_speed(means: Points, pumps: list[RunningPump | None]) -> Points:
@@ -38,7 +39,9 @@ def at_fixed_speed(means: Points, pumps: list[RunningPump | None]) -> Points:
     along_the_curve = shared * (1 - slope) / (1 - slope * shared)
     left, power = own * along_the_curve, (1 - slope + slope * along_the_curve) * usual_power
     points = _scaled(means, left * usual_flow, power, means.speed, np.minimum(drawn / power, 1))
-    return points[np.isfinite(left) & ~_maybe_together(means, usual_power)]
+    quiet_levels = np.array([pump.quiet_level if pump else None for pump in pumps], float)
+    is_quiet = means.level <= quiet_levels[means.speed.argmax(axis=0)]
+    return points[np.isfinite(left) & (is_quiet | ~_maybe_together(means, usual_power))]
 
 
 def speeds_by_power(means: Points, pumps: list[RunningPump | None]) -> Floats:
@@ -54,9 +57,13 @@ def speeds_by_power(means: Points, pumps: list[RunningPump | None]) -> Floats:
 
 
 def with_a_drive(means: Points, pumps: list[RunningPump | None], standstill_head: float) -> Points:
-    """Return the working points behind means of flow, speed and power. `standstill_head` is in m."""
+    """Return the working points behind means of flow, speed and power. `standstill_head` is in m.
+
+    A pump may seem to have run for more than all of the time, if its power at rated speed was learnt too high. That is
+    left so: all its points are then off alike, which the reference shares, and a storm does not pass for a loss.
+    """
     mean_speed = means.speed.sum(axis=0)
-    share = np.minimum(mean_speed / np.clip(speeds_by_power(means, pumps), TINY, 1), 1)
+    share = mean_speed / np.clip(speeds_by_power(means, pumps), TINY, 1)
     power = means.pump_power.sum(axis=0) / share
     points = _scaled(means, means.flow / share, power, means.speed / share, share)
     points = replace(points, head=standstill_head + means.head / share)
@@ -68,6 +75,17 @@ def standing_shares(points: Points, quantities: Quantities) -> Floats:
     cells = quantities.edges.searchsorted(points.time) - 1
     running_flow = np.bincount(cells, points.flow * points.seconds)[cells] / np.bincount(cells, points.seconds)[cells]
     return np.asarray(1 - (quantities.flow[cells] / np.maximum(running_flow, TINY)).clip(0, 1))
+
+
+def without_zero_error(means: Points, quantities: Quantities, zero: float) -> Points:
+    """Return means without the m3/s that the meter shows for nothing. That weighs heavily in one with a short run."""
+    factor = np.maximum(1 - zero / np.maximum(quantities.flow[quantities.edges.searchsorted(means.time) - 1], TINY), 0)
+    return replace(means, flow=means.flow * factor, pump_flow=means.pump_flow * factor)
+
+
+def from_another_rest_head(points: Points, standing: Floats, higher: float) -> Points:
+    """Return the points with the head that their means give if that at standstill was so many m `higher`."""
+    return replace(points, head=points.head - higher * standing / np.maximum(1 - standing, p.LEAST_PART_OF_A_MEAN))
 
 
 def without_starts(points: Points, standing: Floats, start_loss: float) -> Points:
@@ -95,7 +113,7 @@ def _maybe_together(means: Points, running_power: Floats) -> Mask:
 def _scaled(means: Points, flow: Floats, power: Floats, speed: Floats, share: Floats) -> Points:
     return replace(
         means,
-        seconds=means.seconds * share,
+        seconds=means.seconds * np.minimum(share, 1),
         speed=speed,
         flow=flow,
         pump_flow=means.on * flow,

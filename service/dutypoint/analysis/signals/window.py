@@ -68,6 +68,11 @@ def midnight(station: Station, day: date) -> float:
     return datetime.combine(day, time(), station.zone).timestamp()
 
 
+def is_whole_day(station: Station, window: Window) -> bool:
+    """Return whether the window of a day reaches to its midnight."""
+    return window.end >= midnight(station, local(station, window.start).date() + timedelta(days=1))
+
+
 def stamps_needed(station: Station, window: Window) -> tuple[int, int]:
     """Return the first and last stamp, in microseconds, of the samples that can bear on a window."""
     before, after = station.once(_reach)

@@ -42,7 +42,13 @@ def _of_anonymous_pumps(symptom: Escape) -> Fault:
     """Without signals of the pumps, one that lifts nothing looks the same as one that does not start."""
     condition = symptom.condition
     when = local(condition.station, min(condition.dry.values()))
-    if len(condition.dry) == len(condition.station.pumps):
+    if not condition.station.signal("level"):
+        seen = Message(
+            "Since {when:time} neither the meter nor the pressure has shown any pumping. "
+            "That is far longer than any stop in the baseline, so check the pumps unless the inflow has been shut off.",
+            when=when,
+        )
+    elif len(condition.dry) == len(condition.station.pumps):
         seen = Message("Since {when:time} the well has been high, and the meter has shown no flow.", when=when)
     else:
         seen = Message("Since {when:time} the well rises past its start level at each turn of one pump.", when=when)
