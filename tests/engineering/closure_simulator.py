@@ -32,8 +32,8 @@ class Main:
         return {"length_m": self.length, "inner_diameter_mm": self.bore * 1000, "outlet_head_m": self.head}
 
 
-def simulate(mains, seed=0):
-    """Times in s and pressures in kPa for each main. All are stepped together, each with its own time step."""
+def stepped(mains):
+    """The heads in m by node and main, step after step. All are stepped together, each with its own time step."""
 
     def each(name):
         return np.array([getattr(main, name) for main in mains], float)
@@ -51,9 +51,9 @@ def simulate(mains, seed=0):
     constant = gas[:, 2] * (outlet[which] + offset) ** (1 / 1.2)
     size, growth = constant / (h[node, which] + offset) ** (1 / 1.2), 0
     both, half = 1 / b[:-1] + 1 / b[1:], dt[which] / 2
-    stiff, record = both[node - 1, which] * half, []
+    stiff = both[node - 1, which] * half
     for step in range(1, int((each("duration") / dt).max()) + 3):
-        record.append(h[0].copy())
+        yield h
         plus, minus = h[:-1] + first * (b - r * abs(first)), h[1:] - last * (b - r * abs(last))
         at = h[node, which] + offset
         h[1:-1] = (plus[:-1] / b[:-1] + minus[1:] / b[1:]) / both
@@ -65,8 +65,13 @@ def simulate(mains, seed=0):
         size, growth = constant / at ** (1 / 1.2), stiff * (at - free)
         h[node, which] = at - offset
         first, last = (h[:-1] - minus) / b, (plus - h[1:]) / b
+
+
+def simulate(mains, seed=0):
+    """Times in s and pressures in kPa at the station, for each main."""
     random, traces = np.random.default_rng(seed), []
-    for main, step, heads in zip(mains, dt, np.array(record).T, strict=True):
+    for main, heads in zip(mains, np.array([h[0].copy() for h in stepped(mains)]).T, strict=True):
+        step = main.length / REACHES / main.speed
         time = np.arange(0, main.duration, 1 / main.rate)
         pressure = G * np.interp(time, np.arange(len(heads)) * step, heads)
         pressure += random.normal(0, main.noise, len(time)) + random.uniform(-3, 3) * time / 600

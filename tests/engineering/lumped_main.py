@@ -54,8 +54,11 @@ class Run:
     heads: np.ndarray  # by place and time
 
 
-def run(speeds, seconds, at_rest=False, station_valve=None, end_valve=None, air=None):
-    """`speeds` gives each pump's by time, a valve its opening, and `air` is the m3 in an isothermal vessel."""
+def run(speeds, seconds, at_rest=False, station_valve=None, end_valve=None, air=None, inertia=None):
+    """`speeds` gives each pump's by time, a valve its opening, and `air` is the m3 in an isothermal vessel.
+
+    With an `inertia` in kg m2, the first pump has lost its power and runs down.
+    """
     working = steady_flow(len(speeds(0)))
     friction, mass, spring = (
         resistance(working) / CELLS,
@@ -70,17 +73,23 @@ def run(speeds, seconds, at_rest=False, station_valve=None, end_valve=None, air=
         return 2 * (1 / max(valve(time), 1e-4) - 1) ** 2 / (2 * G * AREA**2) if valve else 0
 
     def change(time, state):
-        head, flow, held = state[: CELLS + 1], state[CELLS + 1 :], stores.copy()
-        pumped = sum(
-            np.sqrt(max(SHUT_OFF * n * n - head[0], 0) / (FALL + loss(station_valve, time))) for n in speeds(time)
-        )
+        head, flow, held = state[: CELLS + 1], state[CELLS + 1 : -1], stores.copy()
+        coasting, turning = state[-1], list(speeds(time))
+        slowing = 0
+        if inertia:
+            turning[0], own = coasting, np.sqrt(max(SHUT_OFF * coasting**2 - head[0], 0) / FALL)
+            watts = coasting**3 * (20e3 + 50 * 3600 * own / coasting)
+            slowing = -watts / (inertia * (1450 * np.pi / 30) ** 2 * coasting)
+        pumped = sum(np.sqrt(max(SHUT_OFF * n * n - head[0], 0) / (FALL + loss(station_valve, time))) for n in turning)
         over = head[-1] - OUTLET
         out = over / np.sqrt((abs(over) + 1e-4) * (loss(end_valve, time) + 1e-2))
         if air:
             absolute = 101325 / 9810 + 4.85
             held[0] += air * (start[0] + absolute) / (head[0] + absolute) ** 2
-        return np.r_[-np.diff(np.r_[pumped, flow, out]) / held, (-np.diff(head) - friction * flow * abs(flow)) / mass]
+        return np.r_[
+            -np.diff(np.r_[pumped, flow, out]) / held, (-np.diff(head) - friction * flow * abs(flow)) / mass, slowing
+        ]
 
-    state, time = np.r_[start, np.full(CELLS, first)], np.arange(0, seconds, 0.05)
+    state, time = np.r_[start, np.full(CELLS, first), 1], np.arange(0, seconds, 0.05)
     solved = solve_ivp(change, (0, seconds), state, "LSODA", time, rtol=1e-5, atol=1e-7, max_step=0.2)
     return Run(time, solved.y[: CELLS + 1])

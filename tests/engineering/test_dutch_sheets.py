@@ -62,7 +62,7 @@ def test_a_sheet_has_no_english_left(command, cli, monkeypatch, tmp_path):
     theirs = "".join((ROOT / "examples" / name).read_text() for name in given if name.endswith(".yaml"))
     names = words(" ".join(re.findall(r"(?m)(?:id|name|start|end|series|timezone): ([^,}\n]+)", theirs)))
     said = re.sub(r"(?m)^(kind|pumps|booster): .*", "", printed)  # lines for a station file
-    assert words(f"{said} {charts}") & english_only() - names - {"copper"} == set()
+    assert words(f"{said} {charts}") & english_only() - names == set()
     assert '<html lang="nl"' in page
 
 

@@ -1,6 +1,7 @@
 """The leak test, the measured trip and the pig run, on simulated traces."""
 
 import json
+from functools import cache
 
 import numpy as np
 import pytest
@@ -43,6 +44,7 @@ def test_the_water_lost_is_what_the_wall_and_the_water_give_up():
     assert leak_test(station(), held(fall=30)).lost_l == pytest.approx(litres, rel=0.03)
 
 
+@cache
 def tripped(air):
     run = lumped.run(lambda t: [float(t < 20)], 140, air=air)
     return run.time, 9.81 * run.heads[0] + np.random.default_rng(2).normal(0, 0.5, len(run.time))

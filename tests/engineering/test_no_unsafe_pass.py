@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 
+from dutypoint.domain.errors import InputError
 from dutypoint.engineering.gas.risk import gas_risk
 from dutypoint.engineering.gas.transient import transient_test
 from dutypoint.station import parse_station, read_station
@@ -26,7 +27,10 @@ def check(review, name):
 def test_a_vessel_that_runs_empty_in_a_smooth_main_fails(given):
     result = given("surge", "vessel.yaml")
     assert (result["outcome"], check(given("review", "vessel.yaml"), "Water hammer")["outcome"]) == ("fail", "fail")
-    assert result["trips"][1]["vessel"]["empty_after_s"] == pytest.approx(80, rel=0.05)
+    at_stop_level = given("surge", "vessel.yaml", "--well-level", "-4.2")
+    assert at_stop_level["trips"][1]["vessel"]["empty_after_s"] == pytest.approx(80, rel=0.05)
+    most = max(result["cases"], key=lambda case: case["largest_air_m3"])
+    assert (most["governs"], f"need about {most['largest_air_m3']:.2f} m3" in " ".join(result["notes"])) == (True, True)
 
 
 def test_a_pocket_in_a_main_of_iron_and_pvc(given):
@@ -55,6 +59,21 @@ def test_a_main_that_cannot_be_pigged_is_never_advised_to_be(given):
     said = [remedy for leg in gas_risk(read_station(CASES / "branch.yaml")).legs for remedy in leg.remedies]
     assert said[0].startswith("Vent")
     assert [remedy for remedy in said if remedy.startswith("Pig")] == []
+
+
+def test_the_drain_test_takes_each_section_at_the_wave_speed_of_its_wall(given):
+    sections = given("surge", "iron-pvc.yaml")["sections"]
+    litres = sum(
+        (one["end_m"] - one["start_m"])
+        * np.pi
+        * (one["inner_diameter_mm"] / 2e3) ** 2
+        * 40e3
+        / one["wave_speed_m_s"] ** 2
+        for one in sections
+    )  # B.1
+    pressures = "--before-kpa", "140", "--after-kpa", "100"
+    result = given("gas", "drain", "--station", "iron-pvc.yaml", "--drained-l", "650", *pressures)
+    assert result["drained_without_gas_l"] == pytest.approx(litres, rel=0.005)
 
 
 def ringing(cells, step, pocket=None):
@@ -102,3 +121,21 @@ def test_a_pocket_in_a_main_of_mixed_materials(sections, node, file_is_off):
     assert pocket.chainage_m == pytest.approx(ends[node - 1], abs=0.02 * ends[-1])
     assert pocket.volume_m3 == pytest.approx(0.8, rel=0.15)
     assert transient_test(clean, clean, station=station, outlet_head_m=10).pocket is None
+
+
+def test_a_mixed_main_without_its_walls_settles_nothing_and_names_what_it_lacks():
+    def pocket(counts, *sections):
+        speeds = np.repeat([1100, 350], counts)
+        lengths = [0.08 * count * speed for count, speed in zip(counts, (1100, 350), strict=True)]
+        listed = [{"length_m": x, "inner_diameter_mm": 300, **own} for x, own in zip(lengths, sections, strict=True)]
+        signals = [{"tag": "F", "quantity": "flow", "unit": "m3/h"}]
+        keys = {"id": "m", "timezone": "UTC", "signals": signals, "main": {"sections": listed}}
+        cells = speeds / 9.81 / (np.pi * 0.15**2)
+        traces = ringing(cells, 0.08), ringing(cells, 0.08, (45, 0.8))
+        return transient_test(*traces, station=parse_station(json.dumps(keys)), outlet_head_m=10).pocket
+
+    assert not pocket((3, 96), {"material": "steel"}, {"wave_speed_m_s": 350}).settled
+    with pytest.raises(
+        InputError, match=r"give `wall_thickness_mm`, or else `wave_speed_m_s`, in `main.sections` 1, 2"
+    ):
+        pocket((15, 65), {"material": "ductile iron"}, {"material": "pvc"})

@@ -229,3 +229,13 @@ def test_water_over_25_degrees_is_noted_and_loses_less_as_blasius_says():
     cold, limit, hot = (one_pipe(temperature_c=celsius) for celsius in (10, 25, 60))
     assert ["25 °C at most" in " ".join(result.notes) for result in (limit, hot)] == [False, True]
     assert hot.sections[0].loss_kpa / cold.sections[0].loss_kpa == pytest.approx((0.474 / 1.306) ** 0.25, rel=0.04)
+
+
+@pytest.mark.parametrize(
+    ("flow", "size", "outer", "wall"),
+    [(3, "54", 54, 1.5), (5, "64", 64, 2), (8, "76.1", 76.1, 2), (11, "88.9", 88.9, 2), (16, "108", 108, 2.5)],
+)
+def test_a_large_flow_gets_the_least_copper_that_keeps_it_under_two_metres_a_second(flow, size, outer, wall):
+    (found,) = sized(section("a", "b", continuous_l_s=flow)).sections
+    velocity = flow / 1000 / (math.pi * ((outer - 2 * wall) / 2000) ** 2)
+    assert (found.size, found.velocity_m_s) == (size, pytest.approx(velocity, abs=0.01))

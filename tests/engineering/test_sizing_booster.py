@@ -122,6 +122,11 @@ def test_pipes_feed_the_booster():
     assert result.notes[0].endswith("pressure reducer: cellar.")
 
 
+def test_either_way_out_of_a_band_that_is_too_narrow_works():
+    assert with_vessel({"band_kpa": 40}, pumps=3).lines
+    assert with_vessel({"band_kpa": 41}, pumps=4).lines
+
+
 def test_cautions():
     assert with_vessel().reducers_below_m == (550 + 20 - 500) / 10
     assert not with_variable_speed(tap_height_m=1).booster_needed
@@ -132,6 +137,7 @@ def test_cautions():
     ("keys", "message"),
     [
         ({"pumps": 10}, "use 9 pumps at most$"),
+        ({"pumps": 4, "vessel": {"band_kpa": 40}}, "use 3 pumps at most, or a `band_kpa` over 40 and up to 150$"),
         ({"vessel": {"precharge_kpa": 380}}, "at most 350"),
         ({"vessel": {"precharge_kpa": 300, "membrane": False}}, "with a membrane"),
         ({"flow_l_s": None}, "give flow_l_s"),

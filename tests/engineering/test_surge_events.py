@@ -1,5 +1,8 @@
 """Closures, starts, stops, air valves, ranges and the least vessel, against exact solutions and a second solver."""
 
+from dataclasses import replace
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -9,6 +12,8 @@ from dutypoint.engineering.surge import SurgeOptions, water_hammer
 from dutypoint.hydraulics.air_valve import AirPocket
 from dutypoint.hydraulics.moc import Grid, Pipe, simulate
 from dutypoint.hydraulics.trip import ClosingValve, Inlet
+from dutypoint.station.models import Main
+from tests.engineering import closure_simulator
 from tests.engineering import lumped_main as lumped
 from tests.engineering.lumped_main import AREA, OUTLET, SPEED, G, station
 
@@ -32,6 +37,27 @@ def test_an_event_agrees_with_a_second_solver(event):
     )
 
 
+@pytest.mark.parametrize("event", ["stop", "start", "end_closure"])
+def test_an_event_with_a_vessel_agrees_with_a_second_solver(event):
+    (seconds, how), absolute = SECOND_SOLVER[event], 101325 / 9810 + 4.85
+    working = lumped.SHUT_OFF - lumped.FALL * lumped.steady_flow() ** 2
+    air = (working + absolute) / (OUTLET + absolute) if event == "start" else 1  # by Boyle's law
+    options = SurgeOptions(event=event, seconds=seconds, well_level_m=0)
+    drawn = water_hammer(station("air_vessel: {volume_m3: 9, air_volume_m3: 1}"), options).trips[1].envelope
+    heads = lumped.run(seconds=seconds + 45, air=air, **how).heads[at := -1 if event == "end_closure" else 0]
+    assert (drawn.lowest_head_m[at], drawn.highest_head_m[at]) == pytest.approx(
+        (heads.min(), heads.max()), abs=0.05 * np.ptp(heads)
+    )
+
+
+def test_one_pump_that_runs_down_beside_another_agrees_with_a_second_solver():
+    options = SurgeOptions(event="one-trip", well_level_m=0)
+    one = water_hammer(station(pumps=2, inertia=", inertia_kgm2: 15"), options).trips[0]
+    run = lumped.run(lambda t: [1, 1], 20, inertia=15)
+    heads = np.interp(run.time, one.time_s, one.station_head_m)
+    assert heads == pytest.approx(run.heads[0], abs=0.05 * np.ptp(run.heads[0]))
+
+
 def test_the_trip_of_one_pump_falls_to_where_the_other_meets_the_wave():
     flow, impedance = lumped.steady_flow(2), SPEED / G / AREA
     head = lumped.SHUT_OFF - lumped.FALL * (flow / 2) ** 2
@@ -49,6 +75,17 @@ def test_an_air_valve_holds_the_pressure_and_takes_in_what_the_columns_part_by()
     heads = simulate(grid, inlet, flow, OUTLET, 0, duration=4, pockets=[pocket]).heads
     assert pocket.largest == pytest.approx(2 * (impedance * flow - OUTLET) / impedance * (4 - 1.5), rel=0.05)
     assert heads[:, 30:].min() == pytest.approx(0, abs=0.05)
+
+
+def test_an_air_valve_behind_a_shut_valve_takes_in_what_flows_on_for_one_pipe_period():
+    """Held at the valve's level, the head falls by H, and Q − H/B flows on until the wave is back."""
+    keys = station("air_valves: [{chainage_m: 2, inlet_diameter_mm: 200}]").main.model_dump(exclude_unset=True)
+    keys["sections"][0]["length_m"] = 120  # so short that friction hardly counts
+    keys["profile"] = [{"chainage_m": x, "elevation_m": z} for x, z in ((0, -30), (2, -5), (120, -5))]
+    short = station().model_copy(update={"main": Main.model_validate(keys)})
+    (trip,) = water_hammer(short, SurgeOptions(event="closure", seconds=0, flow_m3h=300)).trips
+    flows_on = 300 / 3600 - (OUTLET + 4.85) * G * AREA / SPEED
+    assert trip.air_let_in_m3 == pytest.approx(flows_on * 2 * 118 / SPEED, rel=0.05)
 
 
 def test_air_that_is_let_in_is_never_a_plain_pass():
@@ -82,9 +119,20 @@ def test_a_vessel_that_runs_empty_at_one_end_of_a_range_fails(ranges):
     assert "governs" in result.conclusion
 
 
-def test_the_safe_flow_leaves_five_metres_of_vacuum_after_two_and_a_half_joukowsky_heads():
+def test_the_safe_flow_leaves_five_metres_of_vacuum_after_four_joukowsky_heads():
     room = OUTLET - (-5 + lumped.BORE / 2) + 5
-    assert closure_plan(station()).safe_flow_m3h == pytest.approx(3600 * AREA * room * G / SPEED / 2.5, rel=0.05)
+    assert closure_plan(station()).safe_flow_m3h == pytest.approx(3600 * AREA * room * G / SPEED / 4, rel=0.05)
+
+
+def test_no_pocket_takes_a_closure_at_the_safe_flow_under_five_metres_of_vacuum():
+    velocity = closure_plan(station()).safe_flow_m3h / 3600 / AREA
+    level = closure_simulator.Main(lumped.LENGTH, lumped.BORE, SPEED, OUTLET + 5, velocity=velocity, friction=0.02)
+    mains = [
+        replace(level, pockets=((node, gas),), closure=seconds, duration=250)
+        for node, gas, seconds in product((5, 20, 40, 65), (0.01, 0.04, 0.08, 0.13, 0.5), (0.01, 0.1, 2))
+    ]
+    lowest = min(heads.min() for heads in closure_simulator.stepped(mains))
+    assert -5 + lumped.BORE / 2 < lowest < OUTLET + 5 - 2.5 * SPEED * velocity / G
 
 
 @pytest.mark.parametrize(
@@ -98,7 +146,16 @@ def test_an_event_that_lacks_something_says_so(options, way_out):
 
 @pytest.mark.parametrize(
     ("written", "gpa"),
-    [("Steel", 210), ("ductile iron", 170), ("beton", 30), ("GRP", 20), ("asbestos-cement", 24), ("PE 100", 1)],
+    [
+        ("Steel", 210),
+        ("RVS", 193),
+        ("ductile iron", 170),
+        ("gietijzer", 137),
+        ("beton", 30),
+        ("GRP", 29),
+        ("asbestos-cement", 24),
+        ("PE 100", 1),
+    ],
 )
 def test_a_material_as_people_write_it_gives_its_wave_speed(written, gpa):
     plain = station()

@@ -17,7 +17,7 @@ from dutypoint.engineering.surge import SurgeOptions, water_hammer
 from dutypoint.station import parse_station
 from tests.engineering import lumped_main as lumped
 from tests.engineering.lumped_main import station
-from tests.engineering.test_field_work import PIGGABLE, VESSEL, tripped
+from tests.engineering.test_field_work import PIGGABLE, VESSEL, held, tripped
 from tests.engineering.test_no_unsafe_pass import CASES
 
 
@@ -195,3 +195,106 @@ def test_a_station_whose_pumps_are_all_out_moves_no_pig_and_is_advised_for_when_
     keys["pumps"] = [pump | {"in_service": False} for pump in keys["pumps"]]
     risk = gas_risk(idle := parse_station(json.dumps(keys)))
     assert (pig_run(idle).outcome, risk.legs[0].flushing.pumps, "No pump" in risk.notes[0]) == ("fail", 2, True)
+
+
+def without(described, *path):
+    keys = inner = json.loads(described.model_dump_json(exclude_unset=True))
+    for step in path[:-1]:
+        inner = inner[step]
+    del inner[path[-1]]
+    return parse_station(json.dumps(keys))
+
+
+def test_a_trace_over_what_the_pipe_allows_fails_however_near_it_is_to_the_computed_trip():
+    """The gauge is 5 m above the main. The slam is within the tolerance of the computed peak."""
+    time, pressure = tripped(1)
+    computed = trip_test(station(VESSEL), (time, pressure)).computed
+    allowed = 1.005 * max(one.highest.pressure_bar for one in computed.trips)
+    tight = changed(station(VESSEL), pressure_class_bar=allowed / 1.15)
+    slammed = np.where(abs(time - 21) < 0.3, 100 * allowed - 49 + 5, pressure)
+    passed, failed = (trip_test(tight, (time, own)) for own in (pressure, slammed))
+    assert (passed.outcome, failed.outcome, {one.outcome for one in failed.figures}) == ("pass", "fail", {"pass"})
+    assert "comparison" not in " ".join(trip_test(station(), (time, pressure)).computed.notes)
+
+
+@pytest.mark.parametrize(
+    ("rating", "spike", "offset", "outcome", "words"),
+    [
+        (20, 900, 0, "attention", "A single sample"),
+        (10, 1000, 0, "fail", "the highest pressure"),
+        (20, 0, 600, "attention", "Before the trip"),
+        (6, 0, 600, "fail", "the steady pressure"),
+    ],
+)
+def test_a_slam_of_one_sample_or_a_trace_that_is_too_high_is_no_pass(rating, spike, offset, outcome, words):
+    time, pressure = (part[::20] for part in tripped(1))
+    trace = time, pressure + offset + spike * (abs(time - 21) < 0.3)
+    result = trip_test(changed(station(VESSEL), pressure_class_bar=rating), trace)
+    assert (result.outcome, words in result.conclusion) == (outcome, True)
+
+
+def test_a_trip_in_a_pipe_of_unknown_strength_is_no_pass():
+    assert trip_test(without(station(VESSEL), "main", "sections", 0, "material"), tripped(1)).outcome == "missing"
+
+
+def test_a_leak_test_must_be_over_the_pressure_in_service_at_the_gauge():
+    """The gauge is at −5 m. The pump gives 45 m from a well at 3 m; without its curve, the outlet is at 25 m."""
+    bare = without(station(), "pumps", 0, "curve")
+    tests = (station(), 510), (station(), 530), (bare, 300), (bare, 500), (without(bare, "main", "outlet_level_m"), 800)
+    outcomes = [leak_test(described, held(top)).outcome for described, top in tests]
+    assert outcomes == ["attention", "pass", "attention", "pass", "attention"]
+
+
+def test_a_fall_before_the_highest_pressure_is_not_passed_over():
+    time = np.arange(0, 7400.0, 10)
+    result = leak_test(station(), (time, np.where(time < 3600, 800 - time / 36, 825 - time / 720)))
+    assert (result.outcome, result.start_minutes) == ("attention", pytest.approx(60, abs=0.5))
+    assert ("before the highest pressure it fell" in result.conclusion, "from minute 60" in result.conclusion) == (
+        True,
+        True,
+    )
+
+
+def test_a_gauge_that_stands_still_shows_nothing_unless_it_is_coarse_or_read_by_hand():
+    time, pressure = held(top=630, fall=30)
+    traces = {
+        "frozen": (time, np.full(len(time), 600.0)),
+        "saturated": (time, np.minimum(pressure, 605)),
+        "coarse": (time[60:], np.round(800 - time[60:] / 900)),
+        "by hand": (900.0 * np.arange(5), np.full(5, 800.0)),
+    }
+    outcomes = {name: leak_test(station(), trace).outcome for name, trace in traces.items()}
+    assert outcomes == {"frozen": "attention", "saturated": "attention", "coarse": "pass", "by hand": "pass"}
+
+
+@pytest.mark.parametrize(
+    ("top", "outcome", "is_over"), [(900, "pass", False), (1300, "pass", True), (2500, "attention", True)]
+)
+def test_a_test_pressure_over_the_class_is_remarked_on(top, outcome, is_over):
+    result = leak_test(changed(station(), pressure_class_bar=10), held(top))
+    assert (result.outcome, "over the pressure class" in result.conclusion) == (outcome, is_over)
+
+
+def test_a_pig_passes_only_a_known_main_at_a_flow_that_the_pumps_give():
+    roomy = station(more=f"design: {{extra_storage_m3: 99, {PIGGABLE}}}")
+    partial, crested = changed(roomy, [(0, -5), (100, -5)]), changed(roomy, [(0, -5), (700, 60), (1500, -5)])
+    runs = pig_run(without(roomy, "main", "profile")), pig_run(partial), pig_run(crested, flow_m3h=200)
+    assert [run.outcome for run in (*runs, pig_run(roomy, flow_m3h=400))] == ["missing", "missing", "fail", "attention"]
+    assert [check(one, "pigging").outcome for one in (changed(roomy), partial, crested)] == ["pass", "missing", "fail"]
+    assert runs[2].conclusion in check(crested, "pigging").finding
+    assert check(partial, "pigging").finding.endswith("Needs the rest of main.profile.")
+
+
+@pytest.mark.parametrize(("crest", "works"), [(13.5, True), (15, False)])
+def test_the_risk_the_advice_and_the_review_agree_on_a_vent(crest, works):
+    """With the outlet at 10 m the pump gives 335 m3/h, whose friction past the crest is 4.3 m."""
+    profile = [(0, -5), (700, crest), (740, crest - 12), (780, -5), (1500, -5)]
+    described = changed(station(more="design: {outlet_range_m: [10, 25]}"), profile, vents_m=[700])
+    leg = gas_risk(described).legs[0]
+    said = leg.vent.pressure_head_m > 0, leg.remedies[0].startswith("Open the vent")
+    assert (*said, "the one at 700 m" not in check(described, "gas").finding) == (works,) * 3
+
+
+def test_flushing_and_pigging_count_on_the_same_storage():
+    described = station(more="design: {extra_storage_m3: 40}")
+    assert gas_risk(described).storage_m3 == pig_run(described).storage_m3 == 20 * 3 + 40

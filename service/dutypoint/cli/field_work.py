@@ -5,8 +5,10 @@ from typing import Annotated
 
 import typer
 
+from dutypoint.analysis.parameters import PIG_LOSS
 from dutypoint.cli import options as o
 from dutypoint.cli.reading import Decimal
+from dutypoint.engineering.defaults import ALLOWED_KPA, TOLERANCE_PCT
 
 Trace = Annotated[Path, typer.Argument(metavar="TRACE.csv", help="Time and pressure at the station.")]
 Unit = Annotated[str | None, typer.Option(metavar="UNIT", help="Of the pressure, if the header names none.")]
@@ -31,7 +33,7 @@ def plan(
 
 def pigging(
     station_file: o.StationFile,
-    pig_loss_m: Annotated[float, typer.Option(metavar="H", help="The head that the pig costs.")] = 3.0,
+    pig_loss_m: Annotated[float, typer.Option(metavar="H", help="The head that the pig costs.")] = PIG_LOSS,
     flow: Flow = None,
     json: o.Json = False,
     report: o.Report = None,
@@ -50,7 +52,7 @@ def pigging(
 def leak_test(
     station_file: o.StationFile,
     trace: Trace,
-    allowed_kpa: Annotated[float, typer.Option(metavar="P", help="The fall that is allowed in an hour.")] = 20.0,
+    allowed_kpa: Annotated[float, typer.Option(metavar="P", help="The fall that is allowed in an hour.")] = ALLOWED_KPA,
     pressure_unit: Unit = None,
     column: Column = None,
     decimal: Decimal = None,
@@ -76,7 +78,7 @@ def trip_test(
     well_level: Annotated[
         float | None, typer.Option(metavar="M", min=-500, max=5000, help="Instead of the stop level.")
     ] = None,
-    tolerance: Annotated[float, typer.Option(metavar="PERCENT", help="On each figure.")] = 10.0,
+    tolerance: Annotated[float, typer.Option(metavar="PERCENT", help="On each figure.")] = TOLERANCE_PCT,
     pressure_unit: Unit = None,
     column: Column = None,
     decimal: Decimal = None,
@@ -94,4 +96,4 @@ def trip_test(
 
     station, options = read_station(station_file), SurgeOptions(flow_m3h=flow, well_level_m=well_level)
     result = trip.trip_test(station, read_trace(trace, pressure_unit, column, decimal), options, tolerance)
-    give(result, lambda: trip_sheet(station, result), json, report, language)
+    give(result, lambda: trip_sheet(result), json, report, language)

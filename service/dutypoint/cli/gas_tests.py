@@ -20,7 +20,9 @@ def drain(
     drained_l: Annotated[float, typer.Option(metavar="V", help="What was drained from the closed main.")],
     before_kpa: Annotated[float, typer.Option(metavar="P", help="The gauge pressure before draining.")],
     after_kpa: Annotated[float, typer.Option(metavar="P", help="The gauge pressure once it has settled again.")],
-    wave_speed_ms: Annotated[float, typer.Option(metavar="C", help="The wave speed without gas, in m/s.")],
+    wave_speed_ms: Annotated[
+        float | None, typer.Option(metavar="C", help="The wave speed without gas, in m/s; by default the station's.")
+    ] = None,
     station: StationFile = None,
     length_m: Length = None,
     inner_diameter_mm: Bore = None,

@@ -51,8 +51,7 @@ def surge(
     except ValidationError as error:
         detail = error.errors()[0]
         flag = next(param.opts[0] for param in context.command.params if param.name == detail["loc"][0])
-        raise InputError(
-            f"{flag}: {detail['msg'].replace('Input should', 'must').replace('_', '-' if flag == '--event' else '_')}"
-        ) from None
+        reason = detail["msg"].removeprefix("Value error, ").replace("Input should", "must")
+        raise InputError(f"{flag}: {reason.replace('_', '-') if flag == '--event' else reason}") from None
     result = water_hammer(read_station(station_file), options)
     give(result, lambda: lay_out(result), json, report, language)

@@ -7,9 +7,7 @@ from dutypoint.engineering.commissioning.leak import LeakTest
 from dutypoint.engineering.commissioning.trip import TripTest
 from dutypoint.engineering.gas.plan import ClosurePlan
 from dutypoint.engineering.pigging import PigRun
-from dutypoint.engineering.surge.wording import own_trips
 from dutypoint.sheets.sheet import Caution, Mark, Sheet, Table, axis
-from dutypoint.station import Station
 from dutypoint.web.charts import parts
 from dutypoint.web.charts.parts import Chart, figure, line
 
@@ -47,6 +45,7 @@ def leak_sheet(test: LeakTest) -> Sheet:
     rows: list[list[str | Mark]] = [
         [Phrase("Outcome"), Mark(test.outcome), ""],
         [Phrase("Test pressure"), number(test.test_pressure_kpa), "kPa"],
+        [Phrase("Judged from"), number(test.start_minutes), "min"],
         [Phrase("Held for"), number(test.held_minutes), "min"],
         [Phrase("Largest fall in an hour"), number(test.fall_kpa, 1), "kPa"],
         [Phrase("Allowed"), number(test.allowed_kpa, 1), "kPa"],
@@ -57,7 +56,7 @@ def leak_sheet(test: LeakTest) -> Sheet:
     )
 
 
-def trip_sheet(station: Station, test: TripTest) -> Sheet:
+def trip_sheet(test: TripTest) -> Sheet:
     rows: list[list[str | Mark]] = [
         [
             f.name,
@@ -69,13 +68,15 @@ def trip_sheet(station: Station, test: TripTest) -> Sheet:
         for f in test.figures
     ]
     lines = [line(Phrase("Measured"), test.time_s, test.change_m, parts.INK)]
-    for i, one in enumerate(own_trips(station, test.computed)):
+    for i, one in enumerate(test.computed.trips):
         change = [head - one.station_head_m[0] for head in one.station_head_m]
         lines.append(line(Phrase("Computed"), one.time_s, change, parts.colour(i), "dash"))
     chart = Chart(
         Phrase("Head at the station"),
         figure(lines, axis(Phrase("Time"), "s"), axis(Phrase("Change of head"), "m", hoverformat=".2f")),
-        Phrase("With a vessel, one computed line is isothermal and the other adiabatic."),
+        Phrase("With a vessel, one computed line is isothermal and the other adiabatic.")
+        if len(test.computed.trips) > 1
+        else "",
     )
     table = Table([Phrase("Figure"), Phrase("Outcome"), Phrase(">Measured"), Phrase(">Computed"), Phrase("Unit")], rows)
     computed = Phrase(

@@ -18,6 +18,7 @@ _REGIMES = {
     "partly_cleared": Phrase("gas is partly carried off"),
     "cleared": Phrase("all gas is carried off"),
 }
+_FLOWS = Phrase("low"), Phrase("usual"), Phrase("high")
 _WHEN = {"pumping": Phrase("pumping"), "standstill": Phrase("standstill")}
 _SOURCES = {
     "measured": Phrase("The flows are measured: 10 % of the pumping is under the low one, and 1 % over the high one."),
@@ -35,13 +36,16 @@ def gas_risk_sheet(station: Station, risk: GasRisk) -> Sheet:
         rows = [
             [
                 *(_place(n, leg) if at is leg.low else [""] * 5),
+                "" if leg.low == leg.high else name,
                 number(at.flow_m3h),
                 number(at.flow_number, 2),
                 _REGIMES[at.regime],
                 number(at.largest_loss_m, 1),
             ]
             for n, leg in enumerate(risk.legs, 1)
-            for at in ([leg.low] if leg.low == leg.high else [leg.low, leg.usual, leg.high])
+            for name, at in zip(
+                _FLOWS, [leg.low] if leg.low == leg.high else [leg.low, leg.usual, leg.high], strict=False
+            )
         ]
         columns = (
             Phrase("Leg"),
@@ -49,6 +53,7 @@ def gas_risk_sheet(station: Station, risk: GasRisk) -> Sheet:
             Phrase(">To, m"),
             Phrase(">Slope, °"),
             Phrase(">Bore, mm"),
+            "",
             Phrase(">Flow, m3/h"),
             ">F",
             Phrase("Regime*"),
@@ -182,7 +187,9 @@ def _removal(leg: LegRisk, storage: float | None) -> Iterator[str | Caution]:
             text = told(
                 text,
                 Phrase(
-                    "The first would take {hours_at_most_flow:,.0f} h and {water_at_most_flow:,.0f} m3.",
+                    "Even at {most_flow:,.0f} m3/h, clearing it would take {hours_at_most_flow:,.0f} h and "
+                    "{water_at_most_flow:,.0f} m3 of water.",
+                    most_flow=flush.most_flow_m3h,
                     hours_at_most_flow=flush.hours_at_most_flow,
                     water_at_most_flow=flush.water_at_most_flow_m3,
                 ),

@@ -71,7 +71,11 @@ def pipes_sheet(name: str, sizing: PipeSizing) -> Sheet:
                 number(s.flow_l_s, 2),
                 _CASES[s.governing],
                 listed(
-                    [f"{s.series} {s.size}", *[Phrase("enlarged")] * s.enlarged, *[Phrase("too small")] * s.too_fast]
+                    [
+                        Phrase("copper {size}", size=s.size) if s.series == "copper" else f"{s.series} {s.size}",
+                        *[Phrase("enlarged")] * s.enlarged,
+                        *[Phrase("too small")] * s.too_fast,
+                    ]
                 ),
                 number(s.bore_mm, 1),
                 number(s.velocity_m_s, 2),

@@ -61,12 +61,14 @@ def _extreme(extreme: Extreme | None) -> str:
 def _cases(result: Surge) -> Blocks:
     if not result.cases:
         return
-    yield Heading(Phrase("The ends of the ranges"))
+    yield Heading(Phrase("The cases"))
     yield Table(
         [
             Phrase(">Roughness (mm)"),
             Phrase(">Outlet (m)"),
             Phrase(">Well (m)"),
+            Phrase("Pumps"),
+            Phrase(">Speed (%)"),
             ">m3/h",
             Phrase("Outcome"),
             Phrase(">Lowest (bar)"),
@@ -77,6 +79,8 @@ def _cases(result: Surge) -> Blocks:
         [
             [
                 *(number(x, 2) for x in (case.roughness_mm, case.outlet_level_m, case.well_level_m)),
+                " + ".join(case.pumps),
+                number(case.speed_pct),
                 number(case.flow_m3h),
                 Mark(case.outcome),
                 *(number(x, 2) for x in (case.lowest_bar, case.highest_bar, case.largest_air_m3)),

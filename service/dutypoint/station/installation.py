@@ -55,7 +55,7 @@ class Series(Part):
 
 
 WIDEST_BAND = 150.0  # kPa from p_min to switching off (WB 4.3 B)
-_LARGE_COPPER = {"54": 51.0, "64": 60, "76.1": 72.1, "88.9": 84.9, "108": 103}  # EN 1057, with walls of 1.5 to 2.5 mm
+_LARGE_COPPER = {"54": 51.0, "64": 60, "76.1": 72.1, "88.9": 84.9, "108": 103}  # with walls of 1.5 to 2.5 mm
 COPPER = Series(
     roughness_mm=0.0015, bores_mm={"12": 10, "15": 13, "22": 19.8, "28": 25.6, "35": 32, "42": 39} | _LARGE_COPPER
 )

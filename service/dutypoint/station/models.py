@@ -410,6 +410,11 @@ class Station(Part):
     def side_inflows(self) -> list[Signal]:
         return [signal for signal in self.signals if signal.quantity == "side_inflow"]
 
+    @property
+    def has_side_inflow(self) -> bool:
+        """Whether a signal or the design shows that another station feeds the main."""
+        return bool(self.side_inflows or self.design.side_inflows)
+
     @cached_property
     def _by_role(self) -> dict[tuple[str, str | None], Signal]:
         return {(signal.quantity, signal.pump): signal for signal in (*self.signals, *self.analysed_signals)}

@@ -10,7 +10,19 @@ from dutypoint.station.document import Path
 from dutypoint.station.parts import Elevation, Part
 
 Material = Annotated[
-    Literal["pvc", "hdpe", "pe80", "pe100", "steel", "ductile_iron", "concrete", "grp", "asbestos_cement"],
+    Literal[
+        "pvc",
+        "hdpe",
+        "pe80",
+        "pe100",
+        "steel",
+        "stainless_steel",
+        "ductile_iron",
+        "cast_iron",
+        "concrete",
+        "grp",
+        "asbestos_cement",
+    ],
     BeforeValidator(material_named),
 ]
 WaveSpeed = Annotated[float, Field(ge=20, le=1500)]

@@ -2,7 +2,7 @@
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.condition.legs import in_service, most_flow
-from dutypoint.domain.messages import Message, sentences
+from dutypoint.domain.messages import Message
 from dutypoint.hydraulics.curves import StationCurves
 from dutypoint.station import Station
 
@@ -48,14 +48,11 @@ def may_stick(station: Station) -> Message | None:
     return None
 
 
-def advice_without_a_pig(station: Station) -> Message | None:
-    """Return what to do about a loss in a main that cannot be pigged, in place of the catalogue's advice; else None."""
-    if not (no_pig := why_no_pig(station)):
-        return None
-    return sentences(
-        [
-            Message("Open any vents, and run the pumps at full speed for some hours."),
-            no_pig,
-            Message("If the loss stays, have it inspected and cleaned in parts."),
-        ]
-    )
+def pig_needs(station: Station, curves: StationCurves | None) -> list[Message]:
+    """Return what must be brought in for a pig. Without the curve of any pump, the pumps are taken to move it."""
+    needs = []
+    if station.design.pigging.launcher is False:
+        needs.append(Message("a launcher that is yet to be fitted"))
+    if curves and any(curves.pumps) and not slowest_pig_flow(station, curves):
+        needs.append(Message("a temporary pump"))
+    return needs

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.condition.pumps import PumpCondition
-from dutypoint.analysis.diagnosis.pigging import advice_without_a_pig
+from dutypoint.analysis.diagnosis.gas_advice import advice_for_the_main
 from dutypoint.domain.catalogue import CAUSES, Cause
 from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Diagnosis, Fault, Indicator
@@ -60,7 +60,7 @@ class MainLoss(Symptom):
         if cause != self.likeliest:
             return None
         located = self.condition.main is not None and self.condition.main.located
-        action = advice_without_a_pig(self.condition.station) if cause in ("gas", "fouling") else None
+        action = self.condition.reference.once(advice_for_the_main).get(cause)
         return self.fault(cause, "main", self.evidence, self.rival if located else "clog", action)
 
 

@@ -1,6 +1,6 @@
 """The checks in the order shown. A new one is a function from a `Case` to a `Judgement`, and a row here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from dutypoint.domain.phrases import Phrase, told
 from dutypoint.engineering.design_review import (
@@ -13,6 +13,7 @@ from dutypoint.engineering.design_review import (
 )
 from dutypoint.engineering.design_review.case import Case, Judgement, MissingInputError
 from dutypoint.engineering.design_review.result import Check
+from dutypoint.engineering.surge.walls import absent_keys
 
 CHECKS: dict[str, tuple[str, str, Callable[[Case], Judgement]]] = {  # name: title, section and function
     "capacity": (Phrase("Capacity"), "§4.1.1", pump_checks.capacity),
@@ -45,7 +46,7 @@ def run(name: str, case: Case) -> Check:
         judgement = judge(case)
     except MissingInputError as error:
         judgement = Judgement("missing", "", missing=error.args)
-    needs = judgement.missing and Phrase("Needs {missing}.", missing=judgement.missing)
+    needs = judgement.missing and Phrase("Needs {missing}.", missing=_in_words(case, judgement.missing))
     return Check(
         name=name,
         title=title,
@@ -55,3 +56,11 @@ def run(name: str, case: Case) -> Check:
         figures={key: round(value, 3) for key, value in judgement.figures.items()},
         missing=list(judgement.missing),
     )
+
+
+def _in_words(case: Case, keys: Sequence[str]) -> list[str]:
+    """Return the keys to ask for. Of one that the file has, it is the part that is absent."""
+    parts: dict[str, list[str]] = {"main.sections": absent_keys(case.station.main)}
+    if case.station.main.profile:
+        parts["main.profile"] = [Phrase("the rest of {key}", key="main.profile")]
+    return [part for key in keys for part in parts.get(key) or [key]]

@@ -4,6 +4,7 @@ from dutypoint.analysis.diagnosis.pigging import narrowest_share, why_no_pig
 from dutypoint.analysis.parameters import NARROWEST_FOR_A_SOFT_PIG, TIGHTEST_BEND
 from dutypoint.domain.phrases import Phrase, told
 from dutypoint.engineering.design_review.case import Case, Judgement, grade, running
+from dutypoint.engineering.pigging import why_no_push
 from dutypoint.engineering.ranges import main_cases
 from dutypoint.engineering.working_points import WorkingPoint
 from dutypoint.hydraulics.cleaning import DAILY_SHEAR, LEAST_VELOCITY, wall_shear
@@ -141,7 +142,10 @@ def pigging(case: Case) -> Judgement:
         Phrase("There is no launcher."): given.launcher is False,
     }
     found = [fault for fault, there in faults.items() if there]
-    blocked = why_no_pig(case.station)
+    # A design is reviewed for when its pumps are there, so one with none in service is not held to that.
+    stalls = why_no_push(case.station) if any(pump.in_service for pump in case.station.pumps) else None
+    blocked = why_no_pig(case.station) or stalls
+    absent = case.absent(*(f"design.pigging.{key}" for key in ("launcher", "obstacles", "tightest_bend_ratio")))
     pig = Phrase("a soft pig") if given.pig == "soft" else Phrase("a hard pig")
     finding = Phrase(
         "The narrowest bore is {share:.0f} % of the widest; {pig} needs {limit:.0f} %.",
@@ -150,7 +154,7 @@ def pigging(case: Case) -> Judgement:
         limit=limit * 100,
     )
     return Judgement(
-        grade(share >= limit and not found, not blocked),
-        told(finding, *found),
+        grade(share >= limit and not found and not stalls, not blocked),
+        told(finding, *found, stalls),
         {"narrowest_pct": share * 100, "limit_pct": limit * 100} | ({"tightest_bend_ratio": bend} if bend else {}),
-    ).pending(case.absent(*(f"design.pigging.{key}" for key in ("launcher", "obstacles", "tightest_bend_ratio"))))
+    ).pending(absent + case.absent("main.profile") + case.partial_profile)

@@ -1,10 +1,13 @@
 """The volume of gas in a closed main, from the fall in pressure when some water is drained (B.2)."""
 
+import math
+
 from pydantic import BaseModel
 
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.phrases import Phrase, Prose
-from dutypoint.engineering.gas.pipe import Pipe, check, pipe_of, three_digits
+from dutypoint.engineering.gas.pipe import Pipe, check, pipe_of
+from dutypoint.engineering.rounding import three_digits
 from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT
 from dutypoint.hydraulics.gas_tests import DEGASSING_HEAD, elastic_storage, gas_by_expansion, gas_by_storage
 from dutypoint.station import Station
@@ -34,19 +37,25 @@ def drain_test(
     drained_l: float,
     before_kpa: float,
     after_kpa: float,
-    wave_speed_ms: float,
+    wave_speed_ms: float | None = None,
     station: Station | None = None,
     length_m: float | None = None,
     inner_diameter_mm: float | None = None,
     gas_above_sensor_m: float | None = None,
     polytropic_index: float = 1.0,
 ) -> DrainTest:
-    """Pressures are gauge, and the wave speed is that without gas. The main is a station's, or a length and a bore."""
+    """Return the gas in a main that is a station's, or a length and a bore. Pressures are gauge.
+
+    The wave speed is that without gas; by default it follows from the walls in the station file.
+    """
     pipe = pipe_of(station, length_m, inner_diameter_mm)
     check("--drained-l", drained_l, 0.001, round(pipe.volume * 1000, 3))
     check("--before-kpa", before_kpa, -100, 10_000)
     check("--after-kpa", after_kpa, -100, 10_000)
-    check("--wave-speed-ms", wave_speed_ms, 100, 1500)
+    if wave_speed_ms is None:
+        wave_speed_ms = _speed_of(pipe)
+    else:
+        check("--wave-speed-ms", wave_speed_ms, 100, 1500)
     check("--polytropic-index", polytropic_index, 1, 1.4)
     drained, fall = drained_l / 1000, (before_kpa - after_kpa) * 1000
     if fall <= 0:
@@ -93,6 +102,16 @@ def drain_test(
         absolute_pressure_kpa=round(pressure / 1000, 1),
         notes=pipe.notes + notes,
     )
+
+
+def _speed_of(pipe: Pipe) -> float:
+    """Return the one speed in m/s at which the main would store as much as its sections do at theirs (B.1)."""
+    if pipe.lacking:
+        raise InputError(f"the wave speed is not known; give --wave-speed-ms, or in the station file {pipe.lacking}")
+    if not pipe.speeds:
+        raise InputError("the wave speed is not known; give --wave-speed-ms, or a --station with the walls of the main")
+    stored = sum(length * size / speed**2 for (length, size), speed in zip(pipe.sections, pipe.speeds, strict=True))
+    return math.sqrt(pipe.volume / stored)
 
 
 def _heights(pipe: Pipe, given: float | None) -> tuple[list[float], list[str]]:

@@ -11,9 +11,10 @@ from dutypoint.analysis.condition.legs import falling_legs
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.phrases import Phrase, Prose
 from dutypoint.engineering.surge.results import SurgeOptions
-from dutypoint.engineering.surge.walls import sections_of
+from dutypoint.engineering.surge.walls import lacking_for_speed, sections_of
 from dutypoint.hydraulics.friction import area
 from dutypoint.station import Station
+from dutypoint.station.models import Section
 
 _VESSEL = Phrase(
     "The station has an air vessel. It must be shut off from the main during the test, or its air counts as gas and "
@@ -40,8 +41,14 @@ class Pipe:
     sensor_elevation: float | None
     legs: list[Leg]
     notes: list[Prose]
-    speeds: list[float] | None = None  # m/s by section, if the file gives them; only their ratios count
-    lacks_a_speed: bool = False  # of some section, among several that differ
+    speeds: list[float] | None = None  # m/s by section, if the file gives any; the others have their mean
+    lacking: str | None = None  # the keys that sections without a wave speed need, and their numbers
+    is_mixed: bool = False  # its sections are not all of one material, as far as the file shows
+
+    @property
+    def lacks_a_speed(self) -> bool:
+        """Whether some section has none, among several that differ."""
+        return bool(self.lacking) and len(self.sections) > 1
 
     @property
     def length(self) -> float:
@@ -98,10 +105,9 @@ def pipe_of(station: Station | None, length_m: float | None, inner_diameter_mm: 
     known = [speed for speed in speeds if speed]
     pairs = zip(station.main.sections, speeds, strict=True)
     runs = [
-        (key, sum(own.length_m for own, _ in run))
-        for key, run in groupby(pairs, lambda pair: (pair[0].inner_diameter_mm, pair[1]))
+        (key[:2], sum(own.length_m for own, _ in run))
+        for key, run in groupby(pairs, lambda pair: (pair[0].inner_diameter_mm, pair[1], pair[1] or _made_of(pair[0])))
     ]
-    unknown = len(runs) > 1 and len(known) < len(speeds)
     sensor = station.signal("discharge_pressure")
     return Pipe(
         [(length, area(bore / 1000)) for (bore, _), length in runs],
@@ -118,15 +124,16 @@ def pipe_of(station: Station | None, length_m: float | None, inner_diameter_mm: 
         ],
         [_VESSEL] if station.main.air_vessel else [],
         [speed or fmean(known) for (_, speed), _ in runs] if known else None,
-        unknown,
+        lacking_for_speed(station.main),
+        len({_made_of(section) for section in station.main.sections}) > 1,
     )
+
+
+def _made_of(section: Section) -> str | float | None:
+    """Return the best that the file has to tell the materials of sections apart by."""
+    return section.material or section.elastic_modulus_gpa or section.wave_speed_m_s
 
 
 def check(name: str, value: float, low: float, high: float) -> None:
     if not low <= value <= high:
         raise InputError(f"{name} is {value:g}, but must be from {low:g} to {high:g}; check its unit")
-
-
-def three_digits(value: float) -> float:
-    """Three significant digits, which is more than either test gives."""
-    return float(f"{value:.3g}")

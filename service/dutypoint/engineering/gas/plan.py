@@ -1,28 +1,31 @@
 """The flow at which the valve-closure test is safe, and what its logger must do (B.3, steps 3 to 5)."""
 
 from dataclasses import replace
-from math import floor, log10
+from math import floor
 
 from pydantic import BaseModel
 
 from dutypoint.analysis.condition.legs import profile_covers
 from dutypoint.domain.errors import InputError
-from dutypoint.domain.phrases import Phrase, Prose
+from dutypoint.domain.phrases import Phrase, Prose, told
 from dutypoint.domain.units import HOUR
 from dutypoint.engineering.ranges import MainCase, main_cases
+from dutypoint.engineering.rounding import three_digits
 from dutypoint.engineering.surge.calculation import setting_of
+from dutypoint.engineering.surge.cases import surge_cases
 from dutypoint.engineering.surge.results import BAR, SurgeOptions
-from dutypoint.engineering.surge.trips import Setting, trip
-from dutypoint.engineering.surge.walls import sections_of
+from dutypoint.engineering.surge.trips import trip
+from dutypoint.engineering.surge.walls import lacking_for_speed, sections_of
 from dutypoint.hydraulics import SPECIFIC_WEIGHT
 from dutypoint.hydraulics.friction import area
 from dutypoint.hydraulics.gas_tests import DEGASSING_HEAD
 from dutypoint.hydraulics.waves import pipe_period
 from dutypoint.station import Station
+from dutypoint.station.design import Design
 
 _VELOCITIES = (0.002, 3.0)  # m/s in the narrowest bore, between which the flow is looked for
 _CLOSE_ENOUGH = 1.01
-_SWING_WITH_GAS = 2.5  # times that without; the most that one pocket gave in simulations of a closure at once
+_SWING_WITH_GAS = 4.0  # times that without; one pocket gave up to 3.5 in simulations of a closure at once
 _NEAREST_POCKET = 0.05  # of a wave's travel time, that the logger must still be able to show
 _PERIODS = 16  # of the main without gas; four swings of one that gas has made four times as slow
 
@@ -47,15 +50,12 @@ def closure_plan(station: Station) -> ClosurePlan:
         raise InputError(f"the safe flow needs {' and '.join(lacks)} in the station file")
     if not profile_covers(station):
         raise InputError("the safe flow needs a `main.profile` of the whole main, since its high points set the limit")
-    if numbers := [str(i) for i, section in enumerate(sections, 1) if not section.wave_speed_m_s]:
-        raise InputError(
-            f"the safe flow needs the wave speed of `main.sections` {', '.join(numbers)}; it follows from a wall "
-            "thickness together with a material, or give `wave_speed_m_s`"
-        )
+    if keys := lacking_for_speed(main):
+        raise InputError(f"the safe flow needs the wave speed, which takes {keys}")
     flows = {case: _safe_flow(station, case) for case in main_cases(station)}
     governing = min(flows, key=lambda case: flows[case])
     period = sum(pipe_period(one.end_m - one.start_m, one.wave_speed_m_s or 0) for one in sections)
-    if flow := _rounded_down(flows[governing] * HOUR / _SWING_WITH_GAS):
+    if flow := three_digits(flows[governing] * HOUR / _SWING_WITH_GAS, floor):
         conclusion = Phrase(
             "Throttle to {flow:,g} m3/h or less, and let that settle, before the valve is shut.", flow=flow
         )
@@ -66,11 +66,13 @@ def closure_plan(station: Station) -> ClosurePlan:
     notes = [Phrase("The case with {case} governs.", case=governing.words)] * (len(flows) > 1)
     notes.append(
         Phrase(
-            "It is with any air vessel and air valves shut off. A gas pocket can make the swing {times:g} times as "
-            "large, and the flow allows for that.",
+            "It is with any air vessel and air valves shut off. A gas pocket can make the swing larger, and the flow "
+            "allows for {times:g} times as large.",
             times=_SWING_WITH_GAS,
         )
     )
+    if station.has_side_inflow:
+        conclusion = told(conclusion, Phrase("Every other station that feeds this main must be off."))
     if any(None in (section.pressure_class_bar, section.buckling_bar) for section in sections):
         notes.append(Phrase("What the wall can bear is not known, so only the limit of −5 m is held for certain."))
     return ClosurePlan(
@@ -86,11 +88,11 @@ def closure_plan(station: Station) -> ClosurePlan:
 
 def _safe_flow(station: Station, case: MainCase) -> float:
     """In m3/s. The pumps play no part behind a shut valve, so any that give the flow will do."""
-    station = case.of(station).model_copy(update={"pumps": []})
+    station = case.of(station).model_copy(update={"pumps": [], "design": Design()})  # one main, and no side inflow
 
     def is_safe(flow: float) -> bool:
         options = SurgeOptions(event="closure", seconds=0, well_level_m=(case.outlet_level_m or 0) - 1)
-        setting: Setting | None = setting_of(station, options.model_copy(update={"flow_m3h": max(flow * HOUR, 0.1)}))
+        setting = setting_of(next(surge_cases(station, options.model_copy(update={"flow_m3h": max(flow * HOUR, 0.1)}))))
         assert setting  # the file has all that it needs
         closed = trip(replace(setting, air_valves=()))
         return closed.outcome != "fail" and closed.lowest.pressure_bar * BAR >= DEGASSING_HEAD * SPECIFIC_WEIGHT
@@ -103,9 +105,3 @@ def _safe_flow(station: Station, case: MainCase) -> float:
         flow = (low * high) ** 0.5
         low, high = (flow, high) if is_safe(flow) else (low, flow)
     return low
-
-
-def _rounded_down(flow: float) -> float:
-    """To three digits."""
-    digits = 2 - floor(log10(flow or 1))
-    return float(round(floor(flow * 10**digits) / 10**digits, digits))

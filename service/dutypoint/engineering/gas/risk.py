@@ -19,13 +19,14 @@ from dutypoint.analysis.condition.legs import (
     pressure_head,
     profile_covers,
 )
-from dutypoint.analysis.diagnosis.gas_advice import remedies
+from dutypoint.analysis.diagnosis.gas_advice import remedies, vent_head
 from dutypoint.analysis.parameters import TYPICAL_ROUGHNESS
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.phrases import Phrase, Prose, told
 from dutypoint.domain.units import HOUR
 from dutypoint.engineering.gas.flows import Source, curves_of, flows_of
 from dutypoint.engineering.ranges import main_cases
+from dutypoint.engineering.storage import storage
 from dutypoint.hydraulics import ATMOSPHERE, SPECIFIC_WEIGHT, gas
 from dutypoint.hydraulics.curves import StationCurves
 from dutypoint.hydraulics.friction import area
@@ -91,7 +92,9 @@ class Vacuum(BaseModel):
 class GasRisk(BaseModel):
     station: str
     flows_from: Source
-    storage_m3: Annotated[float | None, Field(description="Of the well, from stop to overflow level")]
+    storage_m3: Annotated[
+        float | None, Field(description="Of the well, from stop to overflow level, with the extra storage")
+    ]
     legs: list[LegRisk]
     vacuum: list[Vacuum]
     grade_line: Annotated[list[tuple[float, float]], Field(description="Chainage and head at the usual flow, in m")]
@@ -129,24 +132,19 @@ def gas_risk(station: Station, flows_m3h: Sequence[float] = (), reference: Refer
             )
         )
     source, flows = flows_of(station, curves, [flow / HOUR for flow in flows_m3h if flow > 0], notes)
-    if station.side_inflows or station.design.side_inflows:
+    if station.has_side_inflow:
         notes.append(
             Phrase("Side inflow cannot be counted on to carry gas. It helps the legs after it while it lasts.")
         )
-    well, profile = station.wet_well, np.array([(p.chainage_m, p.elevation_m) for p in station.main.profile])
-    top = well.overflow_level_m if well.overflow_level_m is not None else well.high_level_m
-    storage = (
-        well.area_m2 * (top - well.stop_level_m)
-        if well.area_m2 and top is not None and well.stop_level_m is not None
-        else None
-    )
+    profile, held = np.array([(p.chainage_m, p.elevation_m) for p in station.main.profile]), storage(station)
+    at_vents = None if source == "curves" else flows[1]  # by the curves, a lighter main has a flow of its own
     chainage = np.unique([*profile[:, 0], *np.cumsum([0, *(s.length_m for s in station.main.sections)])])
     return GasRisk(
         station=station.id,
         flows_from=source,
-        storage_m3=storage and round(storage, 1),
+        storage_m3=held and round(held, 1),
         legs=[
-            _leg(station, light, heavy, leg, flows)
+            _leg(station, light, heavy, leg, flows, at_vents)
             for leg in falling_legs(station, float(light.friction(flows[0]))) or []
         ],
         vacuum=[*_vacuum(station, light, flows[0]), *_vacuum(station, light, 0.0)],
@@ -158,7 +156,9 @@ def gas_risk(station: Station, flows_m3h: Sequence[float] = (), reference: Refer
     )
 
 
-def _leg(station: Station, curves: StationCurves, heavy: StationCurves, leg: Leg, flows: list[float]) -> LegRisk:
+def _leg(
+    station: Station, curves: StationCurves, heavy: StationCurves, leg: Leg, flows: list[float], at_vents: float | None
+) -> LegRisk:
     low, usual, high = (
         AtFlow(
             flow_m3h=flow * HOUR,
@@ -181,14 +181,15 @@ def _leg(station: Station, curves: StationCurves, heavy: StationCurves, leg: Leg
     if not leg.holds_gas(flows[0], float(curves.friction(flows[0]))):
         return risk
     risk.flushing = _flushing(station, in_service(station, heavy), leg, flows[2])
+    head = vent_head(station, curves, leg, at_vents)
     risk.vent = Vent(
         chainage_m=leg.top[0],
         present=leg.has_vent(station),
-        pressure_head_m=round(float(pressure_head(station, curves, flows[1], *leg.top)), 2),
+        pressure_head_m=head,
         tee_width_mm=round(1e3 * gas.VENT_WIDTH * leg.diameter),
         tee_height_mm=round(1e3 * gas.VENT_HEIGHT * leg.diameter),
     )
-    risk.remedies = [told(remedy) for remedy in remedies(station, heavy, leg, curves)] if any(curves.pumps) else []
+    risk.remedies = [told(remedy) for remedy in remedies(station, heavy, leg, head)] if any(curves.pumps) else []
     if risk.flushing.pumps and (risk.flushing.most_flow_when_full_m3h or 0) < risk.flushing.flow_m3h:
         risk.cautions.append(
             Phrase("Against a leg that is full the pumps fall short of that flow, so flushing is slow at first.")

@@ -1,8 +1,9 @@
 """The steady state before the trip."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from dutypoint.domain.errors import InputError
 from dutypoint.domain.phrases import Phrase
 from dutypoint.domain.units import HOUR
 from dutypoint.engineering.surge.results import SurgeOptions
-from dutypoint.hydraulics import Floats
+from dutypoint.hydraulics import Floats, Values
 from dutypoint.hydraulics.friction import kinematic_viscosity, pipe_loss
 from dutypoint.hydraulics.pump import PumpCurve
 from dutypoint.hydraulics.roots import falling_root
@@ -28,6 +29,7 @@ class Duty:
     well: float
     outlet: float
     losses: list[float]  # by section
+    full: "Duty | None" = None  # the strongest duty pumps at full speed in the same main, if this is less than that
 
     @property
     def head(self) -> float:
@@ -54,15 +56,34 @@ def duty_of(station: Station, options: SurgeOptions) -> Duty | None:
     flow = options.flow_m3h / HOUR if options.flow_m3h else flow
     if flow * HOUR < 0.1:
         return None
-    wall = main.design_roughness_mm / 1e3, kinematic_viscosity(station.water_temperature_c)
-    losses = [float(pipe_loss(flow, s.length_m, s.inner_diameter_mm / 1e3, *wall)) for s in main.sections]
+    losses = _losses(station, flow)
     lift = main.outlet_level_m + sum(losses) - well
-    rotors = [Rotor(pump.factory_curve, 1.0, _momentum(pump)) for pump in pumps if pump.factory_curve]
+    rotors = _rotors(pumps)
     if options.flow_m3h:
         if lift <= 0:
             raise InputError(f"{options.flow_m3h:g} m3/h runs through this main without a pump; give a larger flow")
         rotors = _at_flow(rotors, flow, lift) if rotors else [Rotor(PumpCurve.typical(flow, lift))]
     return Duty(pumps, rotors, flow, well, main.outlet_level_m, losses)
+
+
+def flow_of(station: Station, full: Duty, pumps: list[Pump], speed: float = 1.0) -> float:
+    """Return the m3/s that some pumps give at a share of their rated speed, with the levels of `full`."""
+    return _working_flow(_rotors(pumps, speed), full, lambda flow: full.outlet + sum(_pieces(station, flow)[1]))
+
+
+def at_part_load(station: Station, full: Duty, pumps: list[Pump], flow: float) -> Duty:
+    """Return the state in which some pumps give a flow in m3/s, at the speed that this takes."""
+    duty = replace(full, pumps=pumps, flow=flow, losses=_losses(station, flow), full=full)
+    return replace(duty, rotors=_at_flow(_rotors(pumps), flow, duty.head - duty.well))
+
+
+def with_side_inflows(station: Station, duty: Duty) -> list[tuple[float, float]]:
+    """Return chainages and steady heads in m while all `design.side_inflows` run too; none if it has none."""
+    if not station.design.side_inflows:
+        return []
+    flow = _working_flow(duty.rotors, duty, lambda flow: duty.outlet + sum(_pieces(station, flow, sides=True)[1]))
+    chainages, losses = _pieces(station, np.array(flow), sides=True)
+    return [(chainage, duty.outlet + float(sum(losses[i:]))) for i, chainage in enumerate(chainages)]
 
 
 def lacks_for_run_down(pump: Pump) -> list[str]:
@@ -91,6 +112,37 @@ def _strongest(station: Station, well: float) -> tuple[list[Pump], float]:
         running[np.argmax(np.where(running[:, 0], -1, totals))] = 1
     pumps = [pump for pump, on in zip(station.pumps, running[:, 0], strict=True) if on]
     return pumps, float(curves.flows(running, well).sum())
+
+
+def _losses(station: Station, flow: float) -> list[float]:
+    return [float(loss) for loss in _pieces(station, np.array(flow))[1]]
+
+
+def _pieces(station: Station, flow: Floats, sides: bool = False) -> tuple[list[float], list[Floats]]:
+    """Return the chainages of the joints, and with `sides` of the junctions, and the loss in m between each two."""
+    main, inflows = station.main, (station.design.side_inflows or []) if sides else []
+    wall = (main.design_roughness_mm or 0) / 1e3, kinematic_viscosity(station.water_temperature_c)
+    ends = np.cumsum([section.length_m for section in main.sections]).tolist()
+    cuts = sorted({0.0, *ends, *(min(inflow.chainage_m, ends[-1]) for inflow in inflows)})
+    losses = []
+    for start, end in pairwise(cuts):
+        joined = sum(inflow.flow_m3h for inflow in inflows if inflow.chainage_m <= start) / HOUR
+        bore = main.sections[int(np.searchsorted(ends, end))].inner_diameter_mm / 1e3
+        losses.append(np.asarray(pipe_loss(flow + joined, end - start, bore, *wall)))
+    return cuts, losses
+
+
+def _working_flow(rotors: list[Rotor], duty: Duty, head: Callable[[Floats], Values]) -> float:
+    """Return the m3/s at which the pumps give the `head` in m that the main needs; it is at most the duty's."""
+
+    def surplus(flow: Floats) -> Floats:
+        return np.asarray(sum(rotor.curve.flow(head(flow) - duty.well, rotor.speed) for rotor in rotors) - flow)
+
+    return float(falling_root(surplus, np.zeros(1), duty.flow, passes=3)[0])
+
+
+def _rotors(pumps: list[Pump], speed: float = 1.0) -> list[Rotor]:
+    return [Rotor(pump.factory_curve, speed, _momentum(pump)) for pump in pumps if pump.factory_curve]
 
 
 def _momentum(pump: Pump) -> float:

@@ -6,11 +6,13 @@ from pydantic import BaseModel, BeforeValidator, Field
 
 from dutypoint.domain.phrases import Prose
 from dutypoint.engineering.outcomes import Outcome
+from dutypoint.hydraulics import SPECIFIC_WEIGHT
 from dutypoint.hydraulics.waves import INCIDENTAL_FACTOR
 from dutypoint.station.parts import Elevation, Part
 from dutypoint.station.surge import Material, WaveSpeed
 
 BAR = 1e5  # Pa
+BAR_PER_M = SPECIFIC_WEIGHT / BAR
 
 
 Event = Literal["trip", "one_trip", "stop", "start", "closure", "end_closure"]
@@ -81,17 +83,20 @@ class Trip(BaseModel):
     vessel: VesselUse | None
     drawn_from_well_m3: float
     air_let_in_m3: float = 0  # the most that all air valves held
+    limit_used: float = 0  # the largest share of any limit: of the wall, of -0.7 bar, or of the vessel's volume
     envelope: Envelope
     time_s: list[float]
     station_head_m: list[float]
 
 
 class RangeCase(BaseModel):
-    """The station as it is, at one end of each range of its file."""
+    """The station as it is, at one end of each range of its file and with some of its pumps running."""
 
     roughness_mm: float
     outlet_level_m: float
     well_level_m: float | None
+    pumps: list[str]
+    speed_pct: float | None
     flow_m3h: float
     outcome: Outcome
     lowest_bar: float | None  # None if the case could not be simulated

@@ -7,21 +7,22 @@ import numpy as np
 
 from dutypoint.domain.phrases import Phrase
 from dutypoint.engineering.outcomes import WORST_FIRST, Outcome
+from dutypoint.engineering.surge import limits
 from dutypoint.engineering.surge.duty import Duty
 from dutypoint.engineering.surge.events import Happening
-from dutypoint.engineering.surge.results import BAR, Envelope, Extreme, SectionSurge, Trip, Vapour, VesselUse
+from dutypoint.engineering.surge.results import BAR_PER_M, Envelope, Extreme, SectionSurge, Trip, Vapour, VesselUse
 from dutypoint.engineering.surge.route import Route
-from dutypoint.hydraulics import SPECIFIC_WEIGHT, Floats, waves
+from dutypoint.hydraulics import Floats, waves
 from dutypoint.hydraulics.air_valve import AirPocket
 from dutypoint.hydraulics.friction import inertance
 from dutypoint.hydraulics.moc import Grid, Pipe, Transient, simulate
 from dutypoint.hydraulics.trip import Inlet, Vessel
 from dutypoint.station.surge import AirValve
 
-_BAR_PER_M = SPECIFIC_WEIGHT / BAR
 _CUSTOMARY_LOWEST = -0.7  # bar (§5.1.1)
 _STEPS = 2000  # aimed at
 _TRACE_POINTS = 600
+_LAST_PERIODS = 4  # of the pipe, over which the waves that still run in a shut main are averaged out
 _CELLS_FOR_AIR_VALVES = 60  # so that each is within 1 % of the length of its place
 
 
@@ -34,6 +35,7 @@ class Setting:
     vapour_bar: float
     happening: Happening = field(default_factory=Happening)
     air_valves: Sequence[AirValve] = ()
+    with_side_inflows: Sequence[tuple[float, float]] = ()  # chainage and steady head, if the file gives those inflows
 
 
 def trip(setting: Setting, vessel: Vessel | None = None, volume: float = 0.0, by_rule: bool = False) -> Trip:
@@ -49,7 +51,7 @@ def trip(setting: Setting, vessel: Vessel | None = None, volume: float = 0.0, by
     if not vessel and setting.happening.event != "end_closure":
         place = np.minimum(place, len(grid.chainage) - 2)
     changes = heads - heads[0]
-    boiling = route.top + setting.vapour_bar / _BAR_PER_M
+    boiling = route.top + setting.vapour_bar / BAR_PER_M
     low, high, firsts = [], [], []
     for at, start, limit in zip(place, steady, boiling, strict=True):
         history = start + (1 - at % 1) * changes[:, int(at)] + at % 1 * changes[:, int(np.ceil(at))]
@@ -74,12 +76,15 @@ def trip(setting: Setting, vessel: Vessel | None = None, volume: float = 0.0, by
             empty_after_s=empty and empty * grid.step,
         )
     whole = run.complete and not vapour and not empty and not air_let_in
-    lows, highs = (np.array(low) - route.top) * _BAR_PER_M, (np.array(high) - route.axis) * _BAR_PER_M
-    found = [
-        *_breakdowns(vapour, use, run.complete),
-        *_exceedances(route, lows, (steady - route.axis) * _BAR_PER_M, None if vapour else highs),
-        *_of_air_valves(air_let_in),
+    lows, highs = (np.array(low) - route.top) * BAR_PER_M, (np.array(high) - route.axis) * BAR_PER_M
+    loads = [
+        limits.lasting(Phrase("The steady pressure"), route, steady),
+        *([] if vapour else [limits.peak(Phrase("The highest pressure"), route, np.array(high))]),
+        limits.trough(Phrase("The lowest pressure"), route, np.array(low)),
+        *_lasting_loads(setting, route, grid, heads if whole else None),
     ]
+    found = [*_breakdowns(vapour, use, run.complete), *_exceedances(route, loads, lows), *_of_air_valves(air_let_in)]
+    used = [*(load.share for load in loads), lows.min() / _CUSTOMARY_LOWEST, run.air.max() / volume if vessel else 0]
     found.sort(key=lambda finding: WORST_FIRST.index(finding[0]))
     shown = _thinned(heads[: max(valid, 1), 0])
     return Trip(
@@ -94,6 +99,7 @@ def trip(setting: Setting, vessel: Vessel | None = None, volume: float = 0.0, by
         vessel=use,
         drawn_from_well_m3=run.drawn[shown[-1]],
         air_let_in_m3=air_let_in,
+        limit_used=round(float(max(used)), 4),
         envelope=Envelope(
             chainage_m=_rounded(route.chainage),
             elevation_m=_rounded(route.axis),
@@ -192,31 +198,26 @@ def _breakdowns(vapour: Vapour | None, use: VesselUse | None, complete: bool) ->
         )
 
 
-def _exceedances(route: Route, low: Floats, steady: Floats, high: Floats | None) -> Iterator[tuple[Outcome, str]]:
-    for name, pressure, limit, sign, what in (
-        (
-            Phrase("The steady pressure"),
-            steady,
-            route.limit("pressure_class_bar"),
-            1,
-            Phrase("over the pressure class of"),
-        ),
-        (Phrase("The highest pressure"), high, route.limit("allowed_incidental_bar"), 1, Phrase("over the allowed")),
-        (Phrase("The lowest pressure"), low, -route.limit("buckling_bar"), -1, Phrase("and the wall buckles at")),
-    ):
-        if pressure is not None and (excess := np.nan_to_num(sign * (pressure - limit))).max() > 0:
-            i = excess.argmax()
-            yield (
-                "fail",
-                Phrase(
-                    "{name} is {pressure:.2f} bar at {chainage:,.0f} m, {what} {limit:.2f} bar.",
-                    name=name,
-                    pressure=pressure[i],
-                    chainage=route.chainage[i],
-                    what=what,
-                    limit=limit[i],
-                ),
-            )
+def _lasting_loads(setting: Setting, route: Route, grid: Grid, heads: Floats | None) -> Iterator[limits.Load]:
+    """Yield the steady states besides that before the event. `heads` is None if the run does not hold to its end."""
+    duty, event = setting.duty, setting.happening.event
+    if setting.with_side_inflows:
+        crowded = np.interp(route.chainage, *np.array(setting.with_side_inflows).T)
+        yield limits.lasting(Phrase("The steady pressure with the side inflows"), route, crowded)
+    after = Phrase("The pressure that stays afterwards")
+    if event == "start":
+        yield limits.lasting(
+            after, route, np.interp(route.chainage, grid.chainage, grid.steady(duty.flow, duty.outlet))
+        )
+    if event == "end_closure":
+        shut_off = duty.well + max(rotor.speed**2 * float(rotor.curve.lifts[0]) for rotor in duty.rotors)
+        # The check valves lock in what a quick closure packs into the main beyond that.
+        locked = shut_off if heads is None else float(heads[-_LAST_PERIODS * 2 * len(grid.impedance) :].mean())
+        yield limits.lasting(after, route, np.full(len(route.chainage), max(shut_off, locked)))
+
+
+def _exceedances(route: Route, loads: list[limits.Load], low: Floats) -> Iterator[tuple[Outcome, str]]:
+    yield from (("fail", load.finding) for load in loads if load.finding)
     if np.isnan(route.limit("pressure_class_bar") + route.limit("buckling_bar")).any():
         yield "missing", Phrase("What the wall can bear is not known.")
     if low.min() < _CUSTOMARY_LOWEST:

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
+from dutypoint.engineering.rounding import three_digits
 from dutypoint.engineering.surge.results import LeastVessel, Trip
 from dutypoint.engineering.surge.trips import Setting, trip
 from dutypoint.hydraulics import ATMOSPHERE, waves
@@ -14,10 +16,11 @@ _AIR_AT_STANDSTILL = 0.5  # of a vessel by the rule, which does not say how full
 _WATER_TO_SPARE = 0.1
 _SEARCHED = (0.001, 10)  # the air, against the vessel of the rule
 _CLOSE_ENOUGH = 1.05
+_PLAIN = AirVessel(volume_m3=2, air_volume_m3=1)  # on top of the pipe and without losses; its sizes are replaced
 
 
-def vessel_trips(setting: Setting, given: AirVessel | None, rule_volume: float) -> list[Trip]:
-    """Isothermal and adiabatic (A.7.5); none if the vessel stands too high to hold its water."""
+def vessel_trips(setting: Setting, given: AirVessel | None) -> list[Trip]:
+    """Return the isothermal and the adiabatic trip (A.7.5); none if the vessel stands too high to hold its water."""
     duty, bore = setting.duty, setting.pipes[0].bore
     level = given.water_level_m if given and given.water_level_m is not None else setting.profile[0][1] + bore / 2
     pressure = Vessel(0, level, waves.ISOTHERMAL).pressure
@@ -25,49 +28,49 @@ def vessel_trips(setting: Setting, given: AirVessel | None, rule_volume: float) 
         return []
     exponents = waves.ISOTHERMAL, waves.ADIABATIC
     if not given:
-        air = _AIR_AT_STANDSTILL * rule_volume * pressure(duty.outlet) / pressure(duty.head)
-        return [trip(setting, Vessel(air, level, k), rule_volume, by_rule=True) for k in exponents]
+        volume = _by_rule(setting)
+        air = _AIR_AT_STANDSTILL * volume * pressure(duty.outlet) / pressure(duty.head)
+        return [trip(setting, Vessel(air, level, k), volume, by_rule=True) for k in exponents]
+    # The file gives the air while the duty pumps run. Under the lower head of a part load, it takes more room.
+    air = given.air_volume_m3 * (pressure((duty.full or duty).head) / pressure(duty.head))
     losses = local_loss(given.inflow_loss_coefficient, 1, bore), local_loss(given.outflow_loss_coefficient, 1, bore)
     return [
-        trip(setting, Vessel(given.air_volume_m3, level, k, given.area_m2 or math.inf, *losses), given.volume_m3)
-        for k in exponents
+        trip(setting, Vessel(air, level, k, given.area_m2 or math.inf, *losses), given.volume_m3) for k in exponents
     ]
 
 
-def least_vessel(settings: Sequence[Setting], given: AirVessel | None) -> LeastVessel | None:
-    """The smallest that keeps the pressure within all limits in every setting, with a tenth of it to spare as water.
+def least_vessel(settings: Sequence[Setting], given: AirVessel | None) -> tuple[LeastVessel | None, list[str]]:
+    """Return the smallest that keeps all limits in every setting, with a tenth of it to spare as water.
 
-    It stands where the file's does, with the same losses. Its volume is zero if the main passes without one, and it
-    is None if even a very large one does not pass.
+    It stands where the file's does, with the same losses. Its volume is zero if the main passes without one. If even
+    a very large one does not pass, it is None, and the findings against that one come with it.
     """
     if all(trip(setting).outcome == "pass" for setting in settings):
-        return LeastVessel(volume_m3=0, air_m3=0)
+        return LeastVessel(volume_m3=0, air_m3=0), []
 
-    def needed(air: float) -> tuple[float, float] | None:
-        """The volume, and the most water that passes the pumps; None if this air does not pass."""
+    @cache
+    def trips(index: int, air: float) -> list[Trip]:
         sizes = {"volume_m3": math.inf, "air_volume_m3": air}
-        vessel, volumes = (given or AirVessel(volume_m3=2, air_volume_m3=1)).model_copy(update=sizes), []
-        drawn = 0.0
-        for setting in settings:
-            if not (trips := vessel_trips(setting, vessel, 0)) or any(one.outcome != "pass" for one in trips):
-                return None
-            volumes += [one.vessel.largest_air_m3 for one in trips if one.vessel]
-            drawn = max(drawn, *(one.drawn_from_well_m3 * (setting.happening.event == "trip") for one in trips))
-        return max(volumes) / (1 - _WATER_TO_SPARE), drawn
+        return vessel_trips(settings[index], (given or _PLAIN).model_copy(update=sizes))
 
-    by_rule = max(waves.vessel_volumes(one.duty.flow, one.sections[-1].end_m)[1] for one in settings)
-    low, high = _SEARCHED[0] * by_rule, _SEARCHED[1] * by_rule
-    if not (volume := needed(high)):
-        return None
-    while high > _CLOSE_ENOUGH * low:
-        air = _rounded_up(math.sqrt(low * high))
-        if air >= high:
-            break
-        low, high, volume = (low, air, found) if (found := needed(air)) else (air, high, volume)
-    return LeastVessel(volume_m3=_rounded_up(volume[0]), air_m3=high, drawn_from_well_m3=round(volume[1], 3))
+    def passes(index: int, air: float) -> bool:
+        return {one.outcome for one in trips(index, air)} == {"pass"}
+
+    least, most = (share * max(map(_by_rule, settings)) for share in _SEARCHED)
+    air, everyone = three_digits(least, math.ceil), range(len(settings))
+    # Few settings decide the size, so the air is only searched for in one that the air so far does not serve.
+    while (short := next((index for index in everyone if not passes(index, air)), None)) is not None:
+        if not passes(short, most):
+            return None, next((one.findings for one in trips(short, most) if one.findings), [])
+        low, air = air, most
+        while air > _CLOSE_ENOUGH * low and (middle := three_digits(math.sqrt(low * air), math.ceil)) < air:
+            low, air = (low, middle) if passes(short, middle) else (middle, air)
+    passed = [(settings[index].happening.event, one) for index in everyone for one in trips(index, air)]
+    volume = max(one.vessel.largest_air_m3 for _, one in passed if one.vessel) / (1 - _WATER_TO_SPARE)
+    drawn = max((one.drawn_from_well_m3 for event, one in passed if event == "trip"), default=0.0)
+    return LeastVessel(volume_m3=three_digits(volume, math.ceil), air_m3=air, drawn_from_well_m3=round(drawn, 3)), []
 
 
-def _rounded_up(volume: float) -> float:
-    """To three digits."""
-    digits = 2 - math.floor(math.log10(volume))
-    return round(math.ceil(volume * math.pow(10, digits)) / math.pow(10, digits), digits)
+def _by_rule(setting: Setting) -> float:
+    """Return the m3 at the top of the rule (5.1), for the highest flow in the main of this setting."""
+    return waves.vessel_volumes((setting.duty.full or setting.duty).flow, setting.sections[-1].end_m)[1]

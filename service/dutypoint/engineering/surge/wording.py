@@ -6,16 +6,22 @@ from dutypoint.analysis.condition.legs import profile_covers
 from dutypoint.domain.phrases import Phrase, told
 from dutypoint.engineering.outcomes import WORST_FIRST, Outcome
 from dutypoint.engineering.surge.duty import Duty, lacks_for_run_down
-from dutypoint.engineering.surge.results import Surge, SurgeOptions, Trip
+from dutypoint.engineering.surge.part_loads import lowest_speed
+from dutypoint.engineering.surge.results import Event, Surge, SurgeOptions, Trip
 from dutypoint.station import Station
+from dutypoint.station.surge import AirVessel
 
 _MEASURABLE = 0.01  # m3
 
 
+def acting_vessel(station: Station, event: Event) -> AirVessel | None:
+    """Return the station's vessel, unless a valve at the station shuts it off."""
+    return None if event == "closure" else station.main.air_vessel
+
+
 def own_trips(station: Station, result: Surge) -> list[Trip]:
-    """Those of the station as it is. A valve at the station shuts its vessel off."""
-    has_vessel = bool(station.main.air_vessel) and result.event != "closure"
-    return [trip for trip in result.trips if bool(trip.vessel) == has_vessel]
+    """Return the trips of the station as it is."""
+    return [trip for trip in result.trips if bool(trip.vessel) == bool(acting_vessel(station, result.event))]
 
 
 def happening(result: Surge, runs_down: bool) -> str:
@@ -30,21 +36,37 @@ def happening(result: Surge, runs_down: bool) -> str:
     }[result.event]
 
 
-def least(result: Surge) -> str:
-    if result.least_vessel and not result.least_vessel.volume_m3:
-        return Phrase("No vessel is needed.")
-    if vessel := result.least_vessel:
-        size = Phrase(
+def least(station: Station, duty: Duty, result: Surge, objections: list[str]) -> str:
+    """Return what is said of the least vessel; `objections` are the findings against a very large one."""
+    if not (vessel := result.least_vessel):
+        why = objections and Phrase("Even a very large one leaves this: {objections: }", objections=objections)
+        return told(Phrase("No vessel at the station passes, whatever its size."), why)
+    with_trip = result.event != "trip" and Phrase("That holds for a pump trip too, since the power can always fail.")
+    left_out = _left_out(station, duty)
+    but = left_out and Phrase("This leaves out {left_out: and }, so it is no final answer.", left_out=left_out)
+    if not vessel.volume_m3:
+        return told(Phrase("No vessel is needed."), with_trip, but)
+    given = station.main.air_vessel
+    ran_empty = any(trip.vessel and trip.vessel.empty_after_s for trip in own_trips(station, result))
+    return told(
+        Phrase(
             "The least vessel that passes has {volume:g} m3, with {air:g} m3 of air.",
             volume=vessel.volume_m3,
             air=vessel.air_m3,
-        )
-        drawn = Phrase(
+        ),
+        with_trip,
+        given
+        and ran_empty
+        and vessel.volume_m3 < given.volume_m3
+        and Phrase("It can be smaller than the file's because it holds less air, which expands to less."),
+        Phrase("Keep its air at that volume: more can empty it, and less cushions too little."),
+        vessel.drawn_from_well_m3 > _MEASURABLE
+        and Phrase(
             "It counts on up to {drawn:.2f} m3 that passes the pumps after the trip, which is an estimate.",
             drawn=vessel.drawn_from_well_m3,
-        )
-        return told(size, vessel.drawn_from_well_m3 > _MEASURABLE and drawn)
-    return Phrase("No vessel at the station passes, whatever its size.")
+        ),
+        but,
+    )
 
 
 def verdict(station: Station, duty: Duty, result: Surge) -> tuple[Outcome, str]:
@@ -137,7 +159,12 @@ def notes(station: Station, options: SurgeOptions, duty: Duty, result: Surge) ->
                 "it drains and the result does not hold."
             )
         )
-    if station.side_inflows:
+    if duty.full and not lowest_speed(station):
+        yield Phrase(
+            "The pumps log a speed, so any lower flow counts. If they cannot run so slowly, give `{key}`.",
+            key="design.lowest_speed_pct",
+        )
+    if station.has_side_inflow:
         yield (
             Phrase(
                 "Side inflows are taken as zero and their branches as absent. Running, they raise the steady "
@@ -145,6 +172,8 @@ def notes(station: Station, options: SurgeOptions, duty: Duty, result: Surge) ->
                 "model."
             )
         )
+    if station.design.side_inflows:
+        yield Phrase("Only the steady pressure is also judged with `design.side_inflows` running.")
     if main.vents_m:
         yield (
             Phrase(
@@ -152,30 +181,34 @@ def notes(station: Station, options: SurgeOptions, duty: Duty, result: Surge) ->
                 "peak when the air is driven out again (A.7.8)."
             )
         )
-    if options.event == "trip" or (main.air_vessel and options.event != "closure"):
-        yield from _vessel_notes(station, result)
 
 
-def _vessel_notes(station: Station, result: Surge) -> Iterator[str]:
-    given, uses = station.main.air_vessel, [trip.vessel for trip in result.trips if trip.vessel]
-    if not uses:
+def comparison_notes(result: Surge) -> Iterator[str]:
+    """Yield what is said of the vessel by the rule, in a result that was to have one."""
+    if uses := [trip.vessel for trip in result.trips if trip.vessel]:
+        yield Phrase(
+            "The file has no `main.air_vessel`. For comparison there is one of {volume:.2f} m3, the top of the "
+            "rule for flat country (5.1), taken as half full of air at standstill and without losses.",
+            volume=uses[0].volume_m3,
+        )
+    yield from _of_any_vessel(result.trips)
+
+
+def vessel_notes(given: AirVessel, trips: list[Trip]) -> Iterator[str]:
+    """Yield what is said of the file's vessel, from its trips in all cases."""
+    if given.water_level_m is None:
+        yield Phrase(
+            "Without `water_level_m` the vessel's water stands at the top of the pipe. Give it where the head is low."
+        )
+    if given.area_m2 is None:
+        yield Phrase("Without `area_m2` the vessel's water does not fall. Give it where the head is low.")
+    yield from _of_any_vessel(trips)
+
+
+def _of_any_vessel(trips: list[Trip]) -> Iterator[str]:
+    if not (uses := [trip.vessel for trip in trips if trip.vessel]):
         yield Phrase("No vessel is simulated: so far above the outlet level, it would not hold its water.")
         return
-    if not given:
-        yield (
-            Phrase(
-                "The file has no `main.air_vessel`. For comparison there is one of {volume:.2f} m3, the top of the "
-                "rule for flat country (5.1), taken as half full of air at standstill and without losses.",
-                volume=uses[0].volume_m3,
-            )
-        )
-    elif given.water_level_m is None or given.area_m2 is None:
-        yield (
-            Phrase(
-                "Without `water_level_m` the vessel's water stands at the top of the pipe, and without `area_m2` it "
-                "does not fall. Give both where the head is low."
-            )
-        )
     if (needed := max(use.largest_air_m3 for use in uses)) > uses[0].volume_m3:
         yield Phrase(
             "With the same air, the vessel would need about {needed:.2f} m3, and a margin, not to run empty.",
@@ -192,7 +225,7 @@ def _drains(station: Station, duty: Duty) -> bool:
 
 def _left_out(station: Station, duty: Duty) -> list[str]:
     reasons = {
-        Phrase("the side inflows"): station.side_inflows,
+        Phrase("the side inflows"): station.has_side_inflow,
         Phrase("the vents"): station.main.vents_m,
         Phrase("air that may enter above the outlet level"): _drains(station, duty),
         Phrase("the part without a profile"): not profile_covers(station),

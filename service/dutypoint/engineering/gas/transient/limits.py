@@ -23,6 +23,7 @@ def wave_speed(reference: Ringing, test: Ringing, pipe: Pipe) -> float:
     speed = float(tau * base * pipe.length / clean_waves(pipe.shares, 1)[0])
     faster = test.peaks[0] / base
     if faster > 1.005 and harmony > max(0.005, 3 * disharmony(test, pipe.shares)) and len(test.peaks) > 1:
+        check_speeds(pipe)
         raise InputError(
             "the reference rings like a main with gas and the test like one without; swap the two files. If they "
             f"are in order, they are too short. {_advice(pipe)}"
@@ -37,6 +38,7 @@ def wave_speed(reference: Ringing, test: Ringing, pipe: Pipe) -> float:
         # A nearer pocket than this would not be lost, but a slower trace could fold its peak onto a false one.
         check_rate(trace, speed, pipe.length / 4)
     if harmony > 0.05 or reference.strengths[0] < 0.5:
+        check_speeds(pipe)
         raise InputError(
             "the reference does not ring like this main without gas. It may hold gas itself, or the main may have "
             f"a branch, an air vessel or sections that the station file does not describe; or it is too short. "
@@ -48,6 +50,15 @@ def wave_speed(reference: Ringing, test: Ringing, pipe: Pipe) -> float:
             f"and close the valve within {0.15 / base:.2g} s"
         )
     return speed
+
+
+def check_speeds(pipe: Pipe) -> None:
+    """For traces that do not ring as expected: in a main of several materials, a lacking speed is the first suspect."""
+    if pipe.lacks_a_speed and pipe.is_mixed:
+        raise InputError(
+            "the traces do not ring like a main with one wave speed for the sections that lack theirs, and this one "
+            f"is of several materials; give {pipe.lacking}"
+        )
 
 
 def check_duration(trace: Ringing, lowest_hz: float, fewest: float = _PERIODS) -> None:

@@ -6,13 +6,14 @@ import numpy as np
 
 from dutypoint.domain.errors import InputError
 from dutypoint.domain.phrases import Phrase
-from dutypoint.engineering.gas.pipe import Pipe, check, pipe_of, three_digits
+from dutypoint.engineering.gas.pipe import Pipe, check, pipe_of
 from dutypoint.engineering.gas.transient import limits
 from dutypoint.engineering.gas.transient.fit import EVIDENCE, Answers, Fit, disharmony
 from dutypoint.engineering.gas.transient.result import HandbookEstimate, Peak, Pocket, RuledOut, TransientTest
 from dutypoint.engineering.gas.transient.site import Site, site_of
 from dutypoint.engineering.gas.transient.spectrum import Ringing, Trace, ringing
 from dutypoint.engineering.gas.transient.speeds import fitted_to
+from dutypoint.engineering.rounding import three_digits
 from dutypoint.hydraulics import SPECIFIC_WEIGHT
 from dutypoint.hydraulics.gas_tests import elastic_storage, gas_by_frequency, gas_by_storage
 from dutypoint.station import Station
@@ -51,6 +52,7 @@ def transient_test(
         limits.check_duration(suspect, case.fit.lowest_hz(some), _FEWEST_PERIODS)
     strays = suspect.strays(explained)
     if (len(strays) and not found) or suspect.peaks[0] > 1.05 * clean.peaks[0]:
+        limits.check_speeds(pipe)
         raise InputError(
             "the test trace rings neither like the reference nor like this main with one pocket; check the order of "
             "the files and that both are of this main, and log for longer, as a large pocket swings slowly"
@@ -129,7 +131,7 @@ class _Case:
         pocket = Pocket(
             chainage_m=round(chainage),
             volume_m3=three_digits(volumes[0]),
-            settled=not notes,
+            settled=not notes and not (self.pipe.lacks_a_speed and self.pipe.is_mixed),
             chainage_range_m=(round(places.min() * length), round(places.max() * length)),
             volume_range_m3=(three_digits(volumes.min()), three_digits(volumes.max())),
             absolute_head_m=round(self.site.absolute_head(chainage), 2),

@@ -40,8 +40,9 @@ class Site:
         if self.pipe.lacks_a_speed:
             notes.append(
                 Phrase(
-                    "Sections without a wave speed, or a material and wall, are given that of the rest. If they "
-                    "differ, the place is a share of the wave's travel time rather than of the length."
+                    "Sections without a wave speed are given that of the rest. If they differ, the place is a share "
+                    "of the wave's travel time rather than of the length. To settle it, give {keys}.",
+                    keys=self.pipe.lacking,
                 )
             )
         for trace in traces:
