@@ -28,6 +28,12 @@ def write(database, batch, name="sim"):
         samples.write(connection, name, batch)
 
 
+def edited_from_day(day, before, after, until):
+    """The result while the days before that one are still to be computed again."""
+    new = after.as_stored(until)
+    return new.model_copy(update={"days": before.as_stored(until).days[:day] + new.days[day:]})
+
+
 def test_new_samples_raise_their_alarm_while_an_edit_waits_to_be_worked_through(database, clogging):
     add(database, clogging)
     store_and_evaluate(database, clogging.between(0, 7.9))
@@ -39,7 +45,7 @@ def test_new_samples_raise_their_alarm_while_an_edit_waits_to_be_worked_through(
         evaluation.cycle()
         with database.transaction() as connection:
             assert [alarm.cause for alarm in alarms.pressing(connection)] == ["clog"]
-        assert history(database) == clogging.as_stored(9.5)
+        assert history(database) == edited_from_day(7, clogging, edited, 9.5)
         assert (called, [one.station for one in due(database)]) == ([True], ["sim"])
         evaluation.backlog()
     assert (history(database), due(database)) == (edited.as_stored(9.5), [])
@@ -115,10 +121,10 @@ def test_late_samples_are_seen_while_an_edit_waits(database, clogging):
     add(database, clogging)
     store_and_evaluate(database, clogging.between(0, 7.4))
     store_and_evaluate(database, {tag: own for tag, own in clogging.between(7.4, 7.6).items() if tag != "FT"})
-    add(database, replace(clogging, keys=clogging.keys | {"energy_price_per_kwh": 0.5}))
+    add(database, edited := replace(clogging, keys=clogging.keys | {"energy_price_per_kwh": 0.5}))
     write(database, clogging.between(7.4, 7.61))
     Evaluation(database, threading.Event(), 1).cycle()
-    assert history(database) == clogging.as_stored(7.61)
+    assert history(database) == edited_from_day(7, clogging, edited, 7.61)
 
 
 @pytest.mark.parametrize("dies", [False, True])

@@ -6,6 +6,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from itertools import takewhile
 from zlib import crc32
 
@@ -22,9 +23,8 @@ from dutypoint.store.new_results import NewResults
 
 log = logging.getLogger(__name__)
 
-_MOST_DAYS_IN_A_CYCLE = 7  # a station with more to compute is backlog
 _GROUP = 25  # stations that share their queries and their transaction, which then takes under a second
-_WORTH_A_WORKER = 200  # days to compute; fewer take little longer than starting a process does
+_WORTH_A_WORKER = timedelta(days=200)  # to compute; less takes little longer than starting a process does
 _LOOKS_AGAIN = 10  # s after which backlog that has come meanwhile takes its place in the queue
 
 Stopping = Callable[[], bool]
@@ -39,7 +39,8 @@ class Task:
 
     station_ids: Sequence[str]
     wait: bool  # for those that another process is working on; else they are left to it
-    meanwhile: bool = False  # only their new samples, by the file and baseline as they were; their marks stay
+    in_a_cycle: bool = False  # what is backlog is left to wait
+    then_news: bool = False  # once that is committed, the samples that came meanwhile are judged
 
 
 def due(database: Database) -> list[progress.Due]:
@@ -51,7 +52,7 @@ def evaluate_due(database: Database, wait: bool, cores: int = 1) -> Iterator[Eva
     """Evaluate all that is due, new samples first. Without `wait`, what another process has is left to it."""
     found = due(database)
     with Workers(cores) as workers:
-        yield from _cycle(database, workers, [one for one in found if not _is_backlog(one)], wait, bool)
+        yield from _cycle(database, workers, [one for one in found if not one.is_backlog], wait, False, bool)
         backlog = _by_size(found)
         yield from _run(database, workers, _is_much(backlog), (Task([one.station], wait) for one in backlog), bool)
 
@@ -63,24 +64,22 @@ class Evaluation:
     database: Database
     stopping: threading.Event
     cores: int
-    on_backlog: Callable[[], object] = bool
+    after_a_cycle: Callable[[], object] = bool  # calls for the backlog, to which a cycle may have added
     _workers: Workers = field(init=False)
 
     def __post_init__(self) -> None:
         self._workers = Workers(self.cores)
 
     def cycle(self) -> None:
-        """Judge the new samples of all stations, also of those whose history is still to be computed again."""
-        found = due(self.database)
-        news = [one for one in found if one.has_news or not _is_backlog(one)]
+        """Judge the new samples of all stations, also of those in the backlog that it can go on with."""
+        news = [one for one in due(self.database) if one.is_for_a_cycle]
         try:
-            _log(_cycle(self.database, self._workers, news, False, self.stopping.is_set))
+            _log(_cycle(self.database, self._workers, news, False, True, self.stopping.is_set))
         finally:
-            if any(map(_is_backlog, found)):
-                self.on_backlog()
+            self.after_a_cycle()
 
     def backlog(self) -> None:
-        """Compute history again, the shortest first, until none is left."""
+        """Compute history again, the shortest first, until every station that waits has had a turn."""
         with Workers(self.cores, in_the_background=True) as workers:
             _log(self._work_off(workers))
 
@@ -88,47 +87,49 @@ class Evaluation:
         self._workers.close()
 
     def _work_off(self, workers: Workers) -> Iterator[Evaluated]:
-        had = set[str]()  # one that fails, or is changed again, waits for the next run
-        while waiting := self._waiting(had):
-            apart = _is_much(waiting)
-            yield from _run(self.database, workers, apart, self._queue(waiting, had, apart), self.stopping.is_set)
+        failed = set[str]()  # these wait for the next run
+        tasks = (Task([name], wait=False, then_news=True) for name in self._queue(failed))
+        for done in _run(self.database, workers, True, tasks, self.stopping.is_set):
+            failed.update([done.station] * bool(done.error))
+            yield done
 
-    def _waiting(self, had: set[str]) -> list[progress.Due]:
-        return [] if self.stopping.is_set() else [one for one in _by_size(due(self.database)) if one.station not in had]
+    def _queue(self, failed: set[str]) -> Iterator[str]:
+        """Yield the stations whose turn it is. One that is marked again, or was locked, gets another.
 
-    def _queue(self, waiting: list[progress.Due], had: set[str], apart: bool) -> Iterator[Task]:
-        looked = time.monotonic()
-        while waiting:
-            had.add(name := waiting.pop(0).station)
-            yield Task([name], wait=False)
-            if time.monotonic() > looked + _LOOKS_AGAIN:
-                waiting, looked = self._waiting(had) if apart else [], time.monotonic()
-
-
-def _is_backlog(one: progress.Due) -> bool:
-    return one.days > _MOST_DAYS_IN_A_CYCLE
+        Each look starts with one that has had none, so that those are not starved. One that finds none is the last.
+        """
+        had, is_last = set[str](), False
+        while not is_last:
+            waiting = [one.station for one in _by_size(due(self.database))]
+            owed, looked = [name for name in waiting if name not in had][:1], time.monotonic()
+            is_last = not owed
+            for name in dict.fromkeys([*owed, *waiting]):
+                if name not in failed:
+                    had.add(name)
+                    yield name
+                if time.monotonic() > looked + _LOOKS_AGAIN and not is_last:
+                    break
 
 
 def _by_size(found: Iterable[progress.Due]) -> list[progress.Due]:
-    return sorted(filter(_is_backlog, found), key=lambda one: round(one.days))
+    return sorted((one for one in found if one.is_backlog), key=lambda one: one.span.days)
 
 
 def _is_much(backlog: Sequence[progress.Due]) -> bool:
-    return len(backlog) > 1 and sum(one.days for one in backlog) > _WORTH_A_WORKER
+    return len(backlog) > 1 and sum((one.span for one in backlog), timedelta()) > _WORTH_A_WORKER
 
 
 def _cycle(
-    database: Database, workers: Workers, news: Sequence[progress.Due], wait: bool, stopping: Stopping
+    database: Database, workers: Workers, news: Sequence[progress.Due], wait: bool, in_a_cycle: bool, stopping: Stopping
 ) -> Iterator[Evaluated]:
     """A station always goes to the same worker, which has its file, baseline and samples from the cycle before."""
     apart = workers.count > 1 and (workers.are_running or len(news) > 2 * _GROUP)
-    shares: dict[tuple[int, bool], list[str]] = {}
+    shares: dict[int, list[str]] = {}
     for one in news:
-        place = crc32(one.station.encode()) % workers.count if apart else 0
-        shares.setdefault((place, _is_backlog(one)), []).append(one.station)
+        shares.setdefault(crc32(one.station.encode()) % workers.count if apart else 0, []).append(one.station)
     groups = [
-        (place, Task(names[first : first + _GROUP], wait, meanwhile))
-        for (place, meanwhile), names in shares.items()
+        (place, Task(names[first : first + _GROUP], wait, in_a_cycle))
+        for place, names in shares.items()
         for first in range(0, len(names), _GROUP)
     ]
     return _run(database, workers, apart, [task for _, task in groups], stopping, [place for place, _ in groups])
@@ -158,18 +159,21 @@ def _in_workers(
     address: Address, workers: Workers, tasks: Iterable[Task], stopping: Stopping, places: Sequence[int] | None
 ) -> Iterator[Outcome]:
     """The stations of a worker that died are tried again one by one, as one of them may be what it died of."""
-    again = []
     for (_, task), outcome in workers.each(_in_a_worker, ((address, task) for task in tasks), stopping, places):
         if outcome is not None:
             yield outcome
-        else:
-            again += [(address, replace(task, station_ids=[name])) for name in task.station_ids]
-    for (_, task), outcome in workers.each(_in_a_worker, again, stopping):
-        yield [(Evaluated(station=task.station_ids[0], error=_DIED), _DIED)] if outcome is None else outcome
+            continue
+        again = [(address, replace(task, station_ids=[name])) for name in task.station_ids]
+        for (_, alone), outcome in workers.each(_in_a_worker, again, stopping):
+            yield [(Evaluated(station=alone.station_ids[0], error=_DIED), _DIED)] if outcome is None else outcome
 
 
 def _in_a_worker(address: Address, task: Task) -> Outcome:
-    return _attempt(reach(address), task, worker.is_stopping)
+    outcome = _attempt(database := reach(address), task, worker.is_stopping)
+    if task.then_news and (judged := [done.station for done, trace in outcome if not trace]):
+        # Cycles have passed these by for as long as they were locked.
+        outcome += _attempt(database, Task(judged, wait=False, in_a_cycle=True), worker.is_stopping)
+    return outcome
 
 
 def _attempt(database: Database, task: Task, stopping: Stopping) -> Outcome:
@@ -194,23 +198,25 @@ def _attempt(database: Database, task: Task, stopping: Stopping) -> Outcome:
 def _evaluate(database: Database, task: Task, stopping: Stopping) -> list[Evaluated]:
     with database.transaction() as connection:
         ours = locks.take_each(connection, locks.Lock.EVALUATION, task.station_ids, task.wait)
-        # Marks first: whatever is written after this leaves a new one.
-        found = (progress.as_judged if task.meanwhile else progress.take)(connection, ours)
-        if any(stored.version > VERSION for stored in found):
-            raise InterruptedError  # a newer release is at work on this database; it gets the marks back
-        group = [(one, stations.parsed(one.source, one.id)) for one in found if one.marks or one.version < VERSION]
-        group = [(stored, station) for stored, station in group if station.id == stored.id]  # not if it was renamed
+        # Marks first: whatever is written after this leaves a new one. And an edit may have come since `due`.
+        found = [one for one in progress.read(connection, VERSION, ours) if one.is_for_a_cycle or not task.in_a_cycle]
+        group = [(one, stations.parsed(one.source, one.station)) for one in found]
         signals = samples.signals_of(connection, [station for _, station in group])
-        _LATEST.forget(ours if task.meanwhile else ())  # without the marks, it is not known which still hold
-        latest, new, done = _LATEST.read(connection, group, signals), NewResults(connection), []
+        latest, new = _LATEST.read(connection, group, signals), NewResults(connection)
+        done, marks, left = [], list[int](), {}
         for stored, station in group:
-            if task.meanwhile and stored.id not in latest:
-                continue  # so much is new that it is backlog itself
-            reader = Reader(connection, station, latest.get(stored.id), stored.has_bad_stretches)
-            done.append(evaluate_station(stored, signals[stored.id], reader, new, stopping))
+            part = stored.without_backlog() if task.in_a_cycle else stored
+            reader = Reader(connection, station, latest.get(station.id), stored.has_bad_stretches)
+            evaluated, since = evaluate_station(part, signals[station.id], reader, new, stopping, task.in_a_cycle)
+            done.append(evaluated)
+            marks += part.marks
+            if since and since not in stored.marks.values():
+                left[station.id] = since
         evaluated_at = new.write()
-    if not task.meanwhile:
-        _LATEST.keep(latest, evaluated_at)
+        if progress.were_edited(connection, found):
+            raise InterruptedError  # it may have read samples under names, or in units, that its file does not know
+        progress.settle(connection, marks, left)
+    _LATEST.keep(latest, evaluated_at)
     return done
 
 

@@ -1,6 +1,6 @@
 """The samples that today's verdicts rest on. They are kept from one cycle to the next, which reads only what is new."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from dutypoint.analysis.signals.window import Window, midnight, stamps_needed
@@ -32,18 +32,18 @@ class LatestSamples:
         """Return them by station, in one query, for the stations that have only new samples."""
         wanted, before = {}, {}
         for stored, station in group:
-            evaluated_at, kept = self._take(stored.id)
-            ends = [last for _, last in samples.spans_of(signals[stored.id]).values()]
-            if not stored.last_day or not ends or not stored.marks or None in stored.marks:
+            evaluated_at, kept = self._take(station.id)
+            ends = [last for _, last in samples.spans_of(signals[station.id]).values()]
+            if not stored.last_day or not ends or not stored.marks or None in stored.marks.values():
                 continue
             since = min(midnight(station, stored.last_day), max(ends) / 1e6 - _RECENT)
             start = fresh = stamps_needed(station, Window(since, since))[0]
             if max(ends) > start + _FAR_AHEAD:
                 continue
             if kept and evaluated_at == stored.evaluated_at and kept.start <= start:
-                fresh = max(start, min(to_micros(mark) for mark in stored.marks if mark))
+                fresh = max(start, min(to_micros(mark) for mark in stored.marks.values() if mark))
             old = {tag: series.between(start, fresh) for tag, series in kept.batch.items()} if kept else {}
-            before[stored.id], wanted[stored.id] = Latest(start, old), (signals[stored.id], fresh, max(ends) + 1)
+            before[station.id], wanted[station.id] = Latest(start, old), (signals[station.id], fresh, max(ends) + 1)
         found = {}
         for name, new in samples.read_each(connection, wanted).items():
             start, old = before[name]
@@ -51,12 +51,8 @@ class LatestSamples:
             found[name] = Latest(start, {tag: series for tag, series in joined.items() if len(series)})
         return found
 
-    def forget(self, station_ids: Iterable[str]) -> None:
-        for station_id in station_ids:
-            self._take(station_id)
-
     def keep(self, read: Mapping[str, Latest], evaluated_at: datetime) -> None:
-        """Keep what was read for an evaluation that took all marks, and has been committed."""
+        """Keep what was read for an evaluation that has been committed."""
         for name, latest in read.items():
             if self._count + (size := _size(latest)) <= _MOST_SAMPLES:
                 self._kept[name], self._count = (evaluated_at, latest), self._count + size

@@ -1,6 +1,6 @@
 """Alarms for want of data. Stations that fall silent together have one."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import UTC, datetime, timedelta
 
 from dutypoint.domain.alarms import Alarm
@@ -8,7 +8,7 @@ from dutypoint.domain.messages import Message
 from dutypoint.domain.results import Status
 from dutypoint.jobs.status import statuses_in
 from dutypoint.reporting.spells import NEWS
-from dutypoint.store import Database, alarms, locks
+from dutypoint.store import Database, alarms, locks, progress
 
 _TOGETHER = timedelta(hours=1)  # stations whose data stops or returns within this have one cause
 _NEARLY_STALE = 0.5  # of the age at which it is; a dead link stops some stations a little later than others
@@ -23,22 +23,27 @@ def watch_silence(database: Database) -> None:
     with database.transaction() as connection:
         if not locks.take(connection, locks.Lock.SILENCE, wait=False):
             return
+        # Before the statuses, or a station that is evaluated between the two would seem silent.
+        with_news = progress.with_news(connection)
         fleet = {status.station: status for status in statuses_in(connection, now)}
         before = {alarm.number: alarm for alarm in alarms.of_silence(connection)}
-        for alarm in follow_silence(list(before.values()), fleet, now):
+        for alarm in follow_silence(list(before.values()), fleet, with_news, now):
             if alarm.closed and not (alarm.live or alarm.steps):
                 alarms.drop(connection, alarm)  # history was being loaded
             elif alarm != before.get(alarm.number):
                 alarms.save(connection, alarm)
 
 
-def follow_silence(before: list[Alarm], fleet: Fleet, now: datetime) -> list[Alarm]:
-    """Return the alarms that had silent stations as they are now, and any new ones."""
+def follow_silence(before: list[Alarm], fleet: Fleet, with_news: Collection[str], now: datetime) -> list[Alarm]:
+    """Return the alarms that had silent stations as they are now, and any new ones.
+
+    Stations `with_news` have later samples than their status knows of, so they get none.
+    """
     followed = [alarm.model_copy(deep=True) for alarm in before]
     followed += [rest for alarm in followed if (rest := _drop_those_that_send(alarm, fleet, now))]
-    for status in fleet.values():
-        if status.stale and not status.pending and not any(status.station in alarm.silent for alarm in followed):
-            _add(status, followed, fleet, now)
+    for name, status in fleet.items():
+        if status.stale and name not in with_news and not any(name in alarm.silent for alarm in followed):
+            _add(status, followed, fleet, with_news, now)
     for alarm in followed:
         if alarm.silent:
             alarm.station = alarm.stations[0] if len(alarm.stations) == 1 else None
@@ -66,7 +71,7 @@ def _drop_those_that_send(alarm: Alarm, fleet: Fleet, now: datetime) -> Alarm | 
     return None
 
 
-def _add(status: Status, alarms_so_far: list[Alarm], fleet: Fleet, now: datetime) -> None:
+def _add(status: Status, alarms_so_far: list[Alarm], fleet: Fleet, with_news: Collection[str], now: datetime) -> None:
     link = status.link.endpoint if status.link and not status.link.up else None
 
     def alike(other: Status) -> bool:
@@ -81,10 +86,8 @@ def _add(status: Status, alarms_so_far: list[Alarm], fleet: Fleet, now: datetime
                 alarm.grow_worse()
             alarm.stations, alarm.silent = (sorted({*own, status.station}) for own in (alarm.stations, alarm.silent))
             return
-    taken = {name for alarm in alarms_so_far for name in alarm.silent}
-    members = [
-        name for name, one in fleet.items() if name not in taken and not one.pending and _waits(one) and alike(one)
-    ]
+    left_out = {*with_news, *(name for alarm in alarms_so_far for name in alarm.silent)}
+    members = [name for name, one in fleet.items() if name not in left_out and _waits(one) and alike(one)]
     since = status.last_sample or now
     overdue = now - since - timedelta(seconds=status.stale_after_seconds or 0)
     alarms_so_far.append(_opened(members or [status.station], since, now, live=overdue <= NEWS))

@@ -37,7 +37,7 @@ def rename(connection: Connection, old: str, new: str, who: str) -> None:
         for key, value in Document(text, other).data.items():
             if key in ("signals", "changes") and (edited := _naming(value, old, new)) != value:
                 text = with_key(text, key, edited)
-        stations.save(connection, parse_stored(text, other), text, who)
+        stations.save(connection, parse_stored(text, other), text, who, only_names=True)
 
 
 def retire(connection: Connection, station_id: str, retired: bool, who: str) -> bool:

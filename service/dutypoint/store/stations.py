@@ -15,12 +15,11 @@ from dutypoint.domain.samples import from_micros
 from dutypoint.domain.units import HOUR
 from dutypoint.station import Station, name_key
 from dutypoint.station.loading import parse_stored
-from dutypoint.store import changes, deliveries, scope, tables
+from dutypoint.store import changes, deliveries, edits, progress, scope, tables
 from dutypoint.store.database import Connection
 
 Change = Literal["added", "updated", "unchanged"]
 ADDED = "Added the station"  # it stands in stored records of changes, so it never changes
-_NOT_ANALYSED = ("name", "region", "latitude", "longitude", "sources", "stale_after")
 _MARK_STALE = sa.text(
     """INSERT INTO dutypoint.stale (station_id, since)
        SELECT id, CAST(:since AS timestamptz) FROM dutypoint.station
@@ -29,7 +28,8 @@ _MARK_STALE = sa.text(
 _IN_USE = tables.station.c.retired_at.is_(None)
 
 
-def save(connection: Connection, station: Station, source: str, who: str) -> Change:
+def save(connection: Connection, station: Station, source: str, who: str, only_names: bool = False) -> Change:
+    """Return what became of it. `only_names` is for a file that differs in no more than a renamed neighbour's id."""
     table = tables.station
     _require_within_scope(connection, station)
     row = {
@@ -57,9 +57,27 @@ def save(connection: Connection, station: Station, source: str, who: str) -> Cha
         summary = f"Changed {', '.join(keys)}"
     changes.record(connection, who, station.id, summary, difference(before, source))
     _link_signals(connection, station)
-    if added or not set(keys) <= set(_NOT_ANALYSED):
+    if added:
         mark_stale(connection, station.id, None)
+    elif not set(keys) <= set(edits.NOT_ANALYSED):
+        _mark_edit(connection, parsed(before, station.id), station, only_names)
     return "added" if added else "updated"
+
+
+def _mark_edit(connection: Connection, old: Station, new: Station, only_names: bool) -> None:
+    """Mark all days as stale, in a way that tells cycles whether they can go on meanwhile, and from when."""
+    if not (only_names or edits.keeps_the_fits(old, new)):
+        mark_stale(connection, new.id, None)
+        return
+    connection.execute(_MARK_STALE, {"id": new.id, "since": progress.EVERY_DAY})
+    if not (added := new.changes[len(old.changes) :]):
+        return
+    table = tables.station
+    query = sa.select(table.c.source, table.c.id, tables.evaluation.c.last_sample)
+    query = query.outerjoin_from(table, tables.evaluation)
+    for row in connection.execute(query.where((table.c.id == new.id) | table.c.neighbours.contains([new.id]))).all():
+        goes_on = edits.can_go_on_over(added[0], parsed(row.source, row.id), row.last_sample)
+        connection.execute(tables.stale.insert().values(station_id=row.id, since=added[0].start if goes_on else None))
 
 
 def _require_within_scope(connection: Connection, station: Station) -> None:

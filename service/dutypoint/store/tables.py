@@ -118,7 +118,7 @@ stale = sa.Table(
     metadata,
     sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True),
     _of_station(),
-    sa.Column("since", Time),  # the earliest sample that changed; null for everything
+    sa.Column("since", Time),  # the earliest sample that changed; null for everything (see `progress`)
     sa.Column("marked_at", Time, nullable=False, server_default=sa.func.now()),
     sa.Index("stale_station_id", "station_id"),
 )
@@ -155,7 +155,7 @@ evaluation = sa.Table(
     sa.Column("last_day", sa.Date),
     sa.Column("last_sample", Time),
     sa.Column("evaluated_at", Time, nullable=False),
-    sa.Column("source", sa.Text),  # the station file that the results are by
+    sa.Column("source", sa.Text),  # the station file that `current` is by
     sa.Column(
         "recent", sa.Text
     ),  # `DaySums` of its last days as JSON; null if those are to be summed when they are read
