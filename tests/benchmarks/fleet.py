@@ -1,11 +1,11 @@
 """Many stations. One is evaluated for real, and the others are copies of it made in SQL."""
 
 import threading
-import time
 from collections import Counter
 from contextlib import ExitStack, closing
 
 import sqlalchemy as sa
+import yaml
 from starlette.testclient import TestClient
 
 from dutypoint.analysis.signals.window import Window, stamps_needed
@@ -19,7 +19,7 @@ from dutypoint.station import parse_station
 from dutypoint.store import samples, stations, tables
 from tests.benchmarks import data
 from tests.benchmarks.measuring import Result, best_of, new_database, timed
-from tests.running import serving
+from tests.running import eventually, serving
 
 PERIOD = 300  # s
 _PAGES = {"/metrics": "`/metrics`", "/": "The fleet page"}
@@ -39,19 +39,26 @@ class Fleet:
         with database.transaction() as connection:
             _copy(connection, count, with_samples)
 
-    def cycle(self, evaluation, all_judged=True):
+    def cycle(self, evaluation, start_backlog=None):
         """Five new minutes for each station. Gives the seconds of the scheduled job."""
         batch, self.minute = data.minutes(self.minute, self.minute + 5, eighth_signal=True), self.minute + 5
         with self.database.transaction() as connection:
             for name in self.ids:
                 samples.write(connection, name, batch)
+        if start_backlog:
+            start_backlog()
         seconds = timed(evaluation.cycle)
         with self.database.transaction() as connection:
             judged = sa.select(sa.func.count()).where(
                 tables.evaluation.c.last_sample == from_micros(batch["LT"].time[-1])
             )
-            assert connection.scalar(judged) >= len(self.ids) - (0 if all_judged else evaluation.cores)
+            assert connection.scalar(judged) >= len(self.ids) - (evaluation.cores if start_backlog else 0)
         return seconds
+
+    def warm_cycle(self, evaluation):
+        """As `cycle`, after one that reads today's samples again: those that are kept go when another has evaluated."""
+        self.cycle(evaluation)
+        return self.cycle(evaluation)
 
     def fetch(self, known):
         """What today's verdicts rest on, station by station. `known` are the parsed station files."""
@@ -98,40 +105,67 @@ def cycle(folder, server, count=1000):
         with database.transaction() as connection:
             known = stations.in_use(connection)
         with fleet.evaluation(1) as one, fleet.evaluation(2) as two:
-            first = fleet.cycle(
-                two
-            )  # it also starts the workers and parses every station file, which a service does once
-            on_two = min(fleet.cycle(two) for _ in range(2))
-            fleet.cycle(one)
-            rounds = [(fleet.cycle(one), timed(lambda: fleet.fetch(known))) for _ in range(2)]
-            on_one, fetched = map(min, zip(*rounds, strict=True))
+            # It also starts the workers and parses every station file, which a service does once.
+            first = fleet.cycle(two)
+            rounds = [
+                (fleet.warm_cycle(one), timed(lambda: fleet.fetch(known)), fleet.warm_cycle(two)) for _ in range(2)
+            ]
+            on_one, fetched, on_two = map(min, zip(*rounds, strict=True))
             yield Result(f"A cycle over {count:,} stations, on one core", on_one, fetched, most=5)
             remark = f"{on_two / PERIOD:.0%} of the period; the first after a start takes {first:.0f} s"
             yield Result("The same, against two cores", on_one, on_two, least=1.6, remark=remark)
-            fleet.cycle(two)
-            _edit_with_a_year(database, fleet.ids[: count // 5])
-            (backlog := threading.Thread(target=two.backlog)).start()
-            time.sleep(3)  # its workers start
-            beside = min(fleet.cycle(two, all_judged=False) for _ in range(2))
-            left = sum(one.days > 300 for one in due(database))
-            two.stopping.set()
-            backlog.join()
-            with database.transaction() as connection:
-                connection.execute(tables.stale.delete())
-            two.stopping.clear()
-            on_two = min(on_two, *(fleet.cycle(two) for _ in range(2)))  # the machine's speed may have changed
-            remark = f"{left} were still waiting"
-            yield Result(f"A cycle while {count // 5} station-years wait", beside, on_two, most=2, remark=remark)
+            real = _load_a_year(database, edited := sorted(fleet.ids[: count // 5]))
+            rounds = [(_beside_a_backlog(fleet, two, edited, real), fleet.warm_cycle(two)) for _ in range(2)]
+            beside, without = map(max, zip(*rounds, strict=True))
+            remark = "the slower of two each"
+            yield Result(f"A cycle while {len(edited)} station-years wait", beside, without, most=2, remark=remark)
 
 
-def _edit_with_a_year(database, ids):
-    """All of these get a year to compute again. To spare the disk, only the first to be taken have all its samples."""
-    year = data.minutes(-data.YEAR, 0, eighth_signal=True)
+def _load_a_year(database, ids):
+    """Gives those that get all its samples. To spare the disk, they are only the first that the backlog takes."""
+    year, real = data.minutes(-data.YEAR, 0, eighth_signal=True), ids[:8]
     with database.transaction() as connection:
-        for place, name in enumerate(sorted(ids)):
-            samples.write(connection, name, year if place < 6 else {tag: series[:1] for tag, series in year.items()})
-            stations.mark_stale(connection, name, None)
+        for name in ids:
+            samples.write(connection, name, year if name in real else {tag: own[:1] for tag, own in year.items()})
+        connection.execute(tables.stale.delete())
         connection.exec_driver_sql("ANALYZE")
+    return real
+
+
+def _beside_a_backlog(fleet, evaluation, edited, real):
+    """Gives the seconds of a cycle after an edit. The backlog starts just before, so its `real` years outlast it."""
+    with fleet.database.transaction() as connection:
+        for name in edited:
+            keys = yaml.safe_load(stations.source_of(connection, name))
+            text = yaml.safe_dump(keys | {"energy_price_per_kwh": keys["energy_price_per_kwh"] + 0.01})
+            stations.save(connection, parse_station(text), text, "a benchmark")
+    backlog = threading.Thread(target=evaluation.backlog)
+
+    def start():
+        backlog.start()
+        eventually(lambda: _computing(fleet.database) == evaluation.cores)
+
+    try:
+        seconds = fleet.cycle(evaluation, start)
+        left = {one.station for one in due(fleet.database) if one.is_backlog}
+        assert backlog.is_alive(), "the backlog had stopped"
+        assert len(left & set(real)) >= evaluation.cores, "a worker had run out of years with samples"
+    finally:
+        evaluation.stopping.set()
+        if backlog.is_alive():
+            backlog.join()
+    evaluation.stopping.clear()
+    with fleet.database.transaction() as connection:
+        connection.execute(tables.stale.delete())
+    return seconds
+
+
+def _computing(database):
+    """How many stations are locked."""
+    locked = """SELECT count(*) FROM pg_locks JOIN pg_database d ON d.oid = database
+                WHERE locktype = 'advisory' AND datname = current_database()"""
+    with database.transaction() as connection:
+        return connection.scalar(sa.text(locked))
 
 
 def history(folder, server):
