@@ -110,7 +110,9 @@ def trip_test(
         "The computed trip goes outside what can be computed here, so there is nothing to hold the trace against."
     )
     conclusion = conclusions[outcome] if figures else told(beyond, computed.conclusion)
-    findings: list[tuple[Outcome, str]] = [(outcome, conclusion), *_against_the_wall(station, computed, log)]
+    findings = list(_against_the_wall(station, computed, log))
+    if outcome in ("fail", "missing") or not findings:  # beside a pipe that is overloaded, agreement would mislead
+        findings.insert(0, (outcome, conclusion))
     if figures:
         findings += _doubts(station, computed, log, tolerance_pct / 100)
     findings.sort(key=lambda finding: WORST_FIRST.index(finding[0]))
