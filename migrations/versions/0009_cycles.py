@@ -1,4 +1,4 @@
-"""Beside each evaluation, the station file that it is by, and what the fleet page needs of it."""
+"""Beside each evaluation, what the fleet page needs of it."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -9,6 +9,5 @@ down_revision = "0008"
 
 
 def upgrade() -> None:
-    op.add_column("evaluation", sa.Column("source", sa.Text), schema="dutypoint")
     op.add_column("evaluation", sa.Column("recent", sa.Text), schema="dutypoint")
     op.add_column("evaluation", sa.Column("brief", JSONB), schema="dutypoint")

@@ -107,7 +107,7 @@ def test_a_sample_from_the_future_that_an_earlier_release_stored(service, cloggi
     with service.database.transaction() as connection:  # as that release left it
         samples.write(connection, "sim", {"LT": Series.of([to_micros(stray)], [0.0])})
         new = NewResults(connection)
-        new.add_evaluation("sim", VERSION, text, results.NOT_EVALUATED, stray)
+        new.add_evaluation("sim", VERSION, results.NOT_EVALUATED, stray)
         new.write()
         connection.exec_driver_sql(
             """DELETE FROM dutypoint.stale; DROP TABLE dutypoint.clock_fault;

@@ -248,7 +248,7 @@ def test_a_fault_in_the_main_of_two_neighbours_is_one_fault(station, cli, databa
     def shared_with(**verdicts):
         with database.transaction() as connection:
             for name, verdict in verdicts.items():
-                (new := NewResults(connection)).add_evaluation(name, 99, None, verdict, datetime.now(UTC))
+                (new := NewResults(connection)).add_evaluation(name, 99, verdict, datetime.now(UTC))
                 new.write()
         assert cli.json("status", "b") == cli.json("status")[1] | {"age_seconds": pytest.approx(0, abs=60)}
         return [one["same_fault_as"] for one in cli.json("status")]

@@ -50,7 +50,7 @@ def evaluate_station(
     if not (extent := Extent.of(station, spans)):
         new.drop_days(station_id, earliest)
         results.save_fits(connection, station_id, [])
-        new.add_evaluation(station_id, VERSION, stored.source, NO_DATA, None)
+        new.add_evaluation(station_id, VERSION, NO_DATA, None)
         follow_alarms(connection, station, [], earliest, True, stored.last_alarm)
         return Evaluated(station=station_id), None
     first = _first_stale_day(station, stored, extent)
@@ -86,7 +86,7 @@ def evaluate_station(
     ):
         _save_fits(connection, station, [*references, *analysis.carried])
     current, last_sample = analysis.current(references, memory), from_micros(max(last for _, last in spans.values()))
-    new.add_evaluation(station_id, VERSION, stored.source, current, last_sample)
+    new.add_evaluation(station_id, VERSION, current, last_sample)
     signs += signs_in(current, is_current=True)
     if any(period and period.start <= extent.last_day <= period.end for period in periods(station)):
         signs = while_learning(signs)

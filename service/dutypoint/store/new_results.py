@@ -52,11 +52,9 @@ class NewResults:
         if len(self._days) >= _DAYS_AT_ONCE:
             self._write_days()
 
-    def add_evaluation(
-        self, station_id: str, version: int, source: str | None, current: Verdict, last_sample: datetime | None
-    ) -> None:
+    def add_evaluation(self, station_id: str, version: int, current: Verdict, last_sample: datetime | None) -> None:
         is_known = current.state != "unknown"
-        row: dict[str, Any] = {"station_id": station_id, "version": version, "source": source, "current": current}
+        row: dict[str, Any] = {"station_id": station_id, "version": version, "current": current}
         row |= {"last_day": current.date, "last_sample": last_sample, "brief": _brief(current)}
         row |= {
             "known_state": current.state if is_known else None,

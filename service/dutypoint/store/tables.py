@@ -155,7 +155,6 @@ evaluation = sa.Table(
     sa.Column("last_day", sa.Date),
     sa.Column("last_sample", Time),
     sa.Column("evaluated_at", Time, nullable=False),
-    sa.Column("source", sa.Text),  # the station file that `current` is by
     sa.Column(
         "recent", sa.Text
     ),  # `DaySums` of its last days as JSON; null if those are to be summed when they are read
