@@ -592,6 +592,10 @@ SLOWEST_DRIVE = 0.5
 """[share of rated speed] Judgement: drives of sewage pumps are set to 25 or 30 Hz at the least, since they clog under
 that."""
 
+POWER_OF_A_MEAN_WITH_A_STOP = 0.15
+"""[share over the reference] Derived: by the affinity laws, a stop of four minutes in an hour's means gives this much
+more power for the mean speed. Rags that drag so hard cost head too."""
+
 BUSY_CELL = 0.8
 """[share of a cell] Judgement: if pumps ran this much in all, the inflow was near what one gives, and two may have run
 together."""

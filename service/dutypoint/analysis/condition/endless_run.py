@@ -59,12 +59,18 @@ def follow_endless_stop(reference: Reference, observation: Observation, memory: 
     start, end = quantities.edges[[cells.start, cells.stop]].tolist()
     memory.stop = Span(min(known.start, start) if known and known.start <= start <= known.end else start, end)
     head = quantities.head[cells][np.isfinite(quantities.head[cells])]
-    if end - memory.stop.start < max(p.STOPS_UNTIL_DRY * baseline.longest_stop, p.CURRENT_HOURS[0] * HOUR) or not len(
-        head
-    ):
+    if not has_stopped_too_long(reference, memory) or not len(head):
         return None
     shows_no_pumping = np.ptp(np.quantile(head, p.POLLED_QUANTILES)) < baseline.limits.friction / 2
-    return memory.stop.start if shows_no_pumping and np.ptp(head) > p.ROUNDING_ERROR else None
+    return memory.stop.start if shows_no_pumping and np.ptp(head[len(head) // 2 :]) > p.ROUNDING_ERROR else None
+
+
+def has_stopped_too_long(reference: Reference, memory: Memory) -> bool:
+    """Return whether nothing has flowed for far longer than in any stop of the baseline."""
+    longest, stop = reference.baseline.longest_stop, memory.stop
+    return bool(
+        longest and stop and stop.end - stop.start >= max(p.STOPS_UNTIL_DRY * longest, p.CURRENT_HOURS[0] * HOUR)
+    )
 
 
 def _rise_by_polls(station: Station, quantities: Quantities, phases: Phases, stop: int) -> float:

@@ -41,8 +41,9 @@ def follow_switch_volume(reference: Reference, observation: Observation, memory:
 def _by_the_whole_window(reference: Reference, today: CycleDay, memory: Memory, whole: bool) -> None:
     """Weigh a move that is in doubt, and note a new one that the polls or the hours of running of a day show."""
     earlier = memory.cycle_days[-p.LEAST_FOR_A_MEDIAN - 1 : -1]  # yesterday may be a mix of before and after
-    if whole and memory.doubted_move:
-        _weigh_the_move(today, memory, memory.doubted_move)
+    if whole and (move := memory.doubted_move):
+        back = _common_step(reference, today, memory.cycle_days[-p.LEAST_FOR_A_MEDIAN :]) or 1.0
+        _weigh_the_move(today, memory, move, is_undone=abs(back * move.step - 1) < abs(1 - move.step) / 2)
     if earlier and (step := _common_step(reference, today, earlier)):
         by_polls = _move_of_the_levels(today, earlier, whole)
         shown = by_polls is not None and by_polls > max(2 * p.BAND_MOVED, p.DIP_SIGMAS * _poll_noise(memory))
@@ -70,8 +71,9 @@ def _by_the_last_cycles(reference: Reference, observation: Observation, memory: 
     before = (np.where(np.isnan(shares), 1, shares) * reference.solo_flows)[points.speed.argmax(axis=0)]
     left = points.flow * (reference.baseline.well_size or 0) * memory.volume_factor / np.maximum(before, TINY)
     noise = reference.baseline.hourly_noise
-    last = np.logical_and.accumulate(left[::-1] < 1 - (noise.dip if noise else p.VOLUME_STEP))[::-1]
-    if last.sum() < least:
+    low = left < 1 - (noise.dip if noise else p.VOLUME_STEP)
+    last = np.logical_and.accumulate(low[::-1])[::-1]
+    if last.sum() < least or low[~last][-len(reference.station.pumps) :].any():  # that is one pump at its turns
         return
     blocks, inflows = _inflows(reference, observation, points[last], memory)
     known = np.isfinite(usual).nonzero()[0]
@@ -155,10 +157,13 @@ def _poll_noise(memory: Memory) -> float:
     return float(np.nan_to_num(median(steps)))
 
 
-def _weigh_the_move(today: CycleDay, memory: Memory, move: Move) -> None:
-    """Count a day for or against a move. Enough for it settle it, and a majority against takes it back."""
+def _weigh_the_move(today: CycleDay, memory: Memory, move: Move, is_undone: bool) -> None:
+    """Count a day for or against a move. Enough for it settle it, and a majority against takes it back.
+
+    So does one day on which the runs are as they were before it, which `is_undone` says.
+    """
     move = move.model_copy(update={"days": move.days + 1, "days_for": move.days_for + _hours_stayed(today, move)})
-    refuted = move.days >= p.LEAST_FOR_A_MEDIAN and 2 * move.days_for < move.days
+    refuted = is_undone or (move.days >= p.LEAST_FOR_A_MEDIAN and 2 * move.days_for < move.days)
     if refuted:
         memory.volume_factor *= move.step
         today.shares = {pump: share * move.step for pump, share in today.shares.items()}

@@ -26,6 +26,9 @@ def vent_head(station: Station, curves: StationCurves, leg: Leg, flow: float | N
     return round(float(pressure_head(station, curves, most_flow(curves, 1) if flow is None else flow, *leg.top)), 2)
 
 
+AFTER_GAS = Message("Then look for air intake in the wet well, and check the indicators again in a few weeks.")
+
+
 def remedies(station: Station, curves: StationCurves, leg: Leg, head: float | None = None) -> list[Message]:
     """Return what is said of one leg: the step to take, those to fall back on, and last why the others cannot work.
 
@@ -73,8 +76,7 @@ def advice_for_the_main(reference: Reference) -> dict[Cause, Message]:
         check = Message("Check the indicators afterwards and again in a few weeks, to learn how fast it returns.")
         advice["fouling"] = sentences([*_pigging(station, needs, is_first=True), check])
     if is_hindered or not has_vents:
-        check = Message("Then look for air intake in the wet well, and check the indicators again in a few weeks.")
-        advice["gas"] = sentences([vent, *_pigging(station, needs, is_first=False), check])
+        advice["gas"] = sentences([vent, *_pigging(station, needs, is_first=False), AFTER_GAS])
     return advice
 
 

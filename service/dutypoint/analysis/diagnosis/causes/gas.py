@@ -6,13 +6,11 @@ from functools import cache, partial
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.condition.assessment import Condition
 from dutypoint.analysis.condition.legs import Leg, falling_legs
-from dutypoint.analysis.diagnosis.gas_advice import remedies
+from dutypoint.analysis.diagnosis.gas_advice import AFTER_GAS, remedies
 from dutypoint.analysis.diagnosis.symptoms import MainLoss, Symptom
 from dutypoint.domain.messages import Message, sentences
 from dutypoint.domain.results import Fault
 from dutypoint.hydraulics.gas import flow_number
-
-_AFTERWARDS = Message("Then look for air intake in the wet well, and check the indicators again in a few weeks.")
 
 
 def explain(symptom: Symptom) -> Fault | None:
@@ -66,6 +64,6 @@ def _advice_by_leg(reference: Reference) -> dict[Leg, Callable[[], Message]]:
 
     @cache
     def advise(leg: Leg) -> Message:
-        return sentences([*remedies(station, curves, leg), _AFTERWARDS])
+        return sentences([*remedies(station, curves, leg), AFTER_GAS])
 
     return {leg: partial(advise, leg) for leg in falling_legs(station, limits.friction) or []}
