@@ -270,3 +270,11 @@ def test_a_gap_to_the_drawings_is_no_certain_fault():
     day = simulate(replace(TWIN, roughness=1.2e-3), days=2, quantities=FIXED).analyze(baseline=None).days[1]
     assert day.state not in ALARM or (day.diagnosis.runner_up and "drawings" in day.diagnosis.evidence[-1])
     assert day.indicator("capacity").pi < 95
+
+
+def test_a_worn_pump_costs_two_duty_pumps_less_than_rags_would():
+    def faults(day):
+        return Faults(wear={0: 0.3 * ramp(day, 6, 12)})
+
+    simulation = simulate(replace(TWIN, duty=2), faults, 18, FIXED, dry)
+    assert simulation.analyze().days[17].indicator("capacity").pi == pytest.approx(simulation.capacity_pi(17), abs=1.5)

@@ -44,6 +44,7 @@ class PumpMemory(BaseModel):
 
     strength: float = 1.0
     uncertainty: Annotated[float, Field(validation_alias=AliasChoices("uncertainty", "doubt"))] = 0.0  # of `strength`
+    worn_strength: float | None = None  # see `strength_if_worn`
     sudden_loss: float = 0.0  # the share of its flow that it lost within days
     dry: bool = False  # it runs and lifts nothing
     dry_runs: dict[float, float] = {}  # the end of each stretch without flow since it last delivered, by its start

@@ -20,6 +20,7 @@ from dutypoint.analysis.condition.pumps import (
     last_strengths,
     losses_at,
     pumps_by_own_flow,
+    strength_if_worn,
     with_shared_flows,
 )
 from dutypoint.analysis.condition.signs import Weighing, weigh_signs
@@ -124,7 +125,9 @@ class Condition:
             return Estimate(self.available_capacity, 0) if self.available_capacity < limits.left[0] else None
         doubts = np.array([[self.memory.pump(pump.id).uncertainty] for pump in self.station.pumps])
         harmed = np.array([1, 1, 0])  # three variants: as it is, with each pump at its best, and with a healthy main
-        variants = curves.strength + doubts * [0, 1, 0], harmed * curves.extra_head, harmed * curves.extra_friction
+        worn = [None if pump.id in self.dry else self.memory.pump(pump.id).worn_strength for pump in self.station.pumps]
+        strength = np.array([[own or usual] for own, (usual,) in zip(worn, curves.strength.tolist(), strict=True)])
+        variants = strength + doubts * [0, 1, 0], harmed * curves.extra_head, harmed * curves.extra_friction
         usual = limits.capacity * max(self.available_capacity, 1)  # it is no gain that the smallest pump is out
         value, better, with_healthy_main = self._available(curves).changed(*variants).capacity() / usual
         carried = p.PARALLEL_PUMP_LOSS_ERROR if curves.duty_pumps > 1 else p.PUMP_LOSS_ERROR
@@ -182,6 +185,7 @@ def assess(examination: Examination, place: int, before: Memory) -> Condition:
         curves=curves and curves.changed(strength=strength[:, None]),
     )
     _remember_sudden_losses(condition)
+    _remember_wear(condition)
     _remember_trend(condition)
     if observation.coverage:
         working = {signal.tag for signal in reference.station.analysed_signals} - set(ailing)
@@ -244,6 +248,20 @@ def _remember_sudden_losses(condition: Condition) -> None:
         rise, pump = loss - min(earlier[-2:], default=loss), memory.pump(name)
         sudden = min(max(pump.sudden_loss, rise if rise >= p.SUDDEN_PUMP_LOSS else 0.0), loss)
         pump.sudden_loss = sudden if sudden >= p.SUDDEN_PUMP_LOSS / 2 else 0.0
+
+
+def _remember_wear(condition: Condition) -> None:
+    """Note the `worn_strength` of each pump whose loss was seen to grow gradually."""
+    memory = condition.memory
+    if condition.station.duty_pumps == 1 and not condition.reference.baseline.variable_speed:
+        return  # its pumps are seen just as they run at capacity
+    for name, loss in condition.pump_losses.items():
+        known, was_seen = (
+            memory.pump(name),
+            any(name in day.pump_losses for day in memory.trend[-p.LEAST_FOR_A_MEDIAN :]),
+        )
+        is_gradual = was_seen and known.sudden_loss <= p.SUDDEN_PART * loss
+        known.worn_strength = strength_if_worn(condition.reference, condition.pumps[name]) if is_gradual else None
 
 
 def _remember_trend(condition: Condition) -> None:

@@ -97,7 +97,7 @@ def _note(pump: PumpMemory, seen: Sighting, enough_runs: int) -> None:
     pump.seen_until = seen.end
     if seen.what == "delivers":
         if pump.dry:  # what was seen of it on its way down says nothing of it now
-            pump.strength, pump.uncertainty = 1.0, 0.0
+            pump.strength, pump.uncertainty, pump.worn_strength = 1.0, 0.0, None
         pump.dry, pump.dry_runs = False, {}
     elif not pump.dry:
         pump.dry_runs = {**pump.dry_runs, seen.start: seen.end}

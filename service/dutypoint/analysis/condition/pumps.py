@@ -13,11 +13,13 @@ from dutypoint.analysis.memory import Memory
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.statistics import (
     Estimate,
+    average,
     inliers,
     mean_estimates,
     ratio_estimates,
 )
 from dutypoint.hydraulics import Floats
+from dutypoint.hydraulics.roots import falling_root
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,27 @@ def losses_at(reference: Reference, index: int, strengths: Floats) -> list[float
         1 - reference.curves.flows(alone, reference.curves.start_level)[index] / usual
     ).tolist()
     return losses
+
+
+def strength_if_worn(reference: Reference, pump: PumpCondition) -> float | None:
+    """Return the strength that a weak pump has at the station's capacity if it is worn; None if it is not weak.
+
+    Rags cost a share of the head. Worn clearances let water back, with the square root of the lift. So at full speed,
+    or beside a second pump, a worn pump loses less than its strength at today's points would have it.
+    """
+    curves, curve = reference.curves, reference.pump_curves[pump.index]
+    if not (curves and curve and pump.strength and pump.loss) or pump.loss < p.NOTICEABLE_LOSS:
+        return None
+    lift, speed = (np.array([average(values, pump.points.seconds)]) for values in (pump.lift, pump.speed))
+    per_root = (curve.flow(lift, speed) - curve.flow(lift, speed * pump.strength.value)) / np.sqrt(np.fmax(lift, TINY))
+
+    def surplus(lift: Floats) -> Floats:
+        flow = np.maximum(curves.weakest(lift, including=pump.index) - per_root * np.sqrt(lift), 0)
+        return curves.head(flow) - curves.start_level - lift
+
+    lift = falling_root(surplus, np.zeros(1), float(curve.lifts[0]), passes=3)
+    flow = curve.flow(lift, 1.0) - per_root * np.sqrt(lift)
+    return float(curve.speed(flow, lift)[0]) if flow[0] > 0 else None
 
 
 def last_strengths(reference: Reference, memory: Memory) -> Floats:
