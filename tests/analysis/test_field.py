@@ -113,12 +113,12 @@ def cycles(simulation):
 
 def test_moved_switch_levels_are_told_from_a_loss_by_the_hours_of_running():
     before, after = (
-        simulate(replace(TWIN, drop=drop), days=17, quantities=("running",), rain=dry, **ON_CHANGE)
+        simulate(replace(TWIN, drop=drop), days=24, quantities=("running",), rain=dry, **ON_CHANGE)
         for drop in (0.9, 1.15)
     )
-    before.batch = merge([before.between(0, 9), after.between(9, 17)])
+    before.batch = merge([before.between(0, 9), after.between(9, 24)])
     states, remarked = cycles(before)
-    assert (states, remarked[9:]) == ("g" * 9 + "u" * 4 + "g" * 4, [True] * 8)
+    assert (states, remarked[9:]) == ("g" * 9 + "u" * 13 + "g" * 2, [True] * 15)
 
 
 def test_a_quiet_day_does_not_pass_a_loss_off_as_moved_switch_levels():
@@ -128,6 +128,14 @@ def test_a_quiet_day_does_not_pass_a_loss_off_as_moved_switch_levels():
     states, _ = cycles(simulate(TWIN, from_day(10, obstruction=1.0), 16, ("running",), holiday, **ON_CHANGE))
     assert "g" not in states[10:]
     assert states[-2:] == "rr"
+
+
+def test_a_loss_in_a_quiet_week_is_never_green():
+    def holiday(day):
+        return -0.25 * (10 <= day < 18)
+
+    states, _ = cycles(simulate(TWIN, from_day(10, obstruction=1.0), 18, ("running",), holiday, **ON_CHANGE))
+    assert (states[9], "g" in states[10:]) == ("g", False)
 
 
 def test_a_weak_pump_that_takes_over_for_a_week_is_named_and_remembered():

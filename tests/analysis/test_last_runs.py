@@ -1,6 +1,7 @@
 """What `current` makes of the last few runs of a thin log, on simulated stations whose condition is known."""
 
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -10,8 +11,9 @@ from scipy.signal import lfilter
 from dutypoint.analysis.groups import Groups
 from dutypoint.analysis.parameters import USUAL_NOISE_COUNTS_FOR
 from dutypoint.analysis.statistics import mean_estimates
-from dutypoint.domain.samples import merge
-from tests.simulated import BARE, FIXED, HOURLY, LEVEL_ONLY, ON_CHANGE, TWIN, dry, from_day, healthy, simulate
+from dutypoint.demo.plant import Faults
+from dutypoint.domain.samples import Series, merge, to_micros
+from tests.simulated import BARE, FIXED, HOURLY, LEVEL_ONLY, ON_CHANGE, START, TWIN, dry, from_day, healthy, simulate
 
 ALARM, HOUR = ("orange", "red"), 1 / 24
 CURRENTS = ("level", "flow", "current")
@@ -112,3 +114,47 @@ def test_a_storm_is_no_loss_where_the_outlet_is_drawn_wrong():
     simulation = simulate(TWIN, healthy, 9, FIXED, lambda day: 1.25 * (day > 7), **HOURLY)
     day = simulation.analyze(main=simulation.keys["main"] | {"outlet_level_m": TWIN.static + 1.5}).days[7]
     assert (day.state, day.indicator("pump_curve", "p1").pi) == ("green", pytest.approx(100, abs=3))
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_blockage_does_not_pass_for_moved_switch_levels_in_the_night(seed):
+    simulation = simulate(TWIN, from_day(7, obstruction=0.6), 7.5, ("running",), dry, seed, **ON_CHANGE)
+    assert {simulation.analyze(until_day=7 + hours * HOUR).current.state for hours in (6, 9, 12)} <= set(ALARM)
+
+
+def test_a_day_that_mostly_pumped_nothing_is_red_though_pumping_came_back():
+    def faults(day):
+        return Faults(clog={0: 0.9, 1: 0.9} if 7.02 < day < 7.85 else {})
+
+    day = simulate(TWIN, faults, 8, ("flow", "discharge_pressure"), dry).analyze().days[7]
+    assert (day.state, day.diagnosis.cause) == ("red", "no_flow")
+
+
+@pytest.mark.parametrize(
+    ("quantities", "log", "shift"),
+    [(CURRENTS, HOURLY, -0.01), (CURRENTS, HOURLY, 0.02), (("level", "flow"), {}, 0.035)],
+)
+def test_a_shift_of_the_meters_zero_changes_no_verdict(quantities, log, shift):
+    tampered = {"FT": lambda days, flow: flow + shift * 3600 * TWIN.pumps[0].flow * (days > 7)}
+    day = simulate(replace(TWIN, inflow=0.15), healthy, 9, quantities, dry, tampered=tampered, **log).analyze().days[8]
+    assert (day.state, day.indicator("capacity").pi) == ("green", pytest.approx(100, abs=1.5))
+
+
+def test_a_sudden_loss_of_a_pump_without_signals_stays_a_clog():
+    days = simulate(TWIN, from_day(7.9, clog={0: 0.2}), 10, ("level", "flow"), dry).analyze().days
+    assert [day.diagnosis.cause for day in days[8:]] == ["clog", "clog"]
+
+
+def test_runs_that_do_not_lengthen_with_the_inflow_show_pulses():
+    """Each pulse from upstream sets off one run of 7 minutes. Only the stops follow the time of day."""
+    simulation, time, changes = simulate(TWIN, days=0.1, quantities=("running",), **ON_CHANGE), 0.0, ([], [])
+    for turn in count():
+        if (time := time + 60 * (32 + 20 * np.cos(2 * np.pi * time / 86400))) > 9 * 86400:
+            break
+        changes[turn % 2].extend([time, time + 420])
+    for tag, times in zip(("P1.RUN", "P2.RUN"), changes, strict=True):
+        stamps = to_micros(START) + 10**6 * np.array([0, *times], int)
+        simulation.batch[tag] = Series.of(stamps, np.arange(len(stamps)) % 2.0)
+    keys = {"logging": {"mode": "on_change", "max_gap": "1d"}}
+    pis = [simulation.analyze(7 + hours * HOUR, **keys).current.indicator("capacity").pi for hours in (4, 16)]
+    assert pis == pytest.approx([100, 100], abs=2)

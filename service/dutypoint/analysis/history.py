@@ -279,6 +279,8 @@ def says_enough(reference: Reference, observation: Observation, memory: Memory) 
         return shows_capacity(observation, baseline.flat_out)
     trusted = trusted_points(reference, observation, (), (), memory)
     points = 0 if _too_short(reference, observation) else len(trusted.points)
+    if reference.station.anonymous_pumps and memory.trend and len(memory.trend[-1].pump_losses) > 1:
+        points *= bool(trusted.points.on[-1].any())  # it takes several turns to tell the weak pump's from the others
     scatters = baseline.by_cycles and baseline.dips.get("capacity", 0) > 1 - p.CAPACITY_LEFT[0]
     noisy = baseline.uses_means or baseline.well.pulsed or scatters
     if points >= (p.NOISY_POINTS_FOR_CURRENT if noisy else p.POINTS_FOR_CURRENT):

@@ -79,7 +79,7 @@ class CycleDay(BaseModel):
     shares: dict[str, float]  # by pump, its flow as a share of the reference
     running: float  # the share of the time for which pumps ran
     levels: tuple[float, float] | None  # m; the stop and start level, if polls show them
-    inflows: list[float | None] = []  # by `INFLOW_BLOCK` of the day, in fillings an hour of the baseline's volume
+    inflows: list[float | None] = []  # by hour of the day, in fillings an hour of the baseline's volume
 
 
 class Move(BaseModel):

@@ -610,6 +610,9 @@ MANY_MEANS_HOLD_STOPS = 0.2
 MOST_START_LOSS = 0.4
 """[share of the flow] Judgement: a well is built large enough for a run to last over twice as long as its start."""
 
+TYPICAL_START_LOSS = 0.1
+"""[share of a short run's volume] Judgement: half a minute of a run of five goes on getting the water up to speed."""
+
 # ---------------------------------------------------------------------------------------------------------------------
 # Flow from the well (`signals/well`)
 # ---------------------------------------------------------------------------------------------------------------------
@@ -699,8 +702,12 @@ place a switch level."""
 VOLUME_STEP = 0.05
 """[share] Derived: a smaller change in the volume between the switch levels raises no alarm."""
 
-INFLOW_BLOCK = 3 * HOUR
-"""[s] Judgement: this holds a few cycles even at night, and still follows the daily course of the inflow."""
+INFLOW_STRAYS = 0.08
+"""[share] Judgement: for a few hours, a dry day's inflow is often this far under that of other days."""
+
+DAYS_TO_SETTLE_A_MOVE = 14
+"""[days] Judgement: a loss in a quiet week looks just like switch levels that were moved apart, and most holidays are
+shorter than this."""
 
 DRY_DAYS_QUANTILE = 0.25
 """[quantile] Judgement: at least a quarter of the days in a fortnight are dry."""
@@ -1394,6 +1401,9 @@ noise."""
 
 LEAST_BACKFLOW = 0.02
 """[share of capacity] Judgement: less is within a flow meter's zero error."""
+
+LEAST_ZERO_SHIFT = 0.003
+"""[share of capacity] Judgement: in a mean with a tenth of running, a smaller shift of the zero is under 3 %."""
 
 WEAK_BY_BACKFLOW = 0.02
 """[share of a pump's flow] Judgement: beside a leaking valve, a pump that is this far off the others tells where the

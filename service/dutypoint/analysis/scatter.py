@@ -168,6 +168,8 @@ def _daily_figures(verdict: Verdict, condition: Condition) -> Iterator[tuple[str
         if indicator.pi is not None:
             yield key_of(indicator.name, indicator.pump), indicator.pi / 100
     estimates = {"standstill": condition.observation.standstill, "balance": condition.observation.balance}
+    if condition.station.traits.has_main:
+        estimates["backflow"] = condition.observation.backflow
     if main := condition.main:
         estimates |= {"main": main.change, "shape": main.shape()}
     for name, pump in condition.pumps.items():

@@ -26,12 +26,15 @@ def adjusted(baseline: Baseline, before: Station, after: Station) -> Baseline:
     if old.start_level_m != new.start_level_m:
         baseline.start_level = start_level(after, baseline.start_level)
     if (old.start_level_m, old.stop_level_m) != (new.start_level_m, new.stop_level_m):
-        baseline.switch_levels = baseline.stored_volume = None
+        baseline.switch_levels = baseline.stored_volume = baseline.longest_stop = None
+        for pump in filter(None, baseline.running):
+            pump.quiet_level = None
     growth = new.area_m2 / old.area_m2 if new.area_m2 and old.area_m2 else 1.0
     baseline.balance = baseline.balance and baseline.balance / growth
     if goes_by_cycles(after) and (band := switch_band(after)) and (old_band := switch_band(before)):
         growth *= band / old_band
     baseline.well_size = baseline.well_size and baseline.well_size * growth
+    baseline.well.usual_inflow /= growth
     if len(baseline.pumps) == len(after.pumps):
         _rate(after, baseline)
     return baseline

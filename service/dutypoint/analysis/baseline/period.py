@@ -35,6 +35,7 @@ def period_baseline(station: Station, period: Period, days: Sequence[Observation
     design = design_baseline(station)
     baseline = Baseline(report=BaselineReport(basis="baseline", start=period.start, end=period.end), pumps=[])
     baseline.standstill = usual_of([day.standstill for day in days])
+    baseline.backflow = usual_of([day.backflow for day in days]) or 0.0
     points = choose_points(Reference(station, design), baseline, days) if days else None
     if points is None or len(points) < p.LEAST_POINTS_FOR_A_CURVE:
         return _without_points(station, period, design, days)
@@ -52,7 +53,6 @@ def period_baseline(station: Station, period: Period, days: Sequence[Observation
         if station.duty_pumps > 1:
             volumes = np.array([stored_volume(day.quantities) for day in days])
             baseline.stored_volume = np.nan_to_num(median(volumes)) or None
-    baseline.backflow = usual_of([day.backflow for day in days]) or 0.0
     baseline.balance = usual_of([day.balance for day in days])
     baseline.inertance = usual_of([day.inertance for day in days])
     if measured := bool(2 * np.isfinite(points.head).sum() >= len(points)) and not baseline.relative:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from math import pi, sin
 from typing import Annotated, Any, TypeVar, cast
@@ -25,6 +26,7 @@ from dutypoint.analysis.signals.whole_runs import (
     without_starts,
     without_zero_error,
 )
+from dutypoint.analysis.statistics import median
 from dutypoint.domain.messages import FOR_STORAGE, Words
 from dutypoint.domain.results import BaselineReport, Basis, key_of
 from dutypoint.domain.units import HOUR
@@ -107,7 +109,6 @@ class Baseline(BaseModel, extra="allow"):
     uses_means: bool = False  # the points of `Observation.means`, in place of the metered ones
     running: list[RunningPump | None] = []  # by pump, if those means have no run shares
     by_speed: bool = False  # those means have each pump's speed
-    meter_zero: float = 0.0  # m3/s; see `without_zero_error`
     start_loss: float = 0.0  # see `without_starts`
     relative: bool = False  # its flows are right but for an unknown factor, so it gives PIs and no values
     flat_out: FlatOut | None = None
@@ -148,7 +149,7 @@ class Baseline(BaseModel, extra="allow"):
         """Return the points of a window whose flow is from a meter, of the kinds that this baseline was fitted to."""
         if self.uses_means:
             points, quantities = observation.means, observation.quantities
-            points = without_zero_error(points, quantities, self.meter_zero) if self.meter_zero else points
+            points = without_zero_error(points, quantities, self.zero_shift(observation) - self.backflow)
             if self.by_speed:
                 points = with_a_drive(points, self.running, observation.rest_head)
             elif self.running:
@@ -161,13 +162,28 @@ class Baseline(BaseModel, extra="allow"):
             if self.running:
                 return points
             return Points.joined([points, observation.metered[observation.metered.on.sum(axis=0) > 1]])
-        return (
+        points = (
             Points.joined([observation.metered, observation.rough]) if self.uses_rough_points else observation.metered
         )
+        if (shift := self.zero_shift(observation)) > 0:  # a flow backwards is a valve's, and stops while a pump runs
+            share = np.maximum(1 - shift / np.maximum(points.flow, TINY), 0)
+            return replace(points, flow=points.flow * share, pump_flow=points.pump_flow * share)
+        return points
+
+    def zero_shift(self, observation: Observation) -> float:
+        """Return the m3/s that the meter shows at rest over what it did in the baseline; 0 unless that is clear."""
+        if not observation.backflow or "backflow" not in self.scatter or not self.limits:
+            return 0.0
+        shift = observation.backflow.scaled(-1, self.backflow).widened(2 * self.scatter["backflow"])
+        if observation.quantities.step > p.LONGER_THAN_A_RUN:  # a line through busy means misses what starts cost
+            usual_flow = median(observation.quantities.flow)
+            shift = shift.widened(max(self.start_loss, p.TYPICAL_START_LOSS) * usual_flow**2 / self.limits.capacity)
+        return shift.value if shift.is_beyond(p.LEAST_ZERO_SHIFT * self.limits.capacity) else 0.0
 
     def well_points(self, observation: Observation, volume_factor: float = 1.0) -> Points:
         """Return the points of a window whose flow is from the well; none if its size is not known."""
-        points = observation.draw_downs(self.well) if self.well_size else observation.metered[:0]
+        habits = self.well.model_copy(update={"usual_inflow": self.well.usual_inflow / volume_factor})
+        points = observation.draw_downs(habits) if self.well_size else observation.metered[:0]
         return points.with_flow(points.flow * (self.well_size or 0) * volume_factor)
 
     def stored(self) -> str:

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import TINY
 from dutypoint.analysis.baseline.flat_out import high_mark
 from dutypoint.analysis.baseline.reference import Baseline, Reference
 from dutypoint.analysis.baseline.well_habits import drawn_size, well_habits
 from dutypoint.analysis.signals.cycles import goes_by_cycles
-from dutypoint.analysis.signals.means import Effort, effort_of
+from dutypoint.analysis.signals.means import effort_of
 from dutypoint.analysis.signals.needs import well_has_a_size
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.points import Points
@@ -33,7 +32,6 @@ def choose_points(design: Reference, baseline: Baseline, days: Sequence[Observat
     )
     baseline.uses_rough_points = bool(metered < min(p.FEW_POINTS_A_DAY, rough))
     few, by, step = metered + rough < min(p.FEW_POINTS_A_DAY, means), effort_of(station), days[0].quantities.step
-    baseline.meter_zero = _meter_zero(days, by) if means else 0.0
     if means and by == "running":
         baseline.uses_means = bool(few or (step >= p.LONGER_THAN_A_RUN and metered < p.FEW_POINTS_A_DAY))
     elif means and by == "speed":
@@ -75,7 +73,7 @@ def _drives_often_stop(days: Sequence[Observation]) -> bool:
 def _learn_running(design: Reference, baseline: Baseline, days: Sequence[Observation]) -> None:
     """Note what each pump draws and gives while it runs. Only hours with a high well show that; else it is assumed."""
     station = design.station
-    means = Points.joined([without_zero_error(day.means, day.quantities, baseline.meter_zero) for day in days])
+    means = Points.joined([without_zero_error(day.means, day.quantities, -baseline.backflow) for day in days])
     mark, nominal = high_mark(station, days), _nominal_flows(design)
     per_watt, shown = np.full((2, len(station.pumps)), np.nan)
     for i, on in enumerate(means.on):
@@ -131,25 +129,6 @@ def _learn_drives(design: Reference, baseline: Baseline, days: Sequence[Observat
     if any(pumps):
         baseline.uses_means = baseline.by_speed = baseline.variable_speed = True
         baseline.running, baseline.relative = pumps, not usual_speeds
-
-
-def _meter_zero(days: Sequence[Observation], by: Effort | None) -> float:
-    """Return the m3/s that slow means of the meter show without any pumping; 0 unless that is clearly over zero.
-
-    Few means are wholly of a stop, so it is where the line of mean flow against mean effort begins. What starts cost
-    bends that line the other way, and so never feigns it. With a drive the flow is no such line.
-    """
-    cells = [day.quantities for day in days]
-    flow, effort = (
-        np.concatenate([getattr(own, name) for own in cells])
-        for name in ("flow", "power" if by == "power" else "effort")
-    )
-    known = np.isfinite(flow + effort)
-    quiet = known & (effort <= median(effort[known]))
-    if by == "speed" or quiet.sum() < p.LEAST_POINTS_FOR_A_CURVE or effort[quiet].std() <= TINY:
-        return 0.0
-    zero = trend(effort[quiet], flow[quiet])[0].scaled(-effort[quiet].mean(), flow[quiet].mean())
-    return zero.value if zero.exceeds(2 * zero.uncertainty) else 0.0
 
 
 def _start_loss(baseline: Baseline, days: Sequence[Observation]) -> float:

@@ -245,6 +245,8 @@ def _remember_sudden_losses(condition: Condition) -> None:
     recent = memory.trend_after(np.nextafter(now - p.SUDDEN_LOSS_LOOKBACK, 0))
     for name, loss in condition.pump_losses.items():
         earlier = [day.pump_losses[name] for day in recent if name in day.pump_losses]
+        if condition.station.anonymous_pumps:  # a pump shows apart only from when it is weak
+            earlier = [max(day.pump_losses.values()) for day in recent if day.pump_losses]
         rise, pump = loss - min(earlier[-2:], default=loss), memory.pump(name)
         sudden = min(max(pump.sudden_loss, rise if rise >= p.SUDDEN_PUMP_LOSS else 0.0), loss)
         pump.sudden_loss = sudden if sudden >= p.SUDDEN_PUMP_LOSS / 2 else 0.0

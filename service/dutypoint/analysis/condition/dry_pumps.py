@@ -185,7 +185,7 @@ def _by_missed_starts(
     if not observation.instruments.metered:
         return {}
     if not reference.baseline.switch_levels:
-        stopped = follow_endless_stop(reference, observation, memory)
+        stopped = follow_endless_stop(reference, observation, memory, is_current)
         return {pump.id: stopped for pump in station.pumps if stopped}
     start = reference.baseline.switch_levels[0]
     stands, time = quantities.standing & np.isfinite(quantities.level), quantities.edges[:-1]

@@ -4,10 +4,12 @@ Where the flow comes from the times of starts and stops, pumps that lift nothing
 storm. Polls of the level tell them apart, or else time. Where only a meter shows the pumps, they never seem to start.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import TINY
+from dutypoint.analysis.arrays import TINY, group_starts
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.memory import Memory, Span
 from dutypoint.analysis.signals.cycles import polled_levels, switch_band
@@ -46,31 +48,38 @@ def follow_endless_run(reference: Reference, observation: Observation, memory: M
                 own.dry, own.dry_runs = True, {known.start: end}
 
 
-def follow_endless_stop(reference: Reference, observation: Observation, memory: Memory) -> float | None:
-    """Note in the memory since when nothing has flowed, and return that time if it is far too long ago; else None.
+def follow_endless_stop(
+    reference: Reference, observation: Observation, memory: Memory, is_current: bool
+) -> float | None:
+    """Note in the memory since when nothing has flowed. Return the start of a stop that was far too long; else None.
 
-    This is for flow and pressure alone. The pressure has to bear the meter out: it must be alive, and show no pumping.
+    That is one which goes on, or which took most of a day. This is for flow and pressure alone. The pressure has to
+    bear the meter out: it must be alive, and show no pumping.
     """
-    quantities, known, baseline = observation.quantities, memory.stop, reference.baseline
+    quantities, known, limits = observation.quantities, memory.stop, reference.baseline.limits
     memory.stop, heard = None, np.isfinite(quantities.flow).nonzero()[0]
-    if not baseline.longest_stop or not baseline.limits or not len(heard) or not quantities.standing[heard[-1]]:
+    if not reference.baseline.longest_stop or not limits or not len(heard):
         return None
-    cells = slice(int(np.max((~quantities.standing[: heard[-1]]).nonzero()[0], initial=-1)) + 1, int(heard[-1]) + 1)
-    start, end = quantities.edges[[cells.start, cells.stop]].tolist()
-    memory.stop = Span(min(known.start, start) if known and known.start <= start <= known.end else start, end)
-    head = quantities.head[cells][np.isfinite(quantities.head[cells])]
-    if not has_stopped_too_long(reference, memory) or not len(head):
-        return None
-    shows_no_pumping = np.ptp(np.quantile(head, p.POLLED_QUANTILES)) < baseline.limits.friction / 2
-    return memory.stop.start if shows_no_pumping and np.ptp(head[len(head) // 2 :]) > p.ROUNDING_ERROR else None
+    bounds = [*group_starts(quantities.standing[: heard[-1] + 1]).tolist(), int(heard[-1]) + 1]
+    for first, end in pairwise(bounds):
+        if not quantities.standing[first]:
+            continue
+        stop = Span(*quantities.edges[[first, end]].tolist())
+        stop = stop._replace(start=known.start) if known and known.start <= stop.start <= known.end else stop
+        memory.stop = stop if end == bounds[-1] else None
+        took_the_day = not is_current and observation.seconds[first:end].sum() > observation.window.length / 2
+        if (memory.stop or took_the_day) and is_too_long(reference, stop):
+            head = quantities.head[first:end][np.isfinite(quantities.head[first:end])]
+            is_alive = len(head) and np.ptp(head[len(head) // 2 :]) > p.ROUNDING_ERROR
+            if is_alive and np.ptp(np.quantile(head, p.POLLED_QUANTILES)) < limits.friction / 2:
+                return stop.start
+    return None
 
 
-def has_stopped_too_long(reference: Reference, memory: Memory) -> bool:
-    """Return whether nothing has flowed for far longer than in any stop of the baseline."""
-    longest, stop = reference.baseline.longest_stop, memory.stop
-    return bool(
-        longest and stop and stop.end - stop.start >= max(p.STOPS_UNTIL_DRY * longest, p.CURRENT_HOURS[0] * HOUR)
-    )
+def is_too_long(reference: Reference, stop: Span) -> bool:
+    """Return whether a stop is far longer than any of the baseline."""
+    longest = reference.baseline.longest_stop
+    return bool(longest and stop.end - stop.start >= max(p.STOPS_UNTIL_DRY * longest, p.CURRENT_HOURS[0] * HOUR))
 
 
 def _rise_by_polls(station: Station, quantities: Quantities, phases: Phases, stop: int) -> float:

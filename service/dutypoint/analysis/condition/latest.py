@@ -29,7 +29,8 @@ def since_the_last_drop(reference: Reference, trusted: TrustedPoints) -> Trusted
     """Return the points without those from before a drop in flow that still lasts, of the station or of one pump.
 
     A drop goes further than the worst hours of the baseline did. It must show in two hours, or be far deeper still. One
-    that has shown only once leaves the points as they are, but marks them as `in_doubt`.
+    that has shown only once leaves the points as they are. Any drop of one pump marks them as `in_doubt`, since it may
+    leave too few to judge that pump by.
     """
     noise, points = reference.baseline.hourly_noise, trusted.points
     if not noise or len(points) <= p.LEAST_POINTS:

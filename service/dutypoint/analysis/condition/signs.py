@@ -96,9 +96,11 @@ def _course(
     """Weigh how fast the loss came."""
     when, age = local(reference.station, episode.step_time), observation.window.end - episode.start
     days, pace = age / DAY, episode.fastest_week
-    if episode.step > p.SUDDEN_PART * main.share:
+    # The loss of a few hours strays, which must not turn a step that was named into growth and back.
+    share = main.share / (p.NAMED_BEFORE if episode.cause in p.WEIGHT_SUDDEN else 1)
+    if episode.step > p.SUDDEN_PART * share:
         weighing.add(p.WEIGHT_SUDDEN, Message("The loss came within hours, around {when:time}.", when=when))
-    elif episode.unseen_step > p.PART_IN_A_GAP * main.share:
+    elif episode.unseen_step > p.PART_IN_A_GAP * share:
         sign = Message("The loss came in hours without working points, before {when:time}.", when=when)
         weighing.add(p.WEIGHT_IN_A_GAP, sign)
     elif pace >= p.FAST_WEEK:

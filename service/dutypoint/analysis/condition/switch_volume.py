@@ -4,6 +4,8 @@ A larger volume between those levels makes every run longer, as a loss of capaci
 too, so the hours of running in a day stay the same. Polls of the level show the move itself.
 """
 
+from calendar import SATURDAY
+
 import numpy as np
 
 from dutypoint.analysis import parameters as p
@@ -33,7 +35,7 @@ def follow_switch_volume(reference: Reference, observation: Observation, memory:
     if today := _cycle_day(reference, observation, memory):
         _by_the_whole_window(reference, today, memory, whole)
     if memory.volume_factor == factor and not memory.doubted_move and not (whole and today and today.levels):
-        _by_the_last_cycles(reference, observation, memory, p.LEAST_FOR_A_MEDIAN if whole else 1)
+        _by_the_last_cycles(reference, observation, memory, whole)
     if today and whole:
         memory.cycle_days = [*memory.cycle_days, today][-p.CYCLE_DAYS_REMEMBERED :]
 
@@ -50,50 +52,56 @@ def _by_the_whole_window(reference: Reference, today: CycleDay, memory: Memory, 
         ruled_out = by_polls is not None and by_polls <= p.BAND_MOVED
         recovers = step > 1 and max(today.shares.values()) < 1 + p.VOLUME_STEP  # as after a cleaning
         move = Move(step=step, usual_running=_usual_running(memory.cycle_days))
+        yesterday = memory.cycle_days[-1]
+        ruled_out |= bool(_common_step(reference, yesterday, earlier)) and _hours_show_a_loss(yesterday, move)
         if shown or (whole and not (ruled_out or recovers or memory.doubted_move) and _hours_stayed(today, move)):
             memory.volume_factor, memory.doubted_move = memory.volume_factor / step, None if shown else move
             today.shares = {pump: share / step for pump, share in today.shares.items()}
 
 
-def _by_the_last_cycles(reference: Reference, observation: Observation, memory: Memory, least: int) -> None:
-    """Note a move, in doubt, if at `least` so many of the last runs have all got longer and their stops about as much.
+def _by_the_last_cycles(reference: Reference, observation: Observation, memory: Memory, whole: bool) -> None:
+    """Note a move, in doubt, if the last runs have all got longer since yesterday, and their stops about as much.
 
-    The stops are held against those of earlier days at the same hour. Rain shortens them, and so hides a move.
+    The stops are held against those of like days at the same hour. Rain shortens them, and so hides a move.
     """
-    points, usual = observation.cycles, _usual_inflows(memory.cycle_days)
-    points = points[points.on.sum(axis=0) == 1]
+    station, noise = reference.station, reference.baseline.hourly_noise
+    points = observation.cycles[observation.cycles.on.sum(axis=0) == 1]
+    usual = _usual_inflows(memory.cycle_days, local(station, observation.window.end - 1).weekday())
     if not len(points) or usual is None or reference.baseline.well.pulsed:
         return
-    earlier = memory.cycle_days[-p.LEAST_FOR_A_MEDIAN :]
-    shares = [
-        median(np.array([day.shares.get(pump.id, np.nan) for day in earlier])) for pump in reference.station.pumps
-    ]
-    before = (np.where(np.isnan(shares), 1, shares) * reference.solo_flows)[points.speed.argmax(axis=0)]
+    shares = np.array([memory.cycle_days[-1].shares.get(pump.id, 1.0) for pump in station.pumps])
+    before = (shares * reference.solo_flows)[points.speed.argmax(axis=0)]
     left = points.flow * (reference.baseline.well_size or 0) * memory.volume_factor / np.maximum(before, TINY)
-    noise = reference.baseline.hourly_noise
     low = left < 1 - (noise.dip if noise else p.VOLUME_STEP)
     last = np.logical_and.accumulate(low[::-1])[::-1]
-    if last.sum() < least or low[~last][-len(reference.station.pumps) :].any():  # that is one pump at its turns
+    # A whole day has a better test, unless the step came late in it.
+    if not (p.LEAST_FOR_A_MEDIAN <= last.sum() < len(last) / 2 if whole else last.any()):
         return
-    blocks, inflows = _inflows(reference, observation, points[last], memory)
+    if low[~last][-len(station.pumps) :].any():  # that is one pump at its turns
+        return
+    hours, inflows = _inflows(reference, observation, points[last], memory)
     known = np.isfinite(usual).nonzero()[0]
-    expected, step = np.interp(blocks, known + 1 / 2, usual[known], period=len(usual)), median(left[last])
-    if median(inflows / expected) < np.sqrt(step):  # halfway
+    expected, step = np.interp(hours, known + 1 / 2, usual[known], period=len(usual)), median(left[last])
+    if median(inflows / expected) < min(np.sqrt(step), 1 - p.INFLOW_STRAYS):  # halfway, and past chance
         memory.volume_factor /= step
         memory.doubted_move = Move(step=step, usual_running=_usual_running(memory.cycle_days))
 
 
 def _inflows(reference: Reference, observation: Observation, points: Points, memory: Memory) -> tuple[Floats, Floats]:
-    """Return for each of the `cycle_points` its time of day in `INFLOW_BLOCK`, and its inflow as in a `CycleDay`."""
+    """Return for each of the `cycle_points` its time of day in hours, and its inflow as in a `CycleDay`."""
     station = reference.station
     since_midnight = (points.time - midnight(station, local(station, observation.window.start).date())) % DAY
-    return since_midnight / p.INFLOW_BLOCK, cycle_inflows(points) * HOUR * memory.volume_factor
+    return since_midnight / HOUR, cycle_inflows(points) * HOUR * memory.volume_factor
 
 
-def _usual_inflows(days: list[CycleDay]) -> Floats | None:
-    """Return the median of `CycleDay.inflows` over some days, NaN where few have one; None if that is everywhere."""
-    table = np.array([day.inflows for day in days if day.inflows], float).T
-    usual = np.array([median(row) if np.isfinite(row).sum() >= p.LEAST_FOR_A_MEDIAN else np.nan for row in table])
+def _usual_inflows(days: list[CycleDay], weekday: int) -> Floats | None:
+    """Return the median of `CycleDay.inflows` over working days or weekends, as a weekday is; None if none is known.
+
+    It is NaN for an hour that few of them show. All days stand in while there are too few like ones.
+    """
+    alike = [day for day in days if (day.weekday >= SATURDAY) == (weekday >= SATURDAY)]
+    table = np.array([day.inflows for day in (alike if len(alike) >= 2 else days) if day.inflows], float).T
+    usual = np.array([median(row) if np.isfinite(row).sum() >= 2 else np.nan for row in table])
     return usual if np.isfinite(usual).any() else None
 
 
@@ -118,10 +126,10 @@ def _cycle_day(reference: Reference, observation: Observation, memory: Memory) -
         return None
     running = observation.running_seconds.sum() / observation.covered_seconds
     low, high = polled_levels(observation.quantities).tolist()
-    blocks, inflows = _inflows(reference, observation, observation.cycles, memory)
-    by_block = [median(inflows[blocks // 1 == block]) for block in range(round(DAY / p.INFLOW_BLOCK))]
+    hours, inflows = _inflows(reference, observation, observation.cycles, memory)
+    by_hour = [median(inflows[hours // 1 == hour]) for hour in range(round(DAY / HOUR))]
     return CycleDay(
-        inflows=[round(inflow, 3) if inflow > 0 else None for inflow in by_block],
+        inflows=[round(inflow, 2) if inflow > 0 else None for inflow in by_hour],
         weekday=local(reference.station, observation.window.start).weekday(),
         shares=shares,
         running=float(running),
@@ -167,7 +175,8 @@ def _weigh_the_move(today: CycleDay, memory: Memory, move: Move, is_undone: bool
     if refuted:
         memory.volume_factor *= move.step
         today.shares = {pump: share * move.step for pump, share in today.shares.items()}
-    memory.doubted_move = None if refuted or move.days_for >= p.SHORT_PERIOD else move
+    enough = p.DAYS_TO_SETTLE_A_MOVE if move.step < 1 else p.SHORT_PERIOD  # only the first can hide a loss
+    memory.doubted_move = None if refuted or move.days_for >= enough else move
 
 
 def _usual_running(days: list[CycleDay]) -> list[float]:
@@ -178,6 +187,13 @@ def _usual_running(days: list[CycleDay]) -> list[float]:
     return [
         min(most, min((d.running for d in days if d.weekday == weekday), default=otherwise)) for weekday in weekdays
     ]
+
+
+def _hours_show_a_loss(day: CycleDay, move: Move) -> bool:
+    """Return whether a day's hours of running are those of a dry day with a real loss, and not those of a wet one."""
+    return (
+        move.step < 1 and not _hours_stayed(day, move) and day.running * move.step**2 < move.usual_running[day.weekday]
+    )
 
 
 def _hours_stayed(today: CycleDay, move: Move) -> bool:

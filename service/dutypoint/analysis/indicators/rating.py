@@ -156,9 +156,8 @@ def _rate(
         if before == "green" and defaults[0]:  # rags or a neighbour may cost a few runs what they never cost a day
             fading = sqrt(min(p.CURRENT_HOURS[0] * HOUR / inputs.condition.observation.window.length, 1))
             is_open = min(caution / p.CAUTION_OF_AN_OPEN_DAY, 1)  # the first hours of a day are as few as the last
-            dip = max(
-                dip * _shortness(inputs) ** is_open, is_open * fading * reference.baseline.lapse * (1 - defaults[0])
-            )
+            dip = min(dip * _shortness(inputs) ** is_open, p.MOST_DIP)
+            dip = max(dip, is_open * fading * reference.baseline.lapse * (1 - defaults[0]))
         defaults = _clear_of(defaults, dip)
     rating.pi, rating.uncertainty, rating.basis = (
         _percent(pi.value),

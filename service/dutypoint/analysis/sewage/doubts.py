@@ -20,7 +20,8 @@ def weigh_alarms(verdict: Verdict, condition: Condition, before: Mapping[str, St
     """Change the states of those indicators whose alarm is in doubt. `before` has the states until this window."""
     if condition.reference.baseline.uses_means and condition.trusted.has_head:
         _doubt_heads_from_means(verdict, condition, before)
-    if not condition.observation.quantities.snapshot and condition.observation.quantities.step >= p.SLOW_LOG:
+    quantities = condition.observation.quantities
+    if not quantities.snapshot and quantities.step >= p.SLOW_LOG and not condition.reference.baseline.by_speed:
         _doubt_power_from_means(verdict, condition, before)
     if is_current or not is_whole_day(condition.station, condition.observation.window):
         _leave_to_the_day(verdict, condition, before)
@@ -54,13 +55,15 @@ def _doubt_heads_from_means(verdict: Verdict, condition: Condition, before: Mapp
 def _doubt_power_from_means(verdict: Verdict, condition: Condition, before: Mapping[str, State]) -> None:
     """Take back an alarm on energy if a pump with a drive takes far more power for its speed, and has lost no head.
 
-    A mean that holds a stop gives just that, since the pump then turned faster than its mean speed says.
+    A mean that holds a stop gives just that, since the pump then turned faster than its mean speed says. Few of the
+    means that pass for steady do, so a pump with many working points is believed.
     """
     faster = [
         name
         for name, pump in condition.pumps.items()
         if condition.station.signal("speed", name)
         and pump.draws_more_than(p.POWER_OF_A_MEAN_WITH_A_STOP)
+        and len(pump.points) < p.LEAST_POINTS_FOR_A_CURVE
         and pump.strength
         and pump.strength.value > 1
     ]

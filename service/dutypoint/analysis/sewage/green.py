@@ -6,7 +6,7 @@ import numpy as np
 
 from dutypoint.analysis import parameters as p
 from dutypoint.analysis.condition.assessment import Condition
-from dutypoint.analysis.condition.endless_run import has_stopped_too_long
+from dutypoint.analysis.condition.endless_run import is_too_long
 from dutypoint.analysis.indicators.rating import IMPOSSIBLE
 from dutypoint.analysis.indicators.rule import OUTSIDE, IndicatorRule
 from dutypoint.analysis.sewage.doubts import OPEN_DOUBTS
@@ -36,7 +36,7 @@ def _not_cleared(verdict: Verdict, condition: Condition, rules: Mapping[str, Ind
             "Either the inflow is more than they can lift, or they lift nothing.",
             when=local(condition.station, endless.start),
         )
-    if (stop := condition.memory.stop) and has_stopped_too_long(condition.reference, condition.memory):
+    if (stop := condition.memory.stop) and is_too_long(condition.reference, stop):
         return Message(
             "The meter has shown no flow since {when:time}. Either it has failed, or the pumps have.",
             when=local(condition.station, stop.start),
@@ -73,7 +73,10 @@ def _not_looked_at(condition: Condition) -> Message | None:
         return OUTSIDE
     baseline = condition.reference.baseline
     if condition.memory.doubted_move:
-        return Message("Either the switch levels were moved or the flow has changed. A few dry days will tell.")
+        return Message(
+            "Either the switch levels were moved or the flow has changed. Dry days will tell. "
+            "If the levels were moved, enter that under `changes` in the station file."
+        )
     gained = condition.main_loss < -max(p.CLEAR_GAIN_BY_WELL, baseline.dips.get("capacity", 0))
     if gained and condition.memory.fell_suddenly and baseline.is_coarse:
         return Message("The pumps suddenly seem to give more. This log is too coarse to rule out a burst.")
@@ -133,5 +136,7 @@ def _old_news(condition: Condition) -> Message | None:
     if np.fmax(observation.run_share, 0).sum(axis=0) @ since < p.LEAST_RUN_TO_LOOK_AT:
         return None
     return Message(
-        "The pumps have run since {when:time}, but none of that could be judged.", when=local(condition.station, last)
+        "The pumps have run since {when:time}, but none of that could be judged, "
+        "as with long runs in a changing inflow.",
+        when=local(condition.station, last),
     )

@@ -14,7 +14,7 @@ from dutypoint.analysis.arrays import TINY, Mask, previous
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.analysis.signals.running import run_signals
-from dutypoint.analysis.statistics import Estimate, median, spread, trend
+from dutypoint.analysis.statistics import Estimate, median, spread, student, trend
 from dutypoint.hydraulics import Floats
 from dutypoint.station import Station
 
@@ -89,6 +89,30 @@ def head_without_pumping(quantities: Quantities, inside: Mask) -> Estimate | Non
     if len(flow) < p.LEAST_POINTS_FOR_A_CURVE or flow.std() <= p.FLOW_SPREAD_FOR_LINEAR_TERM * abs(flow.mean()):
         return None
     return trend(flow, head)[0].scaled(-flow.mean(), head.mean())
+
+
+def flow_without_pumping(station: Station, quantities: Quantities, inside: Mask) -> Estimate | None:
+    """Return the m3/s that the meter shows at rest, for means of which few are wholly of that; None if none show it.
+
+    At a fixed speed the mean flow is linear in the efforts of the pumps, and this is where that begins. A sudden loss
+    would tilt it.
+    """
+    if (by := effort_of(station)) not in ("running", "power") or any(s.quantity == "speed" for s in station.signals):
+        return None
+    by_pump = _over_standby(quantities) if by == "power" else quantities.run_share
+    effort = by_pump.sum(axis=0)
+    known = inside & np.isfinite(quantities.flow + effort)
+    known &= effort <= 2 * median(effort[known])  # in a storm the well is high, and pumps may run together
+    if known.sum() < p.LEAST_POINTS_FOR_A_CURVE:
+        return None
+    terms = np.vstack([by_pump[by_pump[:, known].any(axis=1)], np.ones(len(effort))])
+    is_flat = effort[known].std() <= p.FLOW_SPREAD_FOR_LINEAR_TERM * effort[known].mean()
+    if is_flat or _since_a_step(by_pump, terms, quantities.flow, known, together=False).any():
+        return None
+    flow, weights = quantities.flow[known], np.linalg.pinv(terms[:, known])  # of each cell's flow, in each factor
+    off, freedom = flow - flow @ weights @ terms[:, known], len(flow) - len(terms)
+    error = np.sqrt(off @ off / max(freedom, 1) * (weights[:, -1] @ weights[:, -1]))
+    return Estimate(float(flow @ weights[:, -1]), student(freedom) * float(error))
 
 
 def _in_turn(station: Station, quantities: Quantities) -> Mask:

@@ -74,6 +74,7 @@ class Observation:
         return replace(
             self,
             find_means=lambda: longer.means[longer.means.time >= self.window.start],
+            backflow=longer.backflow,
             rest_head=longer.rest_head,
             rest_head_is_drawn=longer.rest_head_is_drawn,
         )

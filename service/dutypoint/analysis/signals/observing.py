@@ -21,7 +21,7 @@ from dutypoint.analysis.signals.counters import counted
 from dutypoint.analysis.signals.cycles import cycle_points, goes_by_cycles
 from dutypoint.analysis.signals.grid import SignalGrid
 from dutypoint.analysis.signals.instruments import instruments_of
-from dutypoint.analysis.signals.means import effort_of, head_without_pumping, mean_points
+from dutypoint.analysis.signals.means import effort_of, flow_without_pumping, head_without_pumping, mean_points
 from dutypoint.analysis.signals.observation import Observation
 from dutypoint.analysis.signals.points import rough_points, steady_points
 from dutypoint.analysis.signals.quantities import Quantities
@@ -109,6 +109,13 @@ def _observed(station: Station, stack: Sequence[_Checked]) -> Iterator[Observati
         standstill, level = standstills[row], grid.steps[sensor.tag] if sensor else None
         if not logs_outlet and not grid.snapshot and grid.step >= p.LONGER_THAN_A_RUN:
             standstill = standstill or head_without_pumping(quantities, inside[row])
+        backflow = backflows[row]
+        if (
+            not grid.snapshot
+            and grid.step > p.LONGER_THAN_A_RUN
+            and (at_rest := flow_without_pumping(station, quantities, inside[row]))
+        ):
+            backflow = at_rest.scaled(-1)
         rest_head = standstill.value if standstill and not logs_outlet else station.main.outlet_level_m
         rest_head, taken = np.nan if rest_head is None else rest_head, own_steady.pumping | ~inside[row]
         has_run_shares = station.once(effort_of) == "running"
@@ -135,7 +142,7 @@ def _observed(station: Station, stack: Sequence[_Checked]) -> Iterator[Observati
             rest_head=rest_head,
             rest_head_is_drawn=not (standstill or logs_outlet),
             heads_at_rest=heads_at_rest[row],
-            backflow=backflows[row],
+            backflow=backflow,
             balance=balances[row],
             inertance=startup_inertance(grid, quantities, own_steady, window),
         )

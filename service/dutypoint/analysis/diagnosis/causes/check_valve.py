@@ -95,6 +95,8 @@ def _backflow(condition: Condition, weak_pumps: int) -> Iterator[Message]:
     if not limits or not condition.instruments.works(condition.station.signal("flow")):
         return
     back = observation.backflow and observation.backflow.scaled(1, -reference.baseline.backflow)
+    if reference.baseline.uses_means and not reference.baseline.zero_shift(observation):
+        back = None
     if back and back.exceeds(p.LEAST_BACKFLOW * limits.capacity):
         yield Message("With the pumps stopped the meter shows {flow:.0f} m3/h flowing back.", flow=back.value * HOUR)
     if 0 < weak_pumps < len(condition.station.pumps) and (error := meter_error(reference, observation)):
