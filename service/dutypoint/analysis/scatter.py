@@ -135,7 +135,7 @@ def _hourly_noise(days: Sequence[Condition]) -> HourlyNoise | None:
     dip = max(sorted(dips)[-1 - p.LAPSES_PASSED_OVER], 1 - p.CAPACITY_LEFT[0])
     baseline = days[0].reference.baseline
     is_of_the_whole_run = baseline.by_cycles or baseline.uses_means  # one false reading spoils a poll or a slope
-    one_run = max(2 * dip, p.DROP_IN_ONE_RUN) if is_of_the_whole_run else 1.0
+    one_run = max(p.DIP_SIGMAS * max(dips), p.DROP_IN_ONE_RUN) if is_of_the_whole_run else 1.0
     return HourlyNoise(strength=strength, head=head, dip=dip, one_run=one_run)
 
 

@@ -44,7 +44,7 @@ def _by_the_whole_window(reference: Reference, today: CycleDay, memory: Memory, 
     """Weigh a move that is in doubt, and note a new one that the polls or the hours of running of a day show."""
     earlier = memory.cycle_days[-p.LEAST_FOR_A_MEDIAN - 1 : -1]  # yesterday may be a mix of before and after
     if whole and (move := memory.doubted_move):
-        back = _common_step(reference, today, memory.cycle_days[-p.LEAST_FOR_A_MEDIAN :]) or 1.0
+        back = _common_step(reference, today, memory.cycle_days[-1:]) or 1.0
         _weigh_the_move(today, memory, move, is_undone=abs(back * move.step - 1) < abs(1 - move.step) / 2)
     if earlier and (step := _common_step(reference, today, earlier)):
         by_polls = _move_of_the_levels(today, earlier, whole)

@@ -167,7 +167,11 @@ def _parts(effort: Floats, common: Floats, flow: Floats, usable: Mask, together:
     sure, alike = errors <= p.MOST_ERROR_OF_A_PART * best, _seem_alike(yields[:count], covariance[:count, :count])
     sure &= 2 * sure.sum() >= count  # one among many is pinned by a storm that it had to itself, at another flow
     each = yields[:count, None] * effort[ran] + yields[count] * common[ran]
-    if alike and (errors <= p.MOST_ERROR_OF_LIKE_PARTS * best).all():
+    # Pumps that all run in every mean cannot be told apart by it. But each turn empties the well, so they are alike if
+    # they need as long.
+    efforts = effort[ran][:, kept].sum(axis=1)
+    as_long = np.ptp(efforts) <= p.MOST_ERROR_OF_LIKE_PARTS * efforts.max()
+    if alike and (as_long or (errors <= p.MOST_ERROR_OF_LIKE_PARTS * best).all()):
         sure, each = np.ones(count, bool), yields[:count].mean() * effort[ran]  # their differences are only noise
     each = np.maximum(each + yields[-1] * changed, TINY * effort[ran])
     mixed = (kept if together else usable) & ~alone & sure[:, None]
