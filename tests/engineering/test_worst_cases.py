@@ -237,6 +237,30 @@ def test_a_trip_in_a_pipe_of_unknown_strength_is_no_pass():
     assert trip_test(without(station(VESSEL), "main", "sections", 0, "material"), tripped(1)).outcome == "missing"
 
 
+@pytest.mark.parametrize(
+    ("kpa", "wall", "outcome", "words"),
+    [
+        (0, 30, "missing", ""),
+        (2500, 30, "fail", "highest pressure is 25.00"),
+        (-90, 5, "fail", "lowest pressure is -0.9"),
+    ],
+)
+def test_a_trace_is_held_against_the_wall_at_the_station_without_a_whole_computed_trip(kpa, wall, outcome, words):
+    time, pressure = tripped(1)
+    valve = "air_valves: [{chainage_m: 700, inlet_diameter_mm: 100, outlet_diameter_mm: 10}]"
+    keys = json.loads(
+        changed(station(valve), [(0, -5), (700, 5), (1500, -5)], pressure_class_bar=10).model_dump_json(
+            exclude_unset=True
+        )
+    )
+    keys["main"]["sections"][0]["wall_thickness_mm"] = wall
+    described = parse_station(json.dumps(keys))
+    result = trip_test(described, (time, np.where(abs(time - 60) < 0.5, kpa, pressure + 49)))
+    assert (result.outcome, result.figures) == (outcome, [])
+    assert words in result.conclusion
+    assert "the rest of the main is unknown" in result.conclusion
+
+
 def test_a_leak_test_must_be_over_the_pressure_in_service_at_the_gauge():
     """The gauge is at −5 m. The pump gives 45 m from a well at 3 m; without its curve, the outlet is at 25 m."""
     bare = without(station(), "pumps", 0, "curve")

@@ -109,7 +109,8 @@ def trip_test(
     beyond = Phrase(
         "The computed trip goes outside what can be computed here, so there is nothing to hold the trace against."
     )
-    conclusion = conclusions[outcome] if figures else told(beyond, computed.conclusion)
+    rest = Phrase("The trace shows the pressure at the station only; that in the rest of the main is unknown.")
+    conclusion = conclusions[outcome] if figures else told(beyond, computed.conclusion, rest)
     findings = list(_against_the_wall(station, computed, log))
     if outcome in ("fail", "missing") or not findings:  # beside a pipe that is overloaded, agreement would mislead
         findings.insert(0, (outcome, conclusion))
@@ -146,7 +147,7 @@ def _against_the_wall(station: Station, computed: Surge, log: _Log) -> Iterator[
     """Yield where the measured pressure passes what the pipe allows, however near it is to the computed one.
 
     What the station shows beyond the computed extremes is taken to reach the whole main. A single sample counts for
-    the peak, since the slam of a check valve is that brief.
+    the peak, since the slam of a check valve is that brief. The station itself is judged even without those extremes.
     """
     upper = max(computed.trips, key=lambda one: max(one.station_head_m))
     lower = min(computed.trips, key=lambda one: min(one.station_head_m))
@@ -162,11 +163,14 @@ def _against_the_wall(station: Station, computed: Surge, log: _Log) -> Iterator[
 
     high, low = upper.envelope, lower.envelope
     loads = [limits.lasting(Phrase("By the trace, the steady pressure"), *along(high, high.steady_head_m, offset))]
+    highest, lowest = Phrase("By the trace, the highest pressure"), Phrase("By the trace, the lowest pressure")
+    start, measured = along(high, high.steady_head_m, 0)[0].start(), np.array([log.steady + gauge.elevation(station)])
+    peaks = [limits.peak(highest, start, measured + log.sampled[1])]
+    troughs = [limits.trough(lowest, start, measured + log.smoothed[0])]
     if high.highest_head_m:
-        loads += [
-            limits.peak(Phrase("By the trace, the highest pressure"), *along(high, high.highest_head_m, over)),
-            limits.trough(Phrase("By the trace, the lowest pressure"), *along(low, low.lowest_head_m, under)),
-        ]
+        peaks.append(limits.peak(highest, *along(high, high.highest_head_m, over)))
+        troughs.append(limits.trough(lowest, *along(low, low.lowest_head_m, under)))
+    loads += [max(reversed(own), key=lambda load: load.share) for own in (peaks, troughs)]
     yield from (("fail", load.finding) for load in loads if load.finding)
 
 

@@ -32,6 +32,10 @@ class Route:
         chainage, axis = np.array(places).T
         return cls(chainage, axis, axis + np.array([s.inner_diameter_mm / 2e3 for s in owners]), owners)
 
+    def start(self) -> "Route":
+        """Return its first place alone, which is at the station."""
+        return Route(self.chainage[:1], self.axis[:1], self.top[:1], self.sections[:1])
+
     def limit(self, field: str) -> Floats:
         """At each place; NaN where it is not known."""
         return np.array([getattr(section, field) for section in self.sections], dtype=float)
