@@ -220,3 +220,19 @@ tests:
         eval_time: 32m
         exp_samples:
           - {labels: '{}', value: 1}
+
+  - name: a station that waits to be computed is not stale, and keeps its overflow
+    interval: 1m
+    input_series:
+      - {series: dutypoint_database_up, values: 1x90}
+      - {series: 'dutypoint_data_stale{station="s9"}', values: 0x90}
+      - {series: 'dutypoint_pending_seconds{station="s9"}', values: 60+60x90}
+      - {series: 'dutypoint_station_state{station="s9",state="unknown"}', values: 0x29 1x60}
+      - {series: 'dutypoint_overflow_seconds{station="s9"}', values: 600x29 stale}
+    alert_rule_test:
+      - {eval_time: 80m, alertname: StationDataStale}
+    promql_expr_test:
+      - expr: station:dutypoint_overflow_seconds:held
+        eval_time: 80m
+        exp_samples:
+          - {labels: 'station:dutypoint_overflow_seconds:held{station="s9"}', value: 600}

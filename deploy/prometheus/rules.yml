@@ -19,6 +19,8 @@ groups:
           max by (station, region) (dutypoint_overflow_seconds)
           or (station:dutypoint_overflow_seconds:held unless on () dutypoint_database_up == 1)
           or (station:dutypoint_overflow_seconds:held and on (station) dutypoint_data_stale == 1)
+          or (station:dutypoint_overflow_seconds:held and on (station) dutypoint_pending_seconds > 0
+              and on (station) dutypoint_station_state{state="unknown"} == 1)
       - record: station:dutypoint_stale:held
         expr: |
           max by (station, region) (dutypoint_data_stale)

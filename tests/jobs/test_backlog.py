@@ -7,12 +7,17 @@ from datetime import timedelta
 import pytest
 import sqlalchemy as sa
 
+from dutypoint.api.metrics import _of_station
 from dutypoint.domain.samples import Series, merge, to_micros
 from dutypoint.jobs import evaluate
 from dutypoint.jobs.evaluate import Evaluation, due
 from dutypoint.jobs.silence import watch_silence
+from dutypoint.jobs.status import with_overviews
 from dutypoint.jobs.workers import Workers
+from dutypoint.reporting.standing import Standing
 from dutypoint.store import alarms, lifecycle, locks, results, samples
+from dutypoint.web.language import language
+from dutypoint.web.summary import verdict
 from tests.jobs.test_cycles import write
 from tests.jobs.test_evaluate import add, history, store_and_evaluate
 from tests.running import eventually
@@ -195,6 +200,16 @@ def test_a_waiting_station_is_silent_unless_it_has_later_samples(database, clogg
     write(database, clogging.between(7.8, until))
     watch_silence(database)
     assert causes(database) == expected
+    for day, is_stale in ((8.01, until < 8), (9, True)):
+        now = START + timedelta(days=day)
+        with database.transaction() as connection:
+            [(status, overview)] = with_overviews(connection, now)
+        exported = {name: value for name, _, value in _of_station(status, overview, now)}
+        assert (status.stale, exported["data_stale"], "performance_ratio" in exported) == (is_stale, is_stale, False)
+        row = Standing("sim", None, None, "EUR", status.current, [], [], status)
+        assert (status.current.state, status.state, row.state) == ("green", "unknown", "unknown")
+        for words in (str(status.reason), verdict(row, language("en"))[0]):
+            assert ("waiting to be computed" in words) != is_stale
 
 
 def test_an_open_baseline_is_fitted_again_in_the_backlog(database, clogging, cycle):

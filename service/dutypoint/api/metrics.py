@@ -50,7 +50,7 @@ FAMILIES = {
     "high_level_seconds": ("Time at or over the high level within the last hours of data.", _STATION),
     "overflow_seconds": ("Time at the overflow level within the last hours of data.", _STATION),
     "data_age_seconds": ("Age of the last sample behind the state.", _STATION),
-    "data_stale": ("Whether that sample is too old to judge by.", _STATION),
+    "data_stale": ("Whether that sample is too old to judge by, and no fresh one waits.", _STATION),
     "pending_seconds": ("How long the oldest change has awaited evaluation.", _STATION),
     "station_link_up": ("Whether the station's OPC UA link is up.", (*_STATION, "endpoint")),
     "station_bad_nodes": ("The station's OPC UA nodes that the server refuses.", _STATION),
@@ -206,7 +206,7 @@ def _of_station(status: Status, overview: Overview, now: datetime) -> Iterator[S
         yield "station_limited_nodes", station, len(link.limited_nodes)
     for clock in status.clock_faults:
         yield "station_clock_offset_seconds", (*station, clock.source), clock.offset_seconds
-    if not status.stale:
+    if not status.outdated:
         yield from _of_verdict(station, status.current)
 
 

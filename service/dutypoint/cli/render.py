@@ -33,9 +33,10 @@ def fleet(statuses: Sequence[Status]) -> None:
         return say("There are no stations yet. Add one with `dutypoint station add STATION.yaml`.")
     rows = table("Station", "Name*", "Region*", "State", ">Capacity", ">Energy", "Cause*", ">Data age")
     for status in sorted(statuses, key=_need):
-        current = Verdict() if status.stale else status.current
+        current = Verdict() if status.outdated else status.current
         cause = _cause(current) or ("stale data" if status.stale else "cannot be judged" * (status.state == "unknown"))
-        cause += f", was {status.current.state}" * (status.stale and status.current.state != "unknown")
+        cause = "waiting to be computed" if status.waiting else cause
+        cause += f", was {status.current.state}" * (status.outdated and status.current.state != "unknown")
         cause = cause if status.last_sample else "no data yet" if status.evaluated_at else "not evaluated yet"
         cause += f" (as at {status.same_fault_as})" * bool(status.same_fault_as)
         cause += " (maintenance)" * bool(status.maintenance_until)
@@ -65,7 +66,7 @@ def station(status: Status) -> None:
     out.print(
         Text.assemble((status.station, "bold"), f" ({status.name})" * bool(status.name), " is ", state(status.state))
     )
-    if status.stale:
+    if status.outdated:
         say(str(status.reason or ""))
     if status.retired_at:
         say(f"It was retired on {moment(status.retired_at)}, and is no longer watched.")

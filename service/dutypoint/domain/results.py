@@ -193,7 +193,7 @@ class Status(BaseModel, defer_build=True):
     name: str | None
     region: str | None
     currency: str
-    state: Annotated[State, Field(description="Unknown once the data is stale")]
+    state: Annotated[State, Field(description="Unknown if `stale` or `waiting`")]
     reason: Words | None
     stale: bool
     last_sample: dt.datetime | None
@@ -210,6 +210,12 @@ class Status(BaseModel, defer_build=True):
     retired_at: dt.datetime | None = None
     latitude: float | None = None
     longitude: float | None = None
+    waiting: Annotated[bool, Field(description="Whether `current` is too old, and fresh data awaits its turn")] = False
+
+    @property
+    def outdated(self) -> bool:
+        """Whether `current` is too old to say anything about now."""
+        return self.stale or self.waiting
 
 
 class RegionSummary(BaseModel, defer_build=True):

@@ -60,4 +60,4 @@ def _lacking(station: Station, status: Status, has_samples: bool) -> Words | Non
         return by_its_file
     if not has_samples:
         return Message("There are no samples yet.")
-    return status.current.reason if status.stale and status.current.state == "unknown" else status.reason
+    return status.current.reason if status.outdated and status.current.state == "unknown" else status.reason

@@ -8,7 +8,7 @@ from dutypoint.domain.formatting import spoken
 from dutypoint.domain.messages import Message, sentences
 from dutypoint.domain.results import Link, Regions, Status
 from dutypoint.reporting.regions import summarise
-from dutypoint.store import Connection, Database, clocks, links, results
+from dutypoint.store import Connection, Database, clocks, links, progress, results
 
 DEFAULT_PERIOD = timedelta(days=6)
 _STATES = {"green": Message("green"), "orange": Message("orange"), "red": Message("red"), "unknown": Message("unknown")}
@@ -29,10 +29,10 @@ def with_overviews(
     connection: Connection, now: datetime, station_id: str | None = None, brief: bool = False
 ) -> list[tuple[Status, results.Overview]]:
     known, faults = links.read(connection), clocks.recent(connection, now)
-    found = [
-        (_status(overview, known, faults.get(overview.id, []), now), overview)
-        for overview in results.overviews(connection, station_id, and_its_main=True, brief=brief)
-    ]
+    overviews = results.overviews(connection, station_id, and_its_main=True, brief=brief)
+    behind = [one.id for one in overviews if one.pending_since and _is_old(one.last_sample, one, now)]
+    logged = progress.last_logged(connection, behind) if behind else {}
+    found = [(_status(one, known, faults.get(one.id, []), logged.get(one.id), now), one) for one in overviews]
     _join_shared_faults(found)
     return [pair for pair in found if station_id in (None, pair[1].id)]
 
@@ -55,19 +55,30 @@ def _join_shared_faults(found: list[tuple[Status, results.Overview]]) -> None:
         status.same_fault_as = None if first == key else first
 
 
+def _is_old(sample: datetime | None, overview: results.Overview, now: datetime) -> bool:
+    return sample is not None and (now - sample).total_seconds() > overview.stale_seconds
+
+
 def _status(
-    overview: results.Overview, known: dict[str, links.Report], faults: list[ClockFault], now: datetime
+    overview: results.Overview,
+    known: dict[str, links.Report],
+    faults: list[ClockFault],
+    logged: datetime | None,
+    now: datetime,
 ) -> Status:
+    """`logged` is the time of its last sample, if its verdict is old and newer samples may await evaluation."""
     current, pending = overview.current, overview.pending_since is not None
     age = max((now - overview.last_sample).total_seconds(), 0) if overview.last_sample else None
-    stale = age is not None and age > overview.stale_seconds
+    outdated = _is_old(overview.last_sample, overview, now)
+    # Samples that are old on arrival do not count, or each delivery of a feed that lags would end its alert.
+    waiting = logged is not None and not _is_old(logged, overview, now)
     reason = current.reason
-    if age is not None and stale:
+    if age is not None and outdated:
         last = Message(
             "The last verdict, {state}, is on data of {age} ago.", state=_STATES[current.state], age=spoken(age)
         )
         since = Message("Newer data may await evaluation.") if pending else Message("No data has come in since.")
-        reason = sentences([last, since])
+        reason = sentences([last, Message("Newer data is waiting to be computed.") if waiting else since])
     link = _link(overview, known.get(overview.endpoint or ""))
     if link and abs(offset := link.clock_offset_seconds or 0) > TOLERANCE:
         faults = [ClockFault(source="opcua_server", tag=None, offset_seconds=offset, seen=now), *faults]
@@ -77,9 +88,10 @@ def _status(
         name=overview.name,
         region=overview.region,
         currency=overview.currency,
-        state="unknown" if stale else current.state,
+        state="unknown" if outdated else current.state,
         reason=reason,
-        stale=stale,
+        stale=outdated and not waiting,
+        waiting=waiting,
         last_sample=overview.last_sample,
         age_seconds=age and round(age, 1),
         evaluated_at=overview.evaluated_at,

@@ -40,7 +40,12 @@ class Standing:
 
     @property
     def stale(self) -> bool:
-        return self.status.stale if self.status else self.ended_early
+        """Whether the verdict is too old, for want of data or because that is `waiting`."""
+        return self.status.outdated if self.status else self.ended_early
+
+    @property
+    def waiting(self) -> bool:
+        return bool(self.status and self.status.waiting)
 
     @cached_property
     def state(self) -> State:

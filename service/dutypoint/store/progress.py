@@ -61,6 +61,7 @@ _WITH_NEWS = sa.text(
     f"""SELECT station_id FROM ({_LOGGED.format(chosen="station_id IN (SELECT station_id FROM dutypoint.stale)")}) l
         JOIN dutypoint.evaluation USING (station_id) WHERE l.last > last_sample"""
 )
+_LAST_LOGGED = sa.text(f"SELECT station_id, last FROM ({_LOGGED.format(chosen='station_id = ANY(:ids)')}) l")
 _EDITED = sa.text(
     """SELECT EXISTS(SELECT FROM dutypoint.stale
                      WHERE station_id = ANY(:ids) AND (since IS NULL OR since = :every_day) AND id <> ALL(:seen))"""
@@ -128,6 +129,11 @@ def read(connection: Connection, version: int, station_ids: Collection[str]) -> 
 def with_news(connection: Connection) -> set[str]:
     """Return the pending stations that have samples later than the last that was judged."""
     return set(connection.scalars(_WITH_NEWS))
+
+
+def last_logged(connection: Connection, station_ids: Collection[str]) -> dict[str, datetime]:
+    """Return the time of the last sample of each, whether or not it has been judged."""
+    return {row.station_id: row.last for row in connection.execute(_LAST_LOGGED, {"ids": list(station_ids)})}
 
 
 def were_edited(connection: Connection, some: Collection[Progress]) -> bool:

@@ -12,6 +12,8 @@ def verdict(row: Standing, lang: Language) -> list[str]:
     _ = lang._
     if row.stale:
         opening = _("There is no verdict: no data came in after %(time)s.", time=lang.time(row.as_of))
+        if row.waiting:
+            opening = _("There is no verdict yet: new data is waiting to be computed.")
         last = _("The last one was %(state)s.", state=lang.gettext(STATES[row.verdict.state]).lower())
         return [opening, last, *_of_verdict(row, lang)[row.verdict.state == "green" :]]
     return _of_verdict(row, lang)
