@@ -269,6 +269,14 @@ def test_a_leak_test_must_be_over_the_pressure_in_service_at_the_gauge():
     assert outcomes == ["attention", "pass", "attention", "pass", "attention"]
 
 
+def test_a_leak_test_must_reach_the_crest():
+    crested = changed(station(), [(0, -5), (700, 55), (1500, 20)])
+    bare = without(crested, "pumps", 0, "curve")
+    results = [leak_test(one, held(top)) for one in (crested, bare) for top in (550, 620, 800)]
+    assert [one.outcome for one in results] == ["attention", "pass", "pass", "attention", "attention", "pass"]
+    assert "589 kPa to reach the highest point" in results[0].conclusion
+
+
 def test_a_fall_before_the_highest_pressure_is_not_passed_over():
     time = np.arange(0, 7400.0, 10)
     result = leak_test(station(), (time, np.where(time < 3600, 800 - time / 36, 825 - time / 720)))

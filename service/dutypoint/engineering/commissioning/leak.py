@@ -197,13 +197,23 @@ def _stuck_gauge(time: Floats, pressure: Floats) -> str | None:
 
 def _under_service(station: Station, top: float) -> str | None:
     """Return the doubt that a test pressure in kPa raises, unless it is known to be as high as that in service."""
-    head = _service_head(station)
+    head, crest = _service_head(station), _crest(station)
+    if top < (to_the_crest := (crest - gauge.elevation(station)) * SPECIFIC_WEIGHT / KILO):
+        return Phrase(
+            "But it takes {least:,.0f} kPa to reach the highest point of the main, so that part was not tested.",
+            least=to_the_crest,
+        )
     in_service = 0.0 if head is None else (head - gauge.elevation(station)) * SPECIFIC_WEIGHT / KILO
     if top < (least := max(_LEAST_KPA, in_service)):
         return Phrase("But the test was under {least:,.0f} kPa, so it says little of the main in service.", least=least)
     if head is None:
         return Phrase("But the station file does not show the pressure in service; check that the test was above it.")
     return None
+
+
+def _crest(station: Station) -> float:
+    """Return the level in m of the highest point of the profile; minus infinity without one."""
+    return max((point.elevation_m for point in station.main.profile), default=-np.inf)
 
 
 def _service_head(station: Station) -> float | None:
@@ -221,7 +231,7 @@ def _service_head(station: Station) -> float | None:
         return None
     flow = _BRISK * area(min(reach.diameter for reach in station.pipeline.reaches))
     wall = TYPICAL_ROUGHNESS if roughness is None else roughness / KILO
-    return max([*heads, outlet + float(station.pipeline.loss(flow, None, wall))])
+    return max([*heads, max(outlet, _crest(station)) + float(station.pipeline.loss(flow, None, wall))])
 
 
 def _over_class(station: Station, sections: list[SectionSurge], top: float) -> tuple[Outcome, str] | None:
