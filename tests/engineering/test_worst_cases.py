@@ -311,9 +311,17 @@ def test_a_pig_passes_only_a_known_main_at_a_flow_that_the_pumps_give():
     roomy = station(more=f"design: {{extra_storage_m3: 99, {PIGGABLE}}}")
     partial, crested = changed(roomy, [(0, -5), (100, -5)]), changed(roomy, [(0, -5), (700, 60), (1500, -5)])
     runs = pig_run(without(roomy, "main", "profile")), pig_run(partial), pig_run(crested, flow_m3h=200)
-    assert [run.outcome for run in (*runs, pig_run(roomy, flow_m3h=400))] == ["missing", "missing", "fail", "attention"]
+    assert [run.outcome for run in (*runs, pig_run(roomy, flow_m3h=400))] == [
+        "missing",
+        "missing",
+        "attention",
+        "attention",
+    ]
+    assert all(words in runs[2].conclusion for words in ("takes about 35 minutes", "A full well", "a temporary pump"))
+    bare = without(roomy, "pumps", 0, "curve")
+    assert [pig_run(bare, flow_m3h=flow).outcome for flow in (0.2, 200, 5000)] == ["attention", "pass", "attention"]
     assert [check(one, "pigging").outcome for one in (changed(roomy), partial, crested)] == ["pass", "missing", "fail"]
-    assert runs[2].conclusion in check(crested, "pigging").finding
+    assert pig_run(crested).conclusion in check(crested, "pigging").finding
     assert check(partial, "pigging").finding.endswith("Needs the rest of main.profile.")
 
 

@@ -20,6 +20,7 @@ from dutypoint.hydraulics.friction import area
 from dutypoint.station import Station
 
 _SLIP = 0.1  # the share of the water that passes the pig; the handbook gives no figure, so this is our assumption
+_PLAUSIBLE = 0.1, 3.0  # m/s; our assumption too, wide enough for any flow that is meant
 _WORST_FIRST: tuple[Outcome, ...] = ("fail", "attention", "missing", "pass")  # as in the design review
 
 Finding = tuple[Outcome, str | Message]
@@ -57,16 +58,13 @@ def pig_run(station: Station, pig_loss_m: float = PIG_LOSS, flow_m3h: float | No
     needed, held, inflow = volume / (1 - _SLIP), storage(station), station.design.dry_weather_inflow_m3h
     longest, shortest = (needed / flow if flow else None for flow in (slowest, fastest))
     comes_in = None if inflow is None or shortest is None else inflow / HOUR * shortest
-    if fault := why_no_pig(station) or why_no_push(station, pig_loss_m):
+    if fault := why_no_pig(station) or (flow_m3h is None and why_no_push(station, pig_loss_m)):
         findings: list[Finding] = [("fail", fault)]
     else:
-        run = Phrase(
-            "The pig takes {shortest:.0f} to {longest:.0f} minutes, and {needed:,.0f} m3 of water.",
-            shortest=needed / fastest / MINUTE,
-            longest=needed / slowest / MINUTE,
-            needed=needed,
-        )
+        run = _run(needed / fastest / MINUTE, needed / slowest / MINUTE, needed)
         findings = [("pass", run), _water(station, needed, held, comes_in), *_doubts(station, slowest, pumped)]
+        if flow_m3h is not None and (doubt := _implausible(station, slowest)):
+            findings.append(("attention", doubt))
     if not pumped:
         notes.append(
             Phrase("Whether the pumps can give this flow behind the pig needs {keys}.", keys=_lacking(station))
@@ -120,6 +118,37 @@ def _flows(station: Station, pig_loss: float, notes: list[str]) -> tuple[float, 
     return slowest, max(slowest, fastest)
 
 
+def _run(shortest: float, longest: float, needed: float) -> str:
+    """Return the sentence on the minutes and the m3 that the run takes."""
+    if round(longest) <= 1:
+        return Phrase("The pig takes about a minute at most, and {needed:,.0f} m3 of water.", needed=needed)
+    if round(shortest) == round(longest):
+        return Phrase(
+            "The pig takes about {minutes:.0f} minutes, and {needed:,.0f} m3 of water.", minutes=longest, needed=needed
+        )
+    return Phrase(
+        "The pig takes {shortest:.0f} to {longest:.0f} minutes, and {needed:,.0f} m3 of water.",
+        shortest=shortest,
+        longest=longest,
+        needed=needed,
+    )
+
+
+def _implausible(station: Station, flow: float) -> str | None:
+    """Return the doubt that a given flow in m3/s raises, if it is too fast or too slow for a pig in any bore."""
+    velocities = [flow / area(section.inner_diameter_mm / 1e3) for section in station.main.sections]
+    least, most = _PLAUSIBLE
+    if least <= min(velocities) and max(velocities) <= most:
+        return None
+    return Phrase(
+        "This flow gives {velocity:.2f} m/s, where {least:g} to {most:g} m/s is plausible for a pig. Check the flow, "
+        "which is in m3/h.",
+        velocity=max(velocities) if max(velocities) > most else min(velocities),
+        least=least,
+        most=most,
+    )
+
+
 def _water(station: Station, needed: float, held: float | None, inflow: float | None) -> Finding:
     """Return whether the m3 that the well holds and that flows in are as much as is needed."""
     if held is None:
@@ -138,7 +167,12 @@ def _water(station: Station, needed: float, held: float | None, inflow: float | 
 
 def _doubts(station: Station, flow: float, pumped: tuple[float, float] | None) -> Iterator[Finding]:
     """Yield what else may stop the pig. `flow` is the slowest of the run, and `pumped` what `_flows` gives."""
-    if pumped and flow > pumped[0]:
+    if pumped and not pumped[0]:
+        yield (
+            "attention",
+            Phrase("The weakest pump cannot move the pig against this main, so this flow may take a temporary pump."),
+        )
+    elif pumped and flow > pumped[0]:
         yield (
             "attention",
             Phrase(
