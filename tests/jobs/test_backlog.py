@@ -1,6 +1,7 @@
 """What cycles make of a station while its history waits to be computed again, and how the backlog takes its turns."""
 
 import threading
+from concurrent.futures import Future
 from dataclasses import replace
 from datetime import timedelta
 
@@ -15,7 +16,7 @@ from dutypoint.jobs.silence import watch_silence
 from dutypoint.jobs.status import with_overviews
 from dutypoint.jobs.workers import Workers
 from dutypoint.reporting.standing import Standing
-from dutypoint.store import alarms, lifecycle, locks, results, samples
+from dutypoint.store import alarms, lifecycle, locks, progress, results, samples
 from dutypoint.web.language import language
 from dutypoint.web.summary import verdict
 from tests.jobs.test_cycles import write
@@ -238,6 +239,20 @@ def test_a_worker_computes_the_backlog_and_then_judges_what_came_meanwhile(datab
         write(database, clogging.between(7.9, 9.5))
     backlog.join()
     assert (causes(database), history(database), due(database)) == (["clog"], edited.as_stored(9.5), [])
+
+
+def test_the_backlog_hands_out_no_station_that_is_still_in_a_worker(evaluation, monkeypatch):
+    workers, handed = Workers(2, in_the_background=True), []
+
+    def submit(place, work, address, task):
+        handed.extend(task.station_ids)
+        (future := Future()).set_result([])
+        return future
+
+    monkeypatch.setattr(workers, "submit", submit)
+    monkeypatch.setattr(evaluate, "due", lambda _: [progress.Due("slow", timedelta(days=30), False)])
+    assert (list(evaluation._work_off(workers)), handed) == ([], ["slow"])
+    assert not workers.under_way
 
 
 def test_a_run_of_the_backlog_leaves_out_only_what_failed_and_ends(database, clogging, evaluation, monkeypatch):

@@ -88,19 +88,21 @@ class Evaluation:
 
     def _work_off(self, workers: Workers) -> Iterator[Evaluated]:
         failed = set[str]()  # these wait for the next run
-        tasks = (Task([name], wait=False, then_news=True) for name in self._queue(failed))
+        tasks = (Task([name], wait=False, then_news=True) for name in self._queue(failed, workers))
         for done in _run(self.database, workers, True, tasks, self.stopping.is_set):
             failed.update([done.station] * bool(done.error))
             yield done
 
-    def _queue(self, failed: set[str]) -> Iterator[str]:
+    def _queue(self, failed: set[str], workers: Workers) -> Iterator[str]:
         """Yield the stations whose turn it is. One that is marked again, or was locked, gets another.
 
         Each look starts with one that has had none, so that those are not starved. One that finds none is the last.
+        A look leaves out those that are still in a worker, whose marks stand until that is done.
         """
         had, is_last = set[str](), False
         while not is_last:
-            waiting = [one.station for one in _by_size(due(self.database))]
+            at_work = {name for _, task in workers.under_way for name in task.station_ids}
+            waiting = [one.station for one in _by_size(due(self.database)) if one.station not in at_work]
             owed, looked = [name for name in waiting if name not in had][:1], time.monotonic()
             is_last = not owed
             for name in dict.fromkeys([*owed, *waiting]):

@@ -35,6 +35,7 @@ class Workers:
 
     def __init__(self, count: int, in_the_background: bool = False) -> None:
         self.count, self.in_the_background = count, in_the_background
+        self.under_way: list[tuple[Any, ...]] = []  # the tasks that `each` has handed out, and not yet yielded
         self._pools: dict[int, ProcessPoolExecutor] = {}
         self._stop: Any = None
 
@@ -74,11 +75,13 @@ class Workers:
             while free:
                 if task := next(queues[place := free.popleft()], None):
                     busy[self.submit(place, work, *task)] = place, task
+                    self.under_way.append(task)
             if not busy:
                 break
             for future in wait(busy, _NOTICES_A_STOP_IN, FIRST_COMPLETED).done:
                 place, task = busy.pop(future)
                 free.append(place)
+                self.under_way = [other for other in self.under_way if other is not task]
                 yield task, None if isinstance(future.exception(), BrokenExecutor) else future.result()
 
     def close(self) -> None:
@@ -86,7 +89,7 @@ class Workers:
             self._stop.set()
         for pool in self._pools.values():
             pool.shutdown(cancel_futures=True)
-        self._pools, self._stop = {}, None
+        self._pools, self._stop, self.under_way = {}, None, []
 
     def __enter__(self) -> Self:
         return self
