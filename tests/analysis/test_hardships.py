@@ -18,6 +18,7 @@ KINDS = {
     "fouling that the meter could be blamed for": 4079,
     "runs that lie across two means": 3078,
     "a meter on change that holds a dying flow": 5099,
+    "a neighbour that would leave the main no friction": 20091,
 }
 
 
@@ -42,6 +43,10 @@ def test_means_of_flow_and_current_give_the_size_of_one_pumps_loss():
 def test_a_run_without_end_is_named_before_it_is_sure():
     day = draw_station(5055).simulation.analyze(until_day=23).days[22]
     assert (day.state, "without emptying the well" in day.reason) == ("unknown", True)
+
+
+def test_means_that_are_frozen_in_part_raise_no_alarm():
+    assert not any(marks_of(draw_station(20088), replayed=False)[FALSE])
 
 
 def test_a_few_runs_will_do_for_a_large_loss():

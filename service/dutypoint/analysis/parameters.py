@@ -787,6 +787,9 @@ FAR_BETTER_FIT = 0.7
 """[share of the misfit] Judgement: a further free figure always fits a little better, and noise in the meter feigns a
 static head."""
 
+LEAST_FRICTION_TO_A_CREST = 0.1
+"""[share of the main's friction] Judgement: a crest that sets the head lies at least this far along the main."""
+
 LEAST_FRICTION = 0.02
 """[m] Judgement: a smaller loss cannot be measured, and would make any share of it meaningless."""
 

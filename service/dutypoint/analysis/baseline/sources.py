@@ -84,7 +84,8 @@ def _learn_running(design: Reference, baseline: Baseline, days: Sequence[Observa
     flows = np.where(np.isnan(shown), nominal * np.nan_to_num(median(shown / nominal), nan=1.0), shown)
     baseline.relative |= bool((np.isfinite(per_watt) & np.isnan(shown)).any())
     quiet = None
-    if baseline.relative and station.signal("level"):
+    # The level of a shorter mean follows the cycle, and so is high in every second one.
+    if baseline.relative and station.signal("level") and days[0].quantities.step > p.LONGER_THAN_A_RUN:
         quiet = median(means.level) + p.NEXT_PUMP_STARTS_OVER
     baseline.running = [
         RunningPump(power=flow / usual, flow=flow, elasticity=_elasticity(station, pump, flow), quiet_level=quiet)

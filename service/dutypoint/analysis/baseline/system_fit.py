@@ -43,7 +43,9 @@ def fit_to_head(station: Station, points: Points, standstill: float | None, stea
     friction = best.friction(station.pipeline, points.flow, points.side)
     if steady and friction.std() > p.FLOW_SPREAD_FOR_LINEAR_TERM * friction.mean():
         free, free_error = fitted(float(np.polyfit(points.flow**2, loss, 1)[1]))
-        return free if free_error < p.FAR_BETTER_FIT * error else best
+        # A neighbour raises the head and lowers the flow, and so would leave the main no friction at all.
+        left = free.friction(station.pipeline, points.flow, points.side).mean() / max(friction.mean(), TINY)
+        return free if free_error < p.FAR_BETTER_FIT * error and left > p.LEAST_FRICTION_TO_A_CREST else best
     return best
 
 

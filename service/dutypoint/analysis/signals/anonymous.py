@@ -102,8 +102,9 @@ def missed_starts(quantities: Quantities, start_level: float) -> Floats:
     """
     begins = starts(quantities)
     waiting = np.cumsum(quantities.standing & (quantities.level > start_level + p.START_LEVEL_NOISE))[begins]
-    late = np.diff(waiting, prepend=0) * quantities.step >= p.DRY_BY_METER
-    after_a_timely_one = late & ~previous(late)
+    waited = np.diff(waiting, prepend=0) * quantities.step
+    late = waited >= p.DRY_BY_METER
+    after_a_timely_one = late & previous(waited <= max(quantities.step, p.RAMP))
     least = max(p.LEAST_FOR_A_MEDIAN, len(begins) / len(quantities.speed) / 2)
     return np.asarray(quantities.edges[begins[late & (after_a_timely_one.sum() >= least)]])
 

@@ -111,7 +111,8 @@ def flow_without_pumping(station: Station, quantities: Quantities, inside: Mask)
         return None
     flow, weights = quantities.flow[known], np.linalg.pinv(terms[:, known])  # of each cell's flow, in each factor
     off, freedom = flow - flow @ weights @ terms[:, known], len(flow) - len(terms)
-    error = np.sqrt(off @ off / max(freedom, 1) * (weights[:, -1] @ weights[:, -1]))
+    left_out = off / np.maximum(1 - (weights * terms[:, known].T).sum(axis=1), TINY)  # as in `_least_squares`
+    error = np.linalg.norm(weights[:, -1] * left_out)
     return Estimate(float(flow @ weights[:, -1]), student(freedom) * float(error))
 
 
