@@ -18,17 +18,23 @@ STATION = parse_station(TEXT)
 TIMES = 1_750_000_000_000_001 + 20 * 86_400_000_000 * np.arange(5)
 
 
+def take_marks(connection):
+    marks = {key: time for found in progress.read(connection, 0, ["a"]) for key, time in found.marks.items()}
+    progress.settle(connection, marks, {})
+    return list(marks.values())
+
+
 @pytest.fixture
 def database(database):
     with database.transaction() as connection:
         stations.save(connection, STATION, TEXT, "a test")
-        progress.take(connection, ["a"])
+        take_marks(connection)
     return database
 
 
 def write(database, series):
     with database.transaction() as connection:
-        return samples.write(connection, "a", {"L": series}), progress.take(connection, ["a"])[0].marks
+        return samples.write(connection, "a", {"L": series}), take_marks(connection)
 
 
 def stored(database, station=STATION):
@@ -60,7 +66,7 @@ def test_series_in_parts_are_written_as_if_whole(database, monkeypatch):
     write(database, Series.of(TIMES[1:3], [2, 0]))
     with database.transaction() as connection:
         written = samples.write_parts(connection, "a", {"L": iter([series[:1], series[1:1], series[1:]])})
-        (mark,) = progress.take(connection, ["a"])[0].marks
+        (mark,) = take_marks(connection)
     assert written == samples.Written(new=3, corrected=1, unchanged=1)
     assert mark.timestamp() == pytest.approx(TIMES[0] / 1e6, abs=1e-3)
     assert stored(database).value.tolist() == [1, 2, 3, 4, 5]

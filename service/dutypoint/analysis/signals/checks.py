@@ -148,8 +148,7 @@ class DataChecks:
                 if keeps_level and steps.signal.quantity == "level":
                     continue
                 # A status on change has no sample in the stretch, and holds its value through it.
-                mixed = steps.interval if steps.mode == "average" else 0  # a mean on either side is frozen in part
-                repeats = (steps.end > start - mixed) & (steps.start < end + mixed)
+                repeats = (steps.end > start) & (steps.start < end)
                 self.grid.put(steps.without(repeats))
                 self._lose(steps, repeats, FROZEN)
             if (seconds := min(end, self.window.end) - max(start, self.window.start)) > 0:

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import TINY, Mask, previous
+from dutypoint.analysis.arrays import TINY, Mask, following, previous
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.analysis.signals.running import run_signals
@@ -42,7 +42,9 @@ def mean_points(station: Station, quantities: Quantities, inside: Mask, standsti
         return Points.none(quantities)
     power, turns = _over_standby(quantities), quantities.speed * quantities.run_share
     effort = power if by == "power" else turns
-    usable = np.isfinite(effort).all(axis=0) & np.isfinite(quantities.flow) & quantities.running
+    # A mean beside a gap may be of part of its time only, or hold frozen values.
+    is_whole = np.isfinite(quantities.flow + previous(quantities.flow) + following(quantities.flow))
+    usable = np.isfinite(effort).all(axis=0) & is_whole & quantities.running
     effort, together = np.where(usable, effort, 0), station.duty_pumps > 1
     if by == "running":
         usable &= _in_turn(station, quantities)
