@@ -78,8 +78,7 @@ def _copy(connection, count, with_samples):
             "source": "replace(source, 'id: s0', 'id: s' || n)",
             "region": "'R' || mod(n, 10)",
         },
-        **{name: {"station_id": "'s' || n"} for name in ("signal", "day", "baseline")},
-        "evaluation": {"station_id": "'s' || n", "source": "replace(source, 'id: s0', 'id: s' || n)"},
+        **{name: {"station_id": "'s' || n"} for name in ("signal", "day", "baseline", "evaluation")},
     }
     for name, changed in own.items():
         columns = [c.name for c in tables.metadata.tables[f"dutypoint.{name}"].columns if not c.identity]
