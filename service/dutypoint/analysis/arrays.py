@@ -37,6 +37,16 @@ def group_sizes(first: Index, total: int) -> Index:
     return differences(np.concatenate((first, (total,))))
 
 
+def longest_stretch(mask: Mask) -> int:
+    """Return the most neighbouring cells that are all true; 0 if none is.
+
+    >>> longest_stretch(np.array([True, False, False, False, True, True]))
+    2
+    """
+    first = group_starts(mask)
+    return int((group_sizes(first, len(mask)) * mask[first]).max())
+
+
 def differences(values: NDArray[Any]) -> NDArray[Any]:
     """Return the change from each value to the next, as `np.diff` does."""
     return np.asarray(values[1:] - values[:-1])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import TINY, group_sizes, group_starts
+from dutypoint.analysis.arrays import TINY, longest_stretch
 from dutypoint.analysis.baseline.limits import CapacityLimits
 from dutypoint.analysis.baseline.reference import Reference
 from dutypoint.analysis.condition.main import MainCondition
@@ -192,9 +192,7 @@ def _note_recovery(
 
 def _longest_run(observation: Observation) -> float:
     """Return the longest time in s for which any pump ran without a stop."""
-    running = observation.quantities.running
-    first = group_starts(running)
-    return float(np.max(group_sizes(first, len(running)) * running[first])) * observation.quantities.step
+    return float(longest_stretch(observation.quantities.running)) * observation.quantities.step
 
 
 def _within(value: float, bounds: tuple[float, float]) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from dutypoint.analysis import parameters as p
-from dutypoint.analysis.arrays import Index, Mask, following, group_sizes, group_starts, previous
+from dutypoint.analysis.arrays import Index, Mask, following, group_sizes, group_starts, longest_stretch, previous
 from dutypoint.analysis.signals.points import Points
 from dutypoint.analysis.signals.quantities import Quantities
 from dutypoint.hydraulics import Floats
@@ -51,8 +51,7 @@ def switch_levels(quantities: Quantities) -> tuple[Floats, Floats]:
 
 def longest_stop(quantities: Quantities) -> float:
     """Return the most seconds for which nothing flowed."""
-    first = group_starts(quantities.standing)
-    return float((group_sizes(first, len(quantities.standing)) * quantities.standing[first]).max()) * quantities.step
+    return float(longest_stretch(quantities.standing)) * quantities.step
 
 
 def stored_volume(quantities: Quantities) -> float:
