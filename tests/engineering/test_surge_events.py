@@ -153,7 +153,7 @@ def test_an_event_that_lacks_something_says_so(options, way_out):
         ("gietijzer", 137),
         ("beton", 30),
         ("GRP", 29),
-        ("asbestos-cement", 24),
+        ("asbestos-cement", 3.0e6 * 6894.76 / 1e9),  # from psi
         ("PE 100", 1),
     ],
 )

@@ -21,7 +21,7 @@ MATERIALS = {
     "cast_iron": Material(137e9, least_modulus=80e9),
     "concrete": Material(30e9),
     "grp": Material(29e9, least_modulus=20.7e9),
-    "asbestos_cement": Material(24e9),
+    "asbestos_cement": Material(20.7e9),
 }
 _ALSO_WRITTEN = {
     "pvc": ("pvcu", "upvc"),
